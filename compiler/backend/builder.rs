@@ -1,0 +1,196 @@
+//! Cranelift's function builder, with calls, data, places and run-time errors made short.
+
+use super::{Module, WORD};
+use crate::source::Span;
+use cranelift_codegen::ir::{Block, FuncRef, GlobalValue, InstBuilder, SourceLoc, TrapCode, Value};
+use cranelift_codegen::isa::TargetFrontendConfig;
+use cranelift_frontend::FunctionBuilder;
+use cranelift_module::{DataId, FuncId, Module as _};
+use esoc_runtime::abi::{self, Place};
+use rustc_hash::FxHashMap;
+use std::ops::{Deref, DerefMut};
+
+/// Follows a call that does not return. It is never executed.
+const UNREACHABLE: TrapCode = TrapCode::unwrap_user(1);
+
+/// Blocks that are left unsealed are sealed at the end.
+pub(crate) struct Builder<'f, 'a> {
+    function: FunctionBuilder<'f>,
+    pub module: &'f mut Module<'a>,
+    callees: FxHashMap<FuncId, FuncRef>,
+    runtime_callees: FxHashMap<abi::Function, FuncRef>,
+    data: FxHashMap<DataId, GlobalValue>,
+    /// One block for each message, which takes the place. They are filled at the end.
+    failures: Vec<(String, Block)>,
+}
+
+impl<'f, 'a> Builder<'f, 'a> {
+    pub fn word(&mut self, value: i64) -> Value {
+        self.ins().iconst(WORD, value)
+    }
+
+    /// Marks the instructions that follow as coming from `span`, for debuggers.
+    pub fn at(&mut self, span: Span) {
+        if self.module.settings.debug_info {
+            self.set_srcloc(SourceLoc::new(span.start));
+        }
+    }
+
+    /// The [`Place`] where `span` starts.
+    pub fn place(&mut self, span: Span) -> Value {
+        let location = self.module.sources.locate(span.start);
+        self.word(Place::new(location.file, location.line, location.column).0 as i64)
+    }
+
+    pub fn address_of(&mut self, id: DataId) -> Value {
+        let Self { function, module, data, .. } = self;
+        let symbol = *data.entry(id).or_insert_with(|| module.object.declare_data_in_func(id, function.func));
+        self.ins().symbol_value(WORD, symbol)
+    }
+
+    /// The address and the length of constant bytes.
+    pub fn bytes(&mut self, bytes: &[u8]) -> [Value; 2] {
+        let id = self.module.constant(bytes);
+        [self.address_of(id), self.word(bytes.len() as i64)]
+    }
+
+    pub fn reference_to(&mut self, id: FuncId) -> FuncRef {
+        let Self { function, module, callees, .. } = self;
+        *callees.entry(id).or_insert_with(|| {
+            let reference = module.object.declare_func_in_func(id, function.func);
+            // The runtime is linked statically, so it too is called directly.
+            function.func.dfg.ext_funcs[reference].colocated = true;
+            reference
+        })
+    }
+
+    pub fn call(&mut self, id: FuncId, arguments: &[Value]) -> &[Value] {
+        let callee = self.reference_to(id);
+        let call = self.ins().call(callee, arguments);
+        self.inst_results(call)
+    }
+
+    /// Calls the runtime for its effect.
+    pub fn call_runtime(&mut self, function: abi::Function, arguments: &[Value]) {
+        let callee = self.runtime_callee(function);
+        self.ins().call(callee, arguments);
+    }
+
+    /// Calls the runtime for its result.
+    pub fn ask_runtime(&mut self, function: abi::Function, arguments: &[Value]) -> Value {
+        let callee = self.runtime_callee(function);
+        let call = self.ins().call(callee, arguments);
+        self.inst_results(call)[0]
+    }
+
+    /// Ends the current block, after a call that does not return.
+    pub fn unreachable(&mut self) {
+        self.ins().trap(UNREACHABLE);
+    }
+
+    /// Ends the current block with a run-time error.
+    pub fn fail(&mut self, span: Span, message: &str) {
+        let place = self.place(span);
+        let known = self.failures.iter().find(|(text, _)| text == message).map(|&(_, block)| block);
+        let block = known.unwrap_or_else(|| {
+            let block = self.create_cold_block();
+            self.append_block_param(block, WORD);
+            self.failures.push((message.to_owned(), block));
+            block
+        });
+        self.ins().jump(block, &[place.into()]);
+    }
+
+    pub fn fail_if(&mut self, condition: Value, span: Span, message: &str) {
+        self.rarely(condition, |builder| builder.fail(span, message));
+    }
+
+    /// Runs `body` out of line when `condition` is not 0, and goes on if it leaves its block open.
+    pub fn rarely(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
+        let is_cold = self.current_block().is_some_and(|block| self.func.layout.is_cold(block));
+        let rare = self.create_cold_block();
+        let next = if is_cold { self.create_cold_block() } else { self.create_block() };
+        self.ins().brif(condition, rare, &[], next, &[]);
+        self.enter_sealed(rare);
+        body(self);
+        if self.is_open() {
+            self.ins().jump(next, &[]);
+        }
+        self.enter_sealed(next);
+    }
+
+    pub fn create_cold_block(&mut self) -> Block {
+        let block = self.create_block();
+        self.set_cold_block(block);
+        block
+    }
+
+    /// Switches to a block to which every jump has already been made.
+    pub fn enter_sealed(&mut self, block: Block) {
+        self.switch_to_block(block);
+        self.seal_block(block);
+    }
+
+    /// Whether the current block still lacks its last instruction.
+    pub fn is_open(&self) -> bool {
+        let last = self.current_block().and_then(|block| self.func.layout.last_inst(block));
+        !last.is_some_and(|last| self.func.dfg.insts[last].opcode().is_terminator())
+    }
+
+    pub(super) fn new(function: FunctionBuilder<'f>, module: &'f mut Module<'a>) -> Self {
+        Self {
+            function,
+            module,
+            callees: FxHashMap::default(),
+            runtime_callees: FxHashMap::default(),
+            data: FxHashMap::default(),
+            failures: Vec::new(),
+        }
+    }
+
+    /// Starts the entry block, and gives the function's parameters.
+    pub(super) fn enter(&mut self, span: Span) -> Vec<Value> {
+        let entry = self.create_block();
+        self.append_block_params_for_function_params(entry);
+        self.enter_sealed(entry);
+        self.at(span);
+        self.block_params(entry).to_vec()
+    }
+
+    pub(super) fn finish(mut self, configuration: TargetFrontendConfig) {
+        self.set_srcloc(SourceLoc::default());
+        for (message, block) in std::mem::take(&mut self.failures) {
+            self.switch_to_block(block);
+            let place = self.block_params(block)[0];
+            let [text, length] = self.bytes(message.as_bytes());
+            self.call_runtime(esoc_runtime::fault::FAIL, &[place, text, length]);
+            self.unreachable();
+        }
+        self.seal_all_blocks();
+        self.function.finalize(configuration);
+    }
+
+    fn runtime_callee(&mut self, function: abi::Function) -> FuncRef {
+        if let Some(&callee) = self.runtime_callees.get(&function) {
+            return callee;
+        }
+        let id = self.module.import(function);
+        let callee = self.reference_to(id);
+        self.runtime_callees.insert(function, callee);
+        callee
+    }
+}
+
+impl<'f> Deref for Builder<'f, '_> {
+    type Target = FunctionBuilder<'f>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.function
+    }
+}
+
+impl DerefMut for Builder<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.function
+    }
+}

@@ -1,0 +1,52 @@
+//! Cranelift's settings.
+
+use super::Settings;
+use crate::source::Diagnostic;
+use clap::ValueEnum;
+use cranelift_codegen::isa::{self, OwnedTargetIsa};
+use cranelift_codegen::settings::{self, Configurable};
+
+/// How hard to optimise. A program's output and status never depend on it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
+#[non_exhaustive]
+pub enum Level {
+    /// Every command as written: the best for a debugger
+    #[value(name = "0")]
+    None,
+    /// The cheap optimisations
+    #[value(name = "1")]
+    Basic,
+    /// Every optimisation
+    #[value(name = "2")]
+    Full,
+}
+
+/// Which processors the program must run on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Cpu {
+    /// Any processor of the target
+    Baseline,
+    /// This machine's, with every extension it has
+    Native,
+}
+
+pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> {
+    let unsupported =
+        |error: &dyn std::fmt::Display| Diagnostic::general(format!("cannot generate code for this target: {error}"));
+    let mut flags = settings::builder();
+    for (name, value) in [
+        ("opt_level", if settings.level == Level::None { "none" } else { "speed" }),
+        ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+        ("unwind_info", "false"),
+    ] {
+        flags.set(name, value).map_err(|error| unsupported(&error))?;
+    }
+    let mut builder = isa::lookup(settings.target.triple()).map_err(|error| unsupported(&error))?;
+    if settings.cpu == Cpu::Native {
+        cranelift_native::infer_native_flags(&mut builder).map_err(|error| unsupported(&error))?;
+    }
+    builder.finish(settings::Flags::new(flags)).map_err(|error| unsupported(&error))
+}

@@ -1,0 +1,16 @@
+//! Cranelift, set up for a target. It knows no language and no model.
+
+mod builder;
+mod isa;
+mod module;
+mod target;
+
+pub(crate) use builder::Builder;
+pub use isa::{Cpu, Level};
+pub(crate) use module::{Module, Product, Settings};
+pub use target::Target;
+
+use cranelift_codegen::ir::{Type, types};
+
+/// The type of an address, and of everything that crosses to the runtime.
+pub(crate) const WORD: Type = types::I64;

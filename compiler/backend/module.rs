@@ -1,0 +1,246 @@
+//! One program's functions and data, on their way to an object file.
+
+use super::{Builder, Cpu, Level, Target, WORD, isa};
+use crate::source::{Diagnostic, Sources, Span};
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Type, UserFuncName, Value};
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::{CompiledCode, Context};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module as _, ModuleReloc};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use esoc_runtime::abi;
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+/// Functions wait until they have this many instructions between them, and are then compiled in
+/// parallel. It bounds the memory that their IR takes.
+const BATCH_INSTRUCTIONS: usize = 200_000;
+/// A smaller batch is compiled sooner than threads would start.
+const PARALLEL_INSTRUCTIONS: usize = 2_000;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Settings {
+    pub target: Target,
+    pub cpu: Cpu,
+    pub level: Level,
+    pub debug_info: bool,
+    pub product: Product,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Product {
+    Object,
+    Clif,
+    Assembly,
+}
+
+/// Its methods do not fail: the first error is kept, and [`Module::finish`] gives it.
+pub(crate) struct Module<'a> {
+    pub settings: Settings,
+    pub sources: &'a Sources,
+    pub(super) object: ObjectModule,
+    isa: OwnedTargetIsa,
+    constants: FxHashMap<Box<[u8]>, DataId>,
+    declared_functions: usize,
+    waiting: Vec<Definition>,
+    waiting_instructions: usize,
+    listing: String,
+    error: Option<String>,
+}
+
+struct Definition {
+    id: FuncId,
+    /// What a person calls the function. Unlike its symbol, it need not be unique.
+    name: String,
+    span: Span,
+    function: Function,
+}
+
+impl<'a> Module<'a> {
+    pub fn new(settings: Settings, sources: &'a Sources) -> Result<Self, Diagnostic> {
+        let isa = isa::create(&settings)?;
+        let object = ObjectBuilder::new(isa.clone(), "program", cranelift_module::default_libcall_names());
+        Ok(Self {
+            settings,
+            sources,
+            object: ObjectModule::new(object.map_err(internal_error)?),
+            isa,
+            constants: FxHashMap::default(),
+            declared_functions: 0,
+            waiting: Vec::new(),
+            waiting_instructions: 0,
+            listing: String::new(),
+            error: None,
+        })
+    }
+
+    /// Declares a function private to the program. Every declared function must be defined.
+    pub fn declare_function(&mut self, parameters: &[Type], results: &[Type]) -> FuncId {
+        let signature = self.signature(parameters, results);
+        let symbol = format!("function_{}", self.declared_functions);
+        self.declared_functions += 1;
+        self.declare(&symbol, Linkage::Local, &signature)
+    }
+
+    /// `body` starts in the entry block and is given the parameters. It must end every block.
+    /// `name` and `span` are for listings and debuggers.
+    pub fn define_function(
+        &mut self,
+        id: FuncId,
+        name: &str,
+        span: Span,
+        body: impl FnOnce(&mut Builder<'_, 'a>, &[Value]),
+    ) {
+        let signature = self.object.declarations().get_function_decl(id).signature.clone();
+        let mut function = Function::with_name_signature(UserFuncName::user(0, id.as_u32()), signature);
+        let mut context = FunctionBuilderContext::new();
+        let configuration = self.isa.frontend_config();
+        let mut builder = Builder::new(FunctionBuilder::new(&mut function, &mut context), self);
+        let parameters = builder.enter(span);
+        body(&mut builder, &parameters);
+        builder.finish(configuration);
+
+        self.waiting_instructions += function.dfg.num_insts();
+        self.waiting.push(Definition { id, name: name.to_owned(), span, function });
+        if self.waiting_instructions >= BATCH_INSTRUCTIONS {
+            self.compile_waiting();
+        }
+    }
+
+    /// Defines where the program starts. It ends with success if `body` leaves its last block open.
+    pub fn define_main(&mut self, body: impl FnOnce(&mut Builder<'_, 'a>)) {
+        let id = self.declare(abi::MAIN_SYMBOL, Linkage::Export, &self.signature(&[], &[]));
+        let names: String = self.sources.files().iter().map(|file| file.short_name() + "\0").collect();
+        self.define_function(id, "main", Span::default(), |builder, _| {
+            let names = builder.bytes(names.as_bytes());
+            builder.call_runtime(esoc_runtime::fault::NAME_SOURCES, &names);
+            body(builder);
+            if builder.is_open() {
+                builder.ins().return_(&[]);
+            }
+        });
+    }
+
+    /// Read-only bytes, aligned to a word. Equal ones are shared.
+    pub fn constant(&mut self, bytes: &[u8]) -> DataId {
+        if let Some(&id) = self.constants.get(bytes) {
+            return id;
+        }
+        let mut description = DataDescription::new();
+        description.define(bytes.into());
+        let id = self.declare_data(None, false);
+        self.define_data(id, description);
+        self.constants.insert(bytes.into(), id);
+        id
+    }
+
+    /// Writable zeros that take no room in the file. A debugger can find them by `symbol`.
+    pub fn zeroed(&mut self, symbol: &str, bytes: usize) -> DataId {
+        let mut description = DataDescription::new();
+        description.define_zeroinit(bytes);
+        let id = self.declare_data(Some(symbol), true);
+        self.define_data(id, description);
+        id
+    }
+
+    /// Declares data private to the program. All declared data must be defined.
+    pub fn declare_data(&mut self, symbol: Option<&str>, writable: bool) -> DataId {
+        let declared = match symbol {
+            Some(symbol) => self.object.declare_data(symbol, Linkage::Local, writable, false),
+            None => self.object.declare_anonymous_data(writable, false),
+        };
+        declared.expect("the symbols of data are distinct from those of functions")
+    }
+
+    pub fn define_data(&mut self, id: DataId, mut description: DataDescription) {
+        description.align.get_or_insert(WORD.bytes().into());
+        let defined = self.object.define_data(id, &description);
+        self.keep_error(defined);
+    }
+
+    pub fn finish(mut self) -> Result<Vec<u8>, Diagnostic> {
+        self.compile_waiting();
+        match (self.error, self.settings.product) {
+            (Some(error), _) => Err(internal_error(error)),
+            (None, Product::Object) => self.object.finish().emit().map_err(internal_error),
+            (None, Product::Clif | Product::Assembly) => Ok(self.listing.into_bytes()),
+        }
+    }
+
+    pub(super) fn import(&mut self, function: abi::Function) -> FuncId {
+        let signature = self.signature(&vec![WORD; function.parameters], &[WORD][..usize::from(function.returns)]);
+        self.declare(function.symbol, Linkage::Import, &signature)
+    }
+
+    /// The target's C convention, which the runtime uses too.
+    pub fn signature(&self, parameters: &[Type], results: &[Type]) -> Signature {
+        let mut signature = self.object.make_signature();
+        signature.params.extend(parameters.iter().copied().map(AbiParam::new));
+        signature.returns.extend(results.iter().copied().map(AbiParam::new));
+        signature
+    }
+
+    fn declare(&mut self, symbol: &str, linkage: Linkage, signature: &Signature) -> FuncId {
+        self.object.declare_function(symbol, linkage, signature).expect("a symbol has one signature")
+    }
+
+    fn compile_waiting(&mut self) {
+        let batch = std::mem::take(&mut self.waiting);
+        let instructions = std::mem::take(&mut self.waiting_instructions);
+        if self.settings.product == Product::Clif {
+            self.listing.extend(
+                batch.iter().map(|definition| format!("; {}\n{}\n", definition.name, definition.function.display())),
+            );
+            return;
+        }
+        let (isa, product) = (&self.isa, self.settings.product);
+        let compile = |definition: Definition| definition.compile(isa, product);
+        let compiled: Vec<_> = if batch.len() > 1 && instructions >= PARALLEL_INSTRUCTIONS {
+            batch.into_par_iter().with_max_len(1).map(compile).collect()
+        } else {
+            batch.into_iter().map(compile).collect()
+        };
+        for result in compiled {
+            let placed = result.and_then(|(definition, code)| self.place(&definition, &code));
+            self.keep_error(placed);
+        }
+    }
+
+    fn place(&mut self, definition: &Definition, code: &CompiledCode) -> Result<(), String> {
+        if let Some(assembly) = &code.vcode {
+            let line = self.sources.locate(definition.span.start).line;
+            self.listing += &format!("; {}, from line {line}\n{assembly}\n", definition.name);
+        }
+        let relocations = code.buffer.relocs().iter();
+        let relocations: Vec<_> = relocations
+            .map(|relocation| ModuleReloc::from_mach_reloc(relocation, &definition.function, definition.id))
+            .collect();
+        let alignment = code.buffer.alignment.into();
+        self.object
+            .define_function_bytes(definition.id, alignment, code.code_buffer(), &relocations)
+            .map_err(|error| error.to_string())
+    }
+
+    fn keep_error(&mut self, result: Result<(), impl ToString>) {
+        if let Err(error) = result {
+            self.error.get_or_insert_with(|| error.to_string());
+        }
+    }
+}
+
+impl Definition {
+    fn compile(self, isa: &OwnedTargetIsa, product: Product) -> Result<(Self, CompiledCode), String> {
+        let mut context = Context::for_function(self.function);
+        context.set_disasm(product == Product::Assembly);
+        if let Err(error) = context.compile(&**isa, &mut ControlPlane::default()) {
+            return Err(format!("in {}: {:?}", self.name, error.inner));
+        }
+        let code = context.take_compiled_code().expect("it has just been compiled");
+        Ok((Self { function: context.func, ..self }, code))
+    }
+}
+
+fn internal_error(error: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::general(format!("code generation failed: {error}")).hint("this is a bug in esoc")
+}

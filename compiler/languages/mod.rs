@@ -1,0 +1,139 @@
+//! The front ends, a folder a language. Each goes from text to a model, and knows no Cranelift.
+
+mod brainfck;
+mod fortyone;
+mod plus;
+mod settings;
+mod shift;
+mod simplelang;
+
+pub use settings::Settings;
+
+use crate::models::Model;
+use crate::source::{Diagnostics, Sources};
+use std::fmt;
+use std::path::Path;
+
+static TABLE: [Row; 6] = [
+    Row {
+        name: "simplelang",
+        title: "SimpleLang",
+        extensions: &["b", "bf"],
+        flags: &["cell-bits", "cells", "start", "tape-ends", "overflow", "eof", "newlines"],
+        translate: simplelang::translate,
+    },
+    Row {
+        name: "simplelang++",
+        title: "SimpleLang++",
+        extensions: &["bpp", "slpp"],
+        flags: &[
+            "cell-bits",
+            "cells",
+            "start",
+            "tape-ends",
+            "overflow",
+            "eof",
+            "newlines",
+            "create-files",
+            "listen",
+            "deny",
+        ],
+        translate: simplelang::translate_extended,
+    },
+    Row {
+        name: "brainfck++",
+        title: "Brainfck++",
+        extensions: &["bfpp"],
+        flags: &["cells", "compat"],
+        translate: brainfck::translate,
+    },
+    Row { name: "plus++", title: "Plus++", extensions: &["ppp"], flags: &[], translate: plus::translate },
+    Row {
+        name: "shift",
+        title: "shift",
+        extensions: &["shift"],
+        flags: &["cells", "overflow"],
+        translate: shift::translate,
+    },
+    Row { name: "41++", title: "41++", extensions: &["41pp", "41++"], flags: &[], translate: fortyone::translate },
+];
+
+/// One of the languages that esoc compiles.
+#[derive(Clone, Copy)]
+pub struct Language(&'static Row);
+
+struct Row {
+    name: &'static str,
+    title: &'static str,
+    extensions: &'static [&'static str],
+    /// The [`Settings`] that mean something in this language.
+    flags: &'static [&'static str],
+    /// Gives no model only after reporting an error.
+    translate: fn(&mut Context) -> Option<Box<dyn Model>>,
+}
+
+/// What a front end works with. The main file is already in `sources`.
+pub(crate) struct Context<'a> {
+    pub sources: &'a mut Sources,
+    pub diagnostics: &'a mut Diagnostics,
+    pub settings: &'a Settings,
+}
+
+impl Language {
+    pub fn all() -> impl Iterator<Item = Self> + Clone {
+        TABLE.iter().map(Self)
+    }
+
+    /// By the name that `--lang` takes, in any letter case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::all().find(|language| language.name().eq_ignore_ascii_case(name))
+    }
+
+    /// By the file's extension, in any letter case.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        Self::all().find(|language| language.extensions().iter().any(|known| extension.eq_ignore_ascii_case(known)))
+    }
+
+    pub fn name(self) -> &'static str {
+        self.0.name
+    }
+
+    /// Without their periods, the usual one first.
+    pub fn extensions(self) -> &'static [&'static str] {
+        self.0.extensions
+    }
+
+    /// Fails with the reason when a setting means nothing in this language, or is out of range.
+    pub(crate) fn accepts(self, settings: &Settings) -> Result<(), String> {
+        let Some(flag) = settings.given().find(|flag| !self.0.flags.contains(flag)) else {
+            return settings.check_ranges();
+        };
+        let takers: Vec<&str> = TABLE.iter().filter(|row| row.flags.contains(&flag)).map(|row| row.title).collect();
+        Err(format!("--{flag} means nothing in {self}; it is for {}", takers.join(", ")))
+    }
+
+    pub(crate) fn translate(self, context: &mut Context) -> Option<Box<dyn Model>> {
+        (self.0.translate)(context)
+    }
+}
+
+impl PartialEq for Language {
+    fn eq(&self, other: &Self) -> bool {
+        self.name() == other.name()
+    }
+}
+
+impl Eq for Language {}
+
+impl fmt::Display for Language {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(self.0.title)
+    }
+}
+
+impl fmt::Debug for Language {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, formatter)
+    }
+}

@@ -1,0 +1,1 @@
+//! Numbered lines over flat memory: Plus++ and shift.

@@ -1,0 +1,19 @@
+//! The machines that the languages describe. A model knows no syntax.
+
+pub(crate) mod lines;
+pub(crate) mod tape;
+pub(crate) mod typed;
+
+use crate::backend::{Level, Module};
+use crate::source::Sources;
+
+/// A whole program in one model's IR.
+pub(crate) trait Model {
+    fn optimise(&mut self, level: Level);
+
+    /// What `--emit ir` shows.
+    fn listing(&self, sources: &Sources) -> String;
+
+    /// Defines the program's functions, [`Module::define_main`] among them.
+    fn lower(&self, module: &mut Module);
+}

@@ -1,0 +1,1 @@
+//! A tape of cells and a pointer: SimpleLang, SimpleLang++ and Brainfck++.

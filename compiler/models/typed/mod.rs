@@ -1,0 +1,1 @@
+//! Typed functions and structures: 41++.

@@ -1,0 +1,67 @@
+//! Everything about a compilation other than its source.
+
+use crate::backend::{Cpu, Level, Target};
+use crate::languages::{Language, Settings};
+use clap::ValueEnum;
+
+/// How to compile. Start from [`Options::new`] and change the fields that differ.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    pub language: Language,
+    pub settings: Settings,
+    pub level: Level,
+    pub target: Target,
+    pub cpu: Cpu,
+    pub emit: Emit,
+    /// Whether to emit line tables.
+    pub debug_info: bool,
+    pub warnings: Warnings,
+}
+
+impl Options {
+    /// The defaults of `esoc build`.
+    pub fn new(language: Language) -> Self {
+        Self {
+            language,
+            settings: Settings::default(),
+            level: Level::Full,
+            target: Target::host(),
+            cpu: Cpu::Baseline,
+            emit: Emit::Executable,
+            debug_info: false,
+            warnings: Warnings::Show,
+        }
+    }
+}
+
+/// The stage whose result is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+#[non_exhaustive]
+pub enum Emit {
+    /// A standalone executable
+    #[value(name = "exe")]
+    Executable,
+    /// The object file
+    #[value(name = "obj")]
+    Object,
+    /// The runtime library that the object file links with
+    Runtime,
+    /// A listing of the machine code
+    #[value(name = "asm")]
+    Assembly,
+    /// A listing of the Cranelift IR
+    Clif,
+    /// A listing of the optimised program
+    Ir,
+}
+
+/// What becomes of warnings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Warnings {
+    Show,
+    Hide,
+    /// Each is an error.
+    Deny,
+}

@@ -1,0 +1,130 @@
+//! Errors and warnings, as data.
+
+use super::Span;
+
+/// How many errors are kept, and how many warnings. The rest are counted.
+const KEPT: usize = 20;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Severity {
+    Error,
+    Warning,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Diagnostic {
+    pub severity: Severity,
+    /// What is wrong, in the language's own words, in lower case and without a period.
+    pub message: String,
+    pub span: Option<Span>,
+    /// Stands beside the marked text.
+    pub label: Option<Box<str>>,
+    /// Other places that explain this one.
+    pub notes: Vec<(Span, String)>,
+    /// A likely fix.
+    pub hint: Option<Box<str>>,
+}
+
+impl Diagnostic {
+    pub fn error(span: Span, message: impl Into<String>) -> Self {
+        Self { span: Some(span), ..Self::general(message) }
+    }
+
+    pub fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self { severity: Severity::Warning, ..Self::error(span, message) }
+    }
+
+    /// An error that belongs to no place in the source.
+    pub fn general(message: impl Into<String>) -> Self {
+        Self {
+            severity: Severity::Error,
+            message: message.into(),
+            span: None,
+            label: None,
+            notes: Vec::new(),
+            hint: None,
+        }
+    }
+
+    pub fn label(self, label: impl Into<Box<str>>) -> Self {
+        Self { label: Some(label.into()), ..self }
+    }
+
+    pub fn note(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.notes.push((span, text.into()));
+        self
+    }
+
+    pub fn hint(self, hint: impl Into<Box<str>>) -> Self {
+        Self { hint: Some(hint.into()), ..self }
+    }
+}
+
+/// Collects the first few errors and warnings, and counts the others.
+#[derive(Debug)]
+pub(crate) struct Diagnostics {
+    pub(super) kept: Vec<Diagnostic>,
+    errors: usize,
+    warnings: usize,
+    /// What a warning is reported as, if at all.
+    warning_severity: Option<Severity>,
+}
+
+impl Default for Diagnostics {
+    fn default() -> Self {
+        Self { kept: Vec::new(), errors: 0, warnings: 0, warning_severity: Some(Severity::Warning) }
+    }
+}
+
+impl Diagnostics {
+    pub fn hiding_warnings() -> Self {
+        Self { warning_severity: None, ..Self::default() }
+    }
+
+    pub fn denying_warnings() -> Self {
+        Self { warning_severity: Some(Severity::Error), ..Self::default() }
+    }
+
+    pub fn report(&mut self, mut diagnostic: Diagnostic) {
+        if diagnostic.severity == Severity::Warning {
+            let Some(severity) = self.warning_severity else { return };
+            diagnostic.severity = severity;
+        }
+        let count = match diagnostic.severity {
+            Severity::Error => &mut self.errors,
+            Severity::Warning => &mut self.warnings,
+        };
+        *count += 1;
+        if *count <= KEPT {
+            self.kept.push(diagnostic);
+        }
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.errors > 0
+    }
+
+    /// Whether further errors are only counted, so that looking for a hint would be wasted.
+    pub fn is_full(&self) -> bool {
+        self.errors >= KEPT
+    }
+
+    pub(super) fn omitted(&self) -> [(Severity, usize); 2] {
+        [(Severity::Warning, self.warnings.saturating_sub(KEPT)), (Severity::Error, self.errors.saturating_sub(KEPT))]
+    }
+}
+
+/// The candidate that `written` is most likely a slip for, if any is close.
+pub(crate) fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    // Edit distance is quadratic, and nobody types a name this long.
+    const LONGEST: usize = 200;
+    let tolerance = (written.chars().count() / 3).max(1);
+    let lower_case = written.to_lowercase();
+    candidates
+        .into_iter()
+        .filter(|candidate| candidate.len().max(written.len()) <= LONGEST)
+        .map(|candidate| (strsim::osa_distance(&lower_case, &candidate.to_lowercase()), candidate))
+        .filter(|&(distance, _)| distance <= tolerance)
+        .min()
+        .map(|(_, candidate)| candidate)
+}

@@ -1,0 +1,159 @@
+//! The files of one program, and the way from an offset to a line and column.
+
+use super::decode::decode;
+use super::{Diagnostic, SOURCE_LIMIT, Span};
+use esoc_runtime::abi::Place;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// A source file as it was saved.
+#[derive(Clone, Debug)]
+pub struct Source {
+    path: PathBuf,
+    bytes: Vec<u8>,
+}
+
+impl Source {
+    /// `path` names the source in messages, and imports are relative to it. It need not exist.
+    pub fn new(path: impl Into<PathBuf>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self { path: path.into(), bytes: bytes.into() }
+    }
+
+    pub fn read(path: &Path) -> io::Result<Self> {
+        Self::from_reader(path, File::open(path)?)
+    }
+
+    /// Reads no more than it takes to see that the source is too large, so an endless one is safe.
+    pub fn from_reader(path: &Path, reader: impl Read) -> io::Result<Self> {
+        let mut bytes = Vec::new();
+        reader.take(SOURCE_LIMIT as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(Self::new(path, bytes))
+    }
+}
+
+/// The main file, then those that it imports.
+#[derive(Debug, Default)]
+pub(crate) struct Sources {
+    files: Vec<SourceFile>,
+    saved_bytes: usize,
+}
+
+#[derive(Debug)]
+pub(crate) struct SourceFile {
+    pub path: PathBuf,
+    /// Decoded, with every line end an LF.
+    pub text: String,
+    /// The offset that spans give to the first byte of `text`.
+    pub start: usize,
+    line_starts: Vec<u32>,
+    /// The bytes that start no character. With them a column is found without reading the line.
+    continuations: Vec<u32>,
+    undecodable: Vec<u32>,
+}
+
+/// Files count from 0, lines and columns from 1, columns in characters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Location {
+    pub file: usize,
+    pub line: u32,
+    pub column: u32,
+}
+
+impl Sources {
+    /// Decodes a file and gives its index.
+    pub fn add(&mut self, source: Source) -> Result<usize, Diagnostic> {
+        let name = source.path.display();
+        self.saved_bytes += source.bytes.len();
+        if self.saved_bytes > SOURCE_LIMIT {
+            let limit = SOURCE_LIMIT >> 20;
+            return Err(Diagnostic::general(format!(
+                "{name} takes the program past the limit of {limit} MiB of source"
+            )));
+        }
+        if self.files.len() == Place::FILE_LIMIT {
+            let limit = Place::FILE_LIMIT;
+            return Err(Diagnostic::general(format!("{name} takes the program past the limit of {limit} files")));
+        }
+        let decoded = decode(&source.bytes).map_err(|encoding| {
+            Diagnostic::general(format!("{name} seems to be saved as {encoding}")).hint("save it as UTF-8")
+        })?;
+        let offsets = |wanted: fn(u8) -> bool| {
+            let bytes = (0..).zip(decoded.text.bytes());
+            bytes.filter(move |&(_, byte)| wanted(byte)).map(|(offset, _): (u32, u8)| offset)
+        };
+        self.files.push(SourceFile {
+            path: source.path,
+            // The gap keeps the end of one file apart from the start of the next.
+            start: self.files.last().map_or(0, |last| last.start + last.text.len() + 1),
+            line_starts: [0].into_iter().chain(offsets(|byte| byte == b'\n').map(|end| end + 1)).collect(),
+            continuations: offsets(|byte| byte & 0xC0 == 0x80).collect(),
+            undecodable: decoded.undecodable,
+            text: decoded.text,
+        });
+        Ok(self.files.len() - 1)
+    }
+
+    pub fn main(&self) -> &SourceFile {
+        &self.files[0]
+    }
+
+    pub fn files(&self) -> &[SourceFile] {
+        &self.files
+    }
+
+    pub fn locate(&self, offset: u32) -> Location {
+        let index = self.index_at(offset);
+        let file = &self.files[index];
+        let offset = offset - file.start as u32;
+        let line = file.line_starts.partition_point(|&start| start <= offset);
+        let line_start = file.line_starts[line - 1];
+        let continuations = |end: u32| file.continuations.partition_point(|&byte| byte < end) as u32;
+        let column = offset - line_start - (continuations(offset) - continuations(line_start)) + 1;
+        Location { file: index, line: line as u32, column }
+    }
+
+    /// An error for the first bytes in `span` that were not valid in the file's encoding, if any.
+    pub fn encoding_error(&self, span: Span) -> Option<Diagnostic> {
+        let file = &self.files[self.index_at(span.start)];
+        let before = file.undecodable.partition_point(|&offset| file.start + (offset as usize) < span.range().start);
+        let start = file.start + *file.undecodable.get(before)? as usize;
+        (start < span.range().end).then(|| {
+            let span = Span::new(start, start + char::REPLACEMENT_CHARACTER.len_utf8());
+            Diagnostic::error(span, "this text is not UTF-8")
+                .hint("the file may be in a legacy code page such as Windows-1252: save it as UTF-8")
+        })
+    }
+
+    fn index_at(&self, offset: u32) -> usize {
+        self.files.partition_point(|file| file.start <= offset as usize) - 1
+    }
+}
+
+impl SourceFile {
+    /// The name without its folders, as run-time errors give it.
+    pub fn short_name(&self) -> String {
+        self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into_owned()
+    }
+
+    /// Where a line, counted from 1, lies in `text`, without its line end.
+    pub fn line_range(&self, line: u32) -> std::ops::Range<usize> {
+        let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1);
+        self.line_starts[line as usize - 1] as usize..end
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn columns_count_characters_in_each_file() {
+        let mut sources = Sources::default();
+        sources.add(Source::new("a", "é\n€éx")).unwrap();
+        sources.add(Source::new("b", "\ny")).unwrap();
+        assert_eq!(sources.locate(8), Location { file: 0, line: 2, column: 3 });
+        assert_eq!(sources.locate(9), Location { file: 0, line: 2, column: 4 });
+        assert_eq!(sources.locate(11), Location { file: 1, line: 2, column: 1 });
+    }
+}

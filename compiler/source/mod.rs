@@ -1,0 +1,23 @@
+//! Source text: decoding it, pointing into it, and reporting what is wrong with it.
+
+mod decode;
+mod diagnostic;
+mod excerpt;
+mod files;
+mod lookalike;
+mod report;
+mod span;
+
+pub(crate) use diagnostic::{Diagnostic, Diagnostics, nearest};
+pub use files::Source;
+pub(crate) use files::{Location, SourceFile, Sources};
+pub(crate) use lookalike::Lookalike;
+pub use report::{MessageFormat, Report};
+pub(crate) use span::Span;
+
+/// The most source that a program may have, also after Brainfck++ expansion.
+pub(crate) const SOURCE_LIMIT: usize = 64 << 20;
+/// How deep the loops of a tape program may nest.
+pub(crate) const LOOP_DEPTH_LIMIT: usize = 10_000;
+/// How deep expressions and blocks may nest.
+pub(crate) const NESTING_LIMIT: usize = 1_000;

@@ -1,0 +1,112 @@
+//! What the unit tests share: compiling a program, running it, and seeded random cases.
+//!
+//! `ESOC_CASES` sets how many random cases each property gets, and `ESOC_SEED` which ones.
+
+use crate::languages::Context;
+use crate::source::{Diagnostics, Sources};
+use crate::{Language, Level, MessageFormat, Options, Settings, Source};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed, TestRunner};
+use std::process::{Command, Stdio};
+use std::sync::RwLock;
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
+
+pub const LEVELS: [Level; 3] = [Level::None, Level::Basic, Level::Full];
+
+/// Only a miscompiled program meets it.
+const TIME_LIMIT: Duration = Duration::from_secs(60);
+
+#[derive(Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub output: Vec<u8>,
+    pub errors: String,
+    /// None after a signal or the time limit.
+    pub status: Option<i32>,
+}
+
+pub fn options(language: &str, flags: &[&str]) -> Options {
+    let mut options = Options::new(Language::named(language).unwrap());
+    options.settings = Settings::from_flags(flags.iter().copied()).unwrap();
+    options
+}
+
+/// The source, named `main` with the language's extension.
+pub fn source(text: impl Into<Vec<u8>>, options: &Options) -> Source {
+    Source::new(format!("main.{}", options.language.extensions()[0]), text)
+}
+
+/// The errors and warnings as a person sees them.
+pub fn diagnostics(text: impl Into<Vec<u8>>, options: &Options) -> String {
+    crate::check(source(text, options), options).render(MessageFormat::Human, false)
+}
+
+/// Calls a front end directly, for a test that wants its IR.
+pub fn with_context<T>(text: &str, options: &Options, front_end: impl FnOnce(&mut Context) -> T) -> T {
+    let mut sources = Sources::default();
+    sources.add(source(text, options)).unwrap();
+    front_end(&mut Context {
+        sources: &mut sources,
+        diagnostics: &mut Diagnostics::default(),
+        settings: &options.settings,
+    })
+}
+
+/// Compiles a program that has no errors, and runs it in an empty folder.
+pub fn run(text: &str, options: &Options, input: &[u8]) -> Outcome {
+    // A child forked while another test writes its executable would hold that file open for
+    // writing, and the system would refuse to run it.
+    static WRITING: RwLock<()> = RwLock::new(());
+
+    let compilation = crate::compile(source(text, options), options);
+    let executable =
+        compilation.output.unwrap_or_else(|| panic!("{}", compilation.report.render(MessageFormat::Human, false)));
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    fs::write(path("input"), input).unwrap();
+    {
+        let _alone = WRITING.write().unwrap();
+        fs::write(path("main.exe"), executable).unwrap();
+    }
+    #[cfg(unix)]
+    fs::set_permissions(path("main.exe"), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+
+    let mut command = Command::new(path("main.exe"));
+    command.current_dir(&folder).stdin(Stdio::from(fs::File::open(path("input")).unwrap()));
+    command.stdout(fs::File::create(path("output")).unwrap()).stderr(fs::File::create(path("errors")).unwrap());
+    let mut child = {
+        let _shared = WRITING.read().unwrap();
+        command.spawn().unwrap()
+    };
+    let started = Instant::now();
+    while child.try_wait().unwrap().is_none() {
+        if started.elapsed() > TIME_LIMIT {
+            child.kill().unwrap();
+        }
+        thread::sleep(started.elapsed() / 8 + Duration::from_micros(100));
+    }
+    Outcome {
+        output: fs::read(path("output")).unwrap(),
+        errors: String::from_utf8_lossy(&fs::read(path("errors")).unwrap()).into_owned(),
+        status: child.wait().unwrap().code(),
+    }
+}
+
+/// Holds `property` to seeded random values, and shrinks one that fails. A value that the property
+/// rejects, with `prop_assume!`, does not count as a case.
+pub fn for_all<S: Strategy>(default_cases: u32, strategy: S, property: impl Fn(S::Value) -> Result<(), TestCaseError>) {
+    let variable = |name: &str| env::var(name).ok().map(|text| text.parse::<u32>().unwrap());
+    let cases = variable("ESOC_CASES").unwrap_or(default_cases);
+    let config = Config {
+        cases,
+        max_global_rejects: cases.saturating_mul(10),
+        max_shrink_time: 60_000,
+        max_shrink_iters: 100_000,
+        rng_seed: RngSeed::Fixed(variable("ESOC_SEED").unwrap_or(41).into()),
+        failure_persistence: None,
+        ..Config::default()
+    };
+    if let Err(failure) = TestRunner::new(config).run(&strategy, property) {
+        panic!("{failure}");
+    }
+}

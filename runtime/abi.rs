@@ -1,0 +1,91 @@
+//! The interface between generated code and the runtime.
+//!
+//! Each module declares what it offers once, with `exports!`, and both sides are built from that
+//! declaration. Every parameter and result is 64 bits wide, because targets disagree on how
+//! narrower values are extended.
+
+/// The function that generated code exports, and that the runtime's entry point calls.
+pub const MAIN_SYMBOL: &str = "esoc_main";
+
+/// The exit status after a run-time error.
+pub const FAULT_STATUS: u8 = 70;
+
+/// What the compiler needs to know to call a function of the runtime.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Function {
+    pub symbol: &'static str,
+    pub parameters: usize,
+    pub returns: bool,
+}
+
+/// A file, line and column in one word, so that naming a place costs one instruction.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(transparent)]
+pub struct Place(pub u64);
+
+impl Place {
+    /// Enough for any line or column of 64 MiB of source.
+    const FIELD_BITS: u32 = 26;
+    const FIELD_MASK: u64 = (1 << Self::FIELD_BITS) - 1;
+
+    /// How many source files a program can have.
+    pub const FILE_LIMIT: usize = 1 << (64 - 2 * Self::FIELD_BITS);
+
+    /// The first character of the main file.
+    pub const START: Self = Self(0);
+
+    /// Files count from 0, lines and columns from 1.
+    pub fn new(file: usize, line: u32, column: u32) -> Self {
+        let field = |value: u32| u64::from(value - 1).min(Self::FIELD_MASK);
+        Self((file as u64) << (2 * Self::FIELD_BITS) | field(line) << Self::FIELD_BITS | field(column))
+    }
+
+    pub fn file(self) -> usize {
+        (self.0 >> (2 * Self::FIELD_BITS)) as usize
+    }
+
+    pub fn line(self) -> u32 {
+        (self.0 >> Self::FIELD_BITS & Self::FIELD_MASK) as u32 + 1
+    }
+
+    pub fn column(self) -> u32 {
+        (self.0 & Self::FIELD_MASK) as u32 + 1
+    }
+}
+
+/// Declares `CONSTANT = function(parameters) -> result;` for functions of the enclosing module.
+///
+/// It exports each as `esoc_function`, and defines the [`Function`] that describes it.
+macro_rules! exports {
+    ($($(#[$doc:meta])* $constant:ident = $name:ident($($parameter:ident: $type:ty),* $(,)?) $(-> $result:ty)?;)*) => {$(
+        $(#[$doc])*
+        pub const $constant: $crate::abi::Function = $crate::abi::Function {
+            symbol: concat!("esoc_", stringify!($name)),
+            parameters: <[&str]>::len(&[$(stringify!($parameter)),*]),
+            returns: !<[&str]>::is_empty(&[$(stringify!($result))?]),
+        };
+
+        const _: () = {
+            $(assert!(size_of::<$type>() == 8);)*
+            $(assert!(size_of::<$result>() == 8);)?
+
+            #[cfg_attr(feature = "standalone", unsafe(export_name = concat!("esoc_", stringify!($name))))]
+            #[allow(dead_code, unused_unsafe)]
+            unsafe extern "C" fn exported($($parameter: $type),*) $(-> $result)? {
+                // SAFETY: generated code keeps the contract that the function states.
+                unsafe { $name($($parameter),*) }
+            }
+        };
+    )*};
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Place;
+
+    #[test]
+    fn a_place_holds_the_largest_source() {
+        let place = Place::new(Place::FILE_LIMIT - 1, 1 << 26, 7);
+        assert_eq!((place.file(), place.line(), place.column()), (4095, 1 << 26, 7));
+    }
+}

@@ -1,0 +1,66 @@
+//! Run-time errors and warnings.
+
+use crate::abi::{FAULT_STATUS, Place};
+use crate::console::{self, Decimal};
+use crate::global::Global;
+use crate::sys;
+use core::cell::Cell;
+
+exports! {
+    /// Takes the names of the source files, each ended by a zero byte. It is called first.
+    NAME_SOURCES = name_sources(names: *const u8, length: usize);
+    /// Stops the program with the given message.
+    FAIL = fail_with_text(place: Place, text: *const u8, length: usize);
+}
+
+static SOURCE_NAMES: Global<Cell<&[u8]>> = Global(Cell::new(&[]));
+static CURRENT_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
+
+/// Delivers all earlier output, reports the concatenated `message` and exits.
+#[cold]
+pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
+    console::flush_before_fault();
+    report(place, b": error: ", message);
+    sys::exit(FAULT_STATUS)
+}
+
+#[cold]
+pub(crate) fn warn(place: Place, message: &[&[u8]]) {
+    console::flush();
+    report(place, b": warning: ", message);
+}
+
+/// Notes the place to blame for a fault that is found where no place is at hand: in the allocator.
+pub(crate) fn set_current_place(place: Place) {
+    CURRENT_PLACE.set(place);
+}
+
+pub(crate) fn current_place() -> Place {
+    CURRENT_PLACE.get()
+}
+
+fn report(place: Place, severity: &[u8], message: &[&[u8]]) {
+    let mut names = SOURCE_NAMES.get().split(|&byte| byte == 0);
+    let name = names.nth(place.file()).unwrap_or_default();
+    let line = Decimal::new(place.line().into());
+    let column = Decimal::new(place.column().into());
+    let heading = [name, b":", line.bytes(), b":", column.bytes(), severity];
+    for part in heading.iter().chain(message).chain(&[&b"\n"[..]]) {
+        // There is nowhere left to report a failure to.
+        let _ = sys::write_all(sys::standard_error(), part);
+    }
+}
+
+/// # Safety
+/// The bytes are constant data of the program.
+unsafe fn name_sources(names: *const u8, length: usize) {
+    // SAFETY: the caller's promise.
+    SOURCE_NAMES.set(unsafe { core::slice::from_raw_parts(names, length) });
+}
+
+/// # Safety
+/// The bytes are readable.
+unsafe fn fail_with_text(place: Place, text: *const u8, length: usize) -> ! {
+    // SAFETY: the caller's promise.
+    fail(place, &[unsafe { core::slice::from_raw_parts(text, length) }])
+}

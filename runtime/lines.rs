@@ -1,0 +1,1 @@
+//! What Plus++ and shift programs call.

@@ -1,0 +1,1 @@
+//! The connection that SimpleLang++ opens with `%`.

@@ -1,0 +1,1 @@
+//! What 41++ programs call.
