@@ -1,1 +1,141 @@
-//! The tape.
+//! The tape, and the input commands that work on it.
+
+use crate::abi::Place;
+use crate::console::{self, Decimal};
+use crate::global::Global;
+use crate::{fault, memory, sys};
+use core::cell::Cell;
+
+/// How many zero cells lie beyond each end of the tape. Generated code may touch them before it
+/// makes the check that stops the program.
+pub const PADDING_CELLS: usize = 1 << 16;
+
+/// A tape always gets this many cells, if it asks for as many. A longer one that does not wrap
+/// gets what the system allows, so that a limit on address space does not stop small programs.
+pub const CERTAIN_CELLS: usize = 1 << 20;
+
+exports! {
+    /// Gives the address of the first cell.
+    CREATE = create_tape(cells: usize, cell_bytes: usize, wraps: u64) -> *mut u8;
+    /// How many cells the tape was given.
+    LENGTH = tape_length() -> usize;
+    /// Stops the program because the pointer has gone to `index`.
+    LEAVE = leave_tape(index: i64, place: Place);
+    /// Brainfck++'s `~`.
+    READ_INTEGER = read_integer(place: Place) -> i64;
+    /// Brainfck++'s `_`: stores up to `limit` bytes of a line, and gives the index after them.
+    READ_LINE = read_line_to_tape(index: usize, limit: i64, place: Place) -> usize;
+    /// The same for one word, of which `limit` only decides between all and the first byte.
+    READ_WORD = read_word_to_tape(index: usize, limit: i64, place: Place) -> usize;
+}
+
+/// The first cell, under a name that a debugger can find.
+#[cfg_attr(feature = "standalone", unsafe(export_name = "esoc_tape"))]
+static CELLS: Global<Cell<*mut u8>> = Global(Cell::new(core::ptr::null_mut()));
+static SHAPE: Global<Cell<Shape>> = Global(Cell::new(Shape { wanted: 0, length: 0, cell_bytes: 0, wraps: false }));
+
+#[derive(Clone, Copy)]
+struct Shape {
+    wanted: usize,
+    length: usize,
+    cell_bytes: usize,
+    wraps: bool,
+}
+
+/// The low bytes of the cells from `index + distance` on, to the end of the tape or once round it.
+pub(crate) fn bytes_from(index: u64, distance: u64) -> impl Iterator<Item = u8> {
+    let Shape { length, wraps, .. } = SHAPE.get();
+    let (index, distance) = (index as usize, distance as usize);
+    let first = if wraps { (index + distance % length) % length } else { index.saturating_add(distance).min(length) };
+    // SAFETY: both ranges lie on the tape.
+    (first..length).chain(0..if wraps { first } else { 0 }).map(|index| unsafe { *address(index) })
+}
+
+fn create_tape(cells: usize, cell_bytes: usize, wraps: u64) -> *mut u8 {
+    let mut shape = Shape { wanted: cells, length: cells, cell_bytes, wraps: wraps != 0 };
+    let padded = loop {
+        match sys::map((shape.length + 2 * PADDING_CELLS) * cell_bytes) {
+            Some(padded) => break padded.as_ptr(),
+            None if shape.length > CERTAIN_CELLS && !shape.wraps => {
+                shape.length = (shape.length / 2).max(CERTAIN_CELLS);
+            }
+            None => memory::exhausted(Place::START),
+        }
+    };
+    SHAPE.set(shape);
+    CELLS.set(padded.wrapping_add(PADDING_CELLS * cell_bytes));
+    CELLS.get()
+}
+
+fn tape_length() -> usize {
+    SHAPE.get().length
+}
+
+fn leave_tape(index: i64, place: Place) -> ! {
+    let Shape { wanted, length, .. } = SHAPE.get();
+    if index < 0 {
+        fault::fail(place, &[b"the pointer moved left of the first cell"])
+    } else if length < wanted {
+        memory::exhausted(place)
+    }
+    let cells = Decimal::new(length as i64);
+    fault::fail(place, &[b"the pointer moved right of the last cell (see --cells, which is ", cells.bytes(), b")"])
+}
+
+fn read_integer(place: Place) -> i64 {
+    const MALFORMED: &[u8] = b"`~` needs an integer from -2147483648 to 2147483647, but the input holds something else";
+    console::skip_white_space(place);
+    let Some(first) = console::peek_byte(place) else {
+        fault::fail(place, &[b"`~` needs an integer, but the input has ended"])
+    };
+    if matches!(first, b'+' | b'-') {
+        console::read_byte(place);
+    }
+    let mut value = None;
+    while let Some(byte) = read_in_word(place) {
+        let digit =
+            char::from(byte).to_digit(10).map(|digit| if first == b'-' { -(digit as i32) } else { digit as i32 });
+        let next = digit.and_then(|digit| value.unwrap_or(0i32).checked_mul(10)?.checked_add(digit));
+        value = Some(next.unwrap_or_else(|| fault::fail(place, &[MALFORMED])));
+    }
+    value.unwrap_or_else(|| fault::fail(place, &[MALFORMED])).into()
+}
+
+fn read_line_to_tape(index: usize, limit: i64, place: Place) -> usize {
+    store_input(index, limit, place, || match console::read_byte(place)? {
+        b'\n' => None,
+        b'\r' if console::peek_byte(place) == Some(b'\n') => console::read_byte(place).and(None),
+        byte => Some(byte),
+    })
+}
+
+fn read_word_to_tape(index: usize, limit: i64, place: Place) -> usize {
+    store_input(index, if limit > 0 { i64::MAX } else { 1 }, place, || read_in_word(place))
+}
+
+fn read_in_word(place: Place) -> Option<u8> {
+    console::peek_byte(place).filter(|&byte| !console::is_white_space(byte)).and_then(|_| console::read_byte(place))
+}
+
+/// Stores the first `limit` bytes that `next` gives, and drops the others.
+fn store_input(mut index: usize, mut limit: i64, place: Place, mut next: impl FnMut() -> Option<u8>) -> usize {
+    let Shape { length, cell_bytes, .. } = SHAPE.get();
+    console::skip_white_space(place);
+    while let Some(byte) = next() {
+        if limit > 0 {
+            limit -= 1;
+            // SAFETY: generated code passes an index on the tape, and each later one is checked.
+            unsafe { address(index).copy_from(u64::from(byte).to_le_bytes().as_ptr(), cell_bytes) };
+            index += 1;
+            if index == length {
+                leave_tape(index as i64, place);
+            }
+        }
+    }
+    index
+}
+
+/// Every target is little-endian, so this is also the address of the cell's low byte.
+fn address(index: usize) -> *mut u8 {
+    CELLS.get().wrapping_add(index * SHAPE.get().cell_bytes)
+}

@@ -16,7 +16,9 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, &'static str> {
         [0xFF, 0xFE, rest @ ..] => decoder.utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => decoder.utf16(rest, u16::from_be_bytes),
         [0xEF, 0xBB, 0xBF, rest @ ..] => decoder.utf8(rest),
-        [1.., 0, 1.., 0, ..] | [0, 1.., 0, 1.., ..] => return Err("UTF-16 without a byte-order mark"),
+        [1..=0xFF, 0, 1..=0xFF, 0, ..] | [0, 1..=0xFF, 0, 1..=0xFF, ..] => {
+            return Err("UTF-16 without a byte-order mark");
+        }
         _ => decoder.utf8(bytes),
     }
     Ok(without_script_line(decoder.decoded))

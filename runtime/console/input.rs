@@ -25,9 +25,13 @@ pub(crate) fn peek_byte(place: Place) -> Option<u8> {
     (NEXT.get() < END.get() || refill(place)).then(|| BUFFER.borrow()[NEXT.get() % CAPACITY])
 }
 
-/// Skips what C's `isspace` calls white space.
+/// As C's `isspace` has it.
+pub(crate) fn is_white_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
 pub(crate) fn skip_white_space(place: Place) {
-    while matches!(peek_byte(place), Some(b' ' | b'\t'..=b'\r')) {
+    while peek_byte(place).is_some_and(is_white_space) {
         read_byte(place);
     }
 }

@@ -2,13 +2,17 @@
 
 mod decimal;
 mod input;
+mod newlines;
 mod output;
 
 pub(crate) use decimal::Decimal;
-pub(crate) use input::{peek_byte, read_byte, skip_white_space};
+pub(crate) use input::{is_white_space, peek_byte, read_byte, skip_white_space};
+pub(crate) use newlines::NewlineFolder;
 pub(crate) use output::{Stream, finish, flush, flush_before_fault, flush_with, write, write_byte};
 
 use crate::abi::Place;
+use crate::global::Global;
+use core::cell::RefCell;
 
 exports! {
     /// Writes the low byte.
@@ -18,6 +22,8 @@ exports! {
     WRITE_DECIMAL = write_decimal(value: i64, place: Place);
     /// Gives the next byte, or `at_end` when there is none.
     READ_BYTE = read_byte_or(at_end: u64, place: Place) -> u64;
+    /// The same, reading CRLF or CR as one LF.
+    READ_FOLDED_BYTE = read_folded_byte_or(at_end: u64, place: Place) -> u64;
     /// Delivers all output and ends the program with success.
     EXIT = finish();
 }
@@ -39,4 +45,9 @@ unsafe fn write_bytes(bytes: *const u8, length: usize, place: Place) {
 
 fn read_byte_or(at_end: u64, place: Place) -> u64 {
     read_byte(place).map_or(at_end, u64::from)
+}
+
+fn read_folded_byte_or(at_end: u64, place: Place) -> u64 {
+    static FOLDER: Global<RefCell<NewlineFolder>> = Global(RefCell::new(NewlineFolder::new()));
+    FOLDER.borrow_mut().read(|| read_byte(place)).map_or(at_end, u64::from)
 }
