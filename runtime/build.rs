@@ -1,6 +1,9 @@
 //! Tells esoc's build script where this package's source lies, in a checkout or a registry alike.
 
+const SOURCE: &str = env!("CARGO_MANIFEST_DIR");
+
 fn main() {
-    println!("cargo::rerun-if-changed=build.rs");
-    println!("cargo::metadata=source={}", env!("CARGO_MANIFEST_DIR"));
+    // A whole path, so that moving the checkout runs this again.
+    println!("cargo::rerun-if-changed={SOURCE}/build.rs");
+    println!("cargo::metadata=source={SOURCE}");
 }

@@ -1,1 +1,92 @@
 //! The file that SimpleLang++ opens with `#`.
+//!
+//! Each function takes the current cell's value, and any result is the cell's new value.
+
+use crate::abi::Place;
+use crate::channel::{self, FAILED, Incoming, OPENED, Outgoing};
+use crate::console::{self, Stream};
+use crate::global::Global;
+use crate::sys::{self, File};
+use crate::{fault, tape};
+use core::cell::{Cell, RefCell};
+
+exports! {
+    /// `#`, at the cell with that index.
+    TOGGLE = toggle_file(index: u64, value: u64, create: u64) -> u64;
+    /// `:`
+    READ = read_file(value: u64, fold_newlines: u64, place: Place) -> u64;
+    /// `;`
+    WRITE = write_file(value: u64, place: Place);
+}
+
+/// Linux's limit on a path.
+const NAME_CAPACITY: usize = 4096;
+
+static FILE: Global<RefCell<Option<File>>> = Global(RefCell::new(None));
+static INCOMING: Global<Incoming> = Global(Incoming::new());
+static OUTGOING: Global<Outgoing> = Global(Outgoing::new());
+/// Where the oldest undelivered byte was written.
+static OLDEST_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
+static HAS_WARNED: Global<Cell<bool>> = Global(Cell::new(false));
+
+fn toggle_file(index: u64, value: u64, create: u64) -> u64 {
+    if FILE.borrow().is_some() {
+        flush();
+        INCOMING.discard();
+        FILE.take();
+        return value;
+    }
+    // Opening a named pipe may block.
+    console::flush();
+    console::flush_with(Stream::File, flush);
+    let mut space = [0; NAME_CAPACITY];
+    let name = channel::take_name(&mut tape::bytes_from(index, value), &mut space);
+    FILE.replace(name.and_then(|name| File::open(name, create != 0)));
+    if FILE.borrow().is_some() { OPENED } else { FAILED }
+}
+
+fn read_file(value: u64, fold_newlines: u64, place: Place) -> u64 {
+    let Some(file) = &*FILE.borrow() else {
+        warn_once(place, &[b"`:` does nothing, because no file is open"]);
+        return value;
+    };
+    INCOMING.read(fold_newlines != 0, |buffer| {
+        // The file may be a pipe or a terminal. This also delivers what `;` wrote before this position.
+        console::flush();
+        sys::read(file.handle(), buffer).unwrap_or(0)
+    })
+}
+
+fn write_file(value: u64, place: Place) {
+    let Some(file) = &*FILE.borrow() else {
+        return warn_once(place, &[b"`;` does nothing, because no file is open"]);
+    };
+    if !file.is_writable {
+        return warn_once(place, &[b"what `;` wrote is lost, because the file is read-only"]);
+    }
+    if OUTGOING.is_empty() {
+        OLDEST_PLACE.set(place);
+        // Reading ahead has taken the system's position past the program's.
+        if INCOMING.unread() == 0 || file.rewind_by(INCOMING.unread()) {
+            INCOMING.discard();
+        }
+    }
+    OUTGOING.push(value as u8);
+    if OUTGOING.is_full() {
+        flush();
+    }
+}
+
+fn flush() {
+    let Some(file) = &*FILE.borrow() else { return };
+    if let Err(error) = OUTGOING.drain(|bytes| sys::write_all(file.handle(), bytes)) {
+        warn_once(OLDEST_PLACE.get(), &[b"what `;` wrote to the file is lost: ", error.text()]);
+    }
+}
+
+#[cold]
+fn warn_once(place: Place, message: &[&[u8]]) {
+    if !HAS_WARNED.replace(true) {
+        fault::warn(place, message);
+    }
+}

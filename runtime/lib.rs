@@ -22,6 +22,7 @@ pub mod typed;
 
 #[cfg(all(feature = "standalone", not(target_os = "macos")))]
 mod builtins;
+mod channel;
 mod global;
 #[cfg(feature = "standalone")]
 mod heap;

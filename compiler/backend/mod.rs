@@ -9,6 +9,7 @@ pub(crate) use builder::Builder;
 pub use isa::{Cpu, Level};
 pub(crate) use module::{Module, Product, Settings};
 pub use target::Target;
+pub(crate) use target::{Platform, System};
 
 use cranelift_codegen::ir::{Type, types};
 

@@ -1,1 +1,0 @@
-//! The connection that SimpleLang++ opens with `%`.

@@ -1,0 +1,85 @@
+//! Linux, by system calls alone, and macOS, through libSystem. rustix hides most of the difference.
+
+mod file;
+mod memory;
+mod socket;
+#[cfg_attr(target_os = "linux", path = "linux.rs")]
+#[cfg_attr(not(target_os = "linux"), path = "macos.rs")]
+mod system;
+
+pub(crate) use file::File;
+pub(super) use memory::switch_stack;
+pub(crate) use memory::{map, remap, unmap};
+pub(crate) use socket::Socket;
+pub(crate) use system::*;
+
+use super::Error;
+use rustix::event::{PollFd, PollFlags};
+use rustix::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use rustix::io::Errno;
+
+/// SIGPIPE and SIGXFSZ, which have these numbers on every target. Once they are ignored, the write
+/// that would raise one fails instead, and the program can still deliver its other output.
+const IGNORED_SIGNALS: [u8; 2] = [13, 25];
+
+#[derive(Clone, Copy)]
+pub(crate) struct Handle(i32);
+
+impl Handle {
+    fn descriptor(self) -> BorrowedFd<'static> {
+        // SAFETY: at worst the descriptor is closed, and the call that it is passed to fails.
+        unsafe { BorrowedFd::borrow_raw(self.0) }
+    }
+}
+
+pub(crate) fn standard_input() -> Handle {
+    Handle(0)
+}
+
+pub(crate) fn standard_output() -> Handle {
+    Handle(1)
+}
+
+pub(crate) fn standard_error() -> Handle {
+    Handle(2)
+}
+
+pub(crate) fn is_terminal(handle: Handle) -> bool {
+    rustix::termios::isatty(handle.descriptor())
+}
+
+pub(crate) fn read(handle: Handle, buffer: &mut [u8]) -> Result<usize, Error> {
+    retry(handle.descriptor(), PollFlags::IN, || rustix::io::read(handle.descriptor(), &mut *buffer))
+}
+
+pub(crate) fn write(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
+    retry(handle.descriptor(), PollFlags::OUT, || rustix::io::write(handle.descriptor(), bytes))
+}
+
+/// If the program was started with a standard stream closed, a new descriptor may have taken its
+/// number, and would be read or written in its place.
+fn clear_of_standard_streams(descriptor: OwnedFd) -> Option<OwnedFd> {
+    const FIRST_FREE: i32 = 3;
+    if descriptor.as_raw_fd() >= FIRST_FREE {
+        return Some(descriptor);
+    }
+    rustix::io::fcntl_dupfd_cloexec(descriptor, FIRST_FREE).ok()
+}
+
+fn retry<T>(descriptor: impl AsFd, ready: PollFlags, mut call: impl FnMut() -> Result<T, Errno>) -> Result<T, Error> {
+    loop {
+        match call() {
+            Ok(result) => return Ok(result),
+            Err(Errno::INTR) => {}
+            // The parent may have left the descriptor non-blocking.
+            Err(Errno::AGAIN) => {
+                let _ = rustix::event::poll(&mut [PollFd::new(&descriptor, ready)], None);
+            }
+            Err(Errno::PIPE) => return Err(Error::ClosedPipe),
+            Err(Errno::BADF) => return Err(Error::NotOpen),
+            Err(Errno::NOSPC | Errno::DQUOT) => return Err(Error::NoSpace),
+            Err(Errno::FBIG) => return Err(Error::TooLarge),
+            Err(_) => return Err(Error::Other),
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! Files.
+
+use super::Handle;
+use core::ffi::CStr;
+use core::ptr;
+use windows_sys::Win32::Foundation::{CloseHandle, GENERIC_READ, GENERIC_WRITE, INVALID_HANDLE_VALUE};
+use windows_sys::Win32::Globalization::{CP_ACP, CP_UTF8, MB_ERR_INVALID_CHARS, MultiByteToWideChar};
+use windows_sys::Win32::Storage::FileSystem as fs;
+
+const NAME_CAPACITY: usize = 4096;
+
+pub(crate) struct File {
+    handle: Handle,
+    pub(crate) is_writable: bool,
+}
+
+impl File {
+    /// Opens for reading and, if it may be written, for writing. It truncates nothing.
+    pub(crate) fn open(name: &CStr, create: bool) -> Option<Self> {
+        let name = widen(name)?;
+        let open = |access: u32, disposition: fs::FILE_CREATION_DISPOSITION| {
+            let sharing = fs::FILE_SHARE_READ | fs::FILE_SHARE_WRITE | fs::FILE_SHARE_DELETE;
+            // SAFETY: the name ends with a zero.
+            let handle = unsafe {
+                fs::CreateFileW(name.as_ptr(), access, sharing, ptr::null(), disposition, 0, ptr::null_mut())
+            };
+            (handle != INVALID_HANDLE_VALUE)
+                .then(|| Self { handle: Handle(handle), is_writable: access & GENERIC_WRITE != 0 })
+        };
+        open(GENERIC_READ | GENERIC_WRITE, if create { fs::OPEN_ALWAYS } else { fs::OPEN_EXISTING })
+            .or_else(|| open(GENERIC_READ, fs::OPEN_EXISTING))
+    }
+
+    pub(crate) fn handle(&self) -> Handle {
+        self.handle
+    }
+
+    /// Moves the position back. A pipe or a console has none.
+    pub(crate) fn rewind_by(&self, bytes: usize) -> bool {
+        // SAFETY: the handle is open.
+        unsafe {
+            fs::GetFileType(self.handle.0) == fs::FILE_TYPE_DISK
+                && fs::SetFilePointerEx(self.handle.0, -(bytes as i64), ptr::null_mut(), fs::FILE_CURRENT) != 0
+        }
+    }
+}
+
+impl Drop for File {
+    fn drop(&mut self) {
+        // SAFETY: the handle is open, and is not used again.
+        unsafe { CloseHandle(self.handle.0) };
+    }
+}
+
+/// A name that is not UTF-8 is read in the system's code page.
+fn widen(name: &CStr) -> Option<[u16; NAME_CAPACITY]> {
+    let mut wide = [0; NAME_CAPACITY];
+    let is_converted = [CP_UTF8, CP_ACP].into_iter().any(|code_page| {
+        let (name, wide) = (name.as_ptr().cast(), wide.as_mut_ptr());
+        // SAFETY: a length of -1 stands for the name and its zero, and the capacity is that of `wide`.
+        unsafe { MultiByteToWideChar(code_page, MB_ERR_INVALID_CHARS, name, -1, wide, NAME_CAPACITY as i32) != 0 }
+    });
+    is_converted.then_some(wide)
+}
