@@ -1,48 +1,110 @@
-//! The command line. Not part of the library's interface.
+//! The command line, a file a command. Not part of the library's interface.
 
-use crate::{Emit, Language, Level, MessageFormat, Options, Settings, Source};
-use clap::Parser;
-use std::path::PathBuf;
+mod build;
+mod check;
+mod children;
+mod flags;
+mod help;
+mod input;
+mod output;
+mod run;
+mod runner;
+mod targets;
+mod terminal;
+mod test;
+
+use crate::source::Diagnostic;
+use crate::{MessageFormat, Report};
+use clap::{ColorChoice, Parser, Subcommand};
 use std::process::ExitCode;
 
+/// An ahead-of-time compiler for SimpleLang++, Brainfck++, Plus++, shift and 41++
 #[derive(Parser)]
-enum Command {
-    /// Write a standalone executable
-    Build {
-        file: PathBuf,
-        #[arg(short)]
-        output: Option<PathBuf>,
-        #[arg(short = 'O', default_value = "2")]
-        level: Level,
-        #[arg(long, default_value = "exe")]
-        emit: Emit,
-        #[arg(long, default_value = "human")]
-        message_format: MessageFormat,
-        #[arg(long)]
-        deny_warnings: bool,
-        #[command(flatten)]
-        settings: Settings,
-    },
+#[command(name = "esoc", version, args_override_self = true, max_term_width = 110, after_help = help::overview())]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// When to colour messages; auto honours NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    color: ColorChoice,
 }
 
+#[derive(Subcommand)]
+enum Command {
+    /// Write a standalone executable
+    #[command(after_help = build::EXAMPLES)]
+    Build(build::Build),
+    /// Build a program and run it, leaving no file behind
+    #[command(after_help = run::EXAMPLES)]
+    Run(run::Run),
+    /// Report errors and warnings, and write nothing
+    #[command(after_help = check::EXAMPLES)]
+    Check(check::Check),
+    /// Build and run every program that has an expected result beside it
+    #[command(after_help = test::EXAMPLES)]
+    Test(test::Test),
+    /// List the targets, whether each is ready, and the command that makes it so
+    Targets,
+    /// Print a completion script for a shell
+    #[command(after_help = help::COMPLETION_EXAMPLES)]
+    Completions { shell: clap_complete::Shell },
+    /// Print the man page
+    #[command(hide = true)]
+    Manual,
+}
+
+/// Why a command stopped early.
+enum Failure {
+    /// The command line is wrong.
+    Usage(Diagnostic),
+    Error(Diagnostic),
+    /// Whoever read standard output has gone, and needs no explanation.
+    ClosedPipe,
+}
+
+type Outcome = Result<ExitCode, Failure>;
+
 pub fn main() -> ExitCode {
-    use std::io::Write;
-    use std::os::unix::fs::PermissionsExt;
-    let Command::Build { file, output, level, emit, message_format, deny_warnings, settings } = Command::parse();
-    let mut options = Options::new(Language::of_path(&file).expect("a known extension"));
-    (options.level, options.emit, options.settings) = (level, emit, settings);
-    if deny_warnings {
-        options.warnings = crate::Warnings::Deny;
+    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
+        terminal::set_color(terminal::color_among(std::env::args_os()));
+        error.exit()
+    });
+    terminal::set_color(arguments.color);
+    let (format, outcome) = match arguments.command {
+        Command::Build(build) => (build.flags.message_format, build.execute()),
+        Command::Run(run) => (run.flags.message_format, run.execute()),
+        Command::Check(check) => (check.flags.message_format, check.execute()),
+        Command::Test(test) => (MessageFormat::Human, test.execute()),
+        Command::Targets => return targets::run(),
+        Command::Completions { shell } => (MessageFormat::Human, help::completions(shell)),
+        Command::Manual => (MessageFormat::Human, help::manual()),
+    };
+    outcome.unwrap_or_else(|failure| failure.report(format))
+}
+
+impl Failure {
+    /// For an operation on a file or a process: "cannot `action`: the system's reason".
+    fn cannot(action: impl std::fmt::Display, error: &std::io::Error) -> Self {
+        Self::Error(Diagnostic::general(format!("cannot {action}: {}", terminal::reason(error))))
     }
-    let compilation = crate::compile(Source::read(&file).expect("a readable file"), &options);
-    eprint!("{}", compilation.report.render(message_format, false));
-    let Some(bytes) = compilation.output else { return ExitCode::FAILURE };
-    match output {
-        Some(path) => {
-            std::fs::write(&path, bytes).and_then(|()| std::fs::set_permissions(path, PermissionsExt::from_mode(0o755)))
-        }
-        None => std::io::stdout().write_all(&bytes),
+
+    fn report(self, format: MessageFormat) -> ExitCode {
+        let (diagnostic, status) = match self {
+            Self::Usage(diagnostic) => (diagnostic, 2),
+            Self::Error(diagnostic) => (diagnostic, 1),
+            Self::ClosedPipe => return ExitCode::from(141),
+        };
+        terminal::show(&Report::from(diagnostic), format);
+        ExitCode::from(status)
     }
-    .expect("a writable output");
-    ExitCode::SUCCESS
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    #[test]
+    fn the_flags_are_consistent() {
+        super::Arguments::command().debug_assert();
+    }
 }

@@ -58,6 +58,20 @@ impl Diagnostic {
     pub fn hint(self, hint: impl Into<Box<str>>) -> Self {
         Self { hint: Some(hint.into()), ..self }
     }
+
+    /// A diagnostic about the source may quote a name or a literal of any length.
+    fn abridged(self) -> Self {
+        if self.span.is_none() {
+            return self;
+        }
+        Self {
+            message: abridge(&self.message),
+            label: self.label.map(|label| abridge(&label).into()),
+            notes: self.notes.iter().map(|(span, text)| (*span, abridge(text))).collect(),
+            hint: self.hint.map(|hint| abridge(&hint).into()),
+            ..self
+        }
+    }
 }
 
 /// Collects the first few errors and warnings, and counts the others.
@@ -96,7 +110,7 @@ impl Diagnostics {
         };
         *count += 1;
         if *count <= KEPT {
-            self.kept.push(diagnostic);
+            self.kept.push(diagnostic.abridged());
         }
     }
 
@@ -127,4 +141,14 @@ pub(crate) fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'
         .filter(|&(distance, _)| distance <= tolerance)
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+fn abridge(text: &str) -> String {
+    const KEPT_AT_EACH_END: usize = 200;
+    if text.len() <= 3 * KEPT_AT_EACH_END {
+        return text.to_owned();
+    }
+    let (head, tail) =
+        (text.floor_char_boundary(KEPT_AT_EACH_END), text.ceil_char_boundary(text.len() - KEPT_AT_EACH_END));
+    format!("{}...{}", &text[..head], &text[tail..])
 }

@@ -1,6 +1,7 @@
 //! The piece of a source line that a diagnostic shows.
 
-use super::{Location, Sources, Span};
+use super::escape::is_invisible;
+use super::{Sources, Span};
 use std::ops::Range;
 
 /// How many bytes are shown on each side of the marked text, and of the marked text itself.
@@ -9,7 +10,7 @@ const REACH: usize = 60;
 const WHOLE: usize = 140;
 
 pub(super) struct Excerpt {
-    pub location: Location,
+    pub line: u32,
     pub text: String,
     pub marked: Range<usize>,
 }
@@ -28,11 +29,14 @@ impl Excerpt {
         let shown = line.floor_char_boundary(start.saturating_sub(reach))..line.ceil_char_boundary(end + reach);
         let before = if shown.start > 0 { "..." } else { "" };
         let after = if shown.end < line.len() { "..." } else { "" };
-        let marked_start = before.len() + start - shown.start;
+        // The renderer has pictures for the ASCII controls, and would pass the others on.
+        let piece = |range: Range<usize>| line[range].replace(|c: char| !c.is_ascii() && is_invisible(c), "\u{FFFD}");
+        let (head, marked) = (before.to_owned() + &piece(shown.start..start), piece(start..end));
         Self {
-            location,
-            text: format!("{before}{}{after}", &line[shown]),
-            marked: marked_start..marked_start + end - start,
+            line: location.line,
+            // The line end keeps an empty line from vanishing.
+            text: format!("{head}{marked}{}{after}\n", piece(end..shown.end)),
+            marked: head.len()..head.len() + marked.len(),
         }
     }
 }

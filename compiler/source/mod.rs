@@ -2,6 +2,7 @@
 
 mod decode;
 mod diagnostic;
+pub(crate) mod escape;
 mod excerpt;
 mod files;
 mod lookalike;

@@ -1,9 +1,11 @@
 //! Diagnostics as text, for people and for tools.
 
 use super::diagnostic::Severity;
+use super::escape::{json_line, visible};
 use super::excerpt::Excerpt;
 use super::{Diagnostic, Diagnostics, Sources, Span};
-use annotate_snippets::{AnnotationKind, Group, Level, Origin, Renderer, Snippet};
+use annotate_snippets::renderer::{DEFAULT_LINE_NUM_STYLE, Style};
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet, Title};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 use std::path::Path;
@@ -56,9 +58,9 @@ impl Report {
         });
         let all = self.diagnostics.kept.iter().cloned().chain(counts);
         all.map(|diagnostic| match format {
-            MessageFormat::Human => self.human(&diagnostic, color) + "\n\n",
+            MessageFormat::Human => self.human(&diagnostic, color) + "\n",
             MessageFormat::Short => self.short(&diagnostic) + "\n",
-            MessageFormat::Json => self.json(&diagnostic).to_string() + "\n",
+            MessageFormat::Json => json_line(&self.json(&diagnostic)),
             MessageFormat::Github => self.github(&diagnostic) + "\n",
         })
         .collect()
@@ -69,28 +71,41 @@ impl Report {
             Severity::Error => Level::ERROR,
             Severity::Warning => Level::WARNING,
         };
-        let mut first = Group::with_title(level.primary_title(visible(&diagnostic.message)));
-        if let Some(span) = diagnostic.span {
-            first = self.with_excerpt(first, span, diagnostic.label.as_deref());
+        let title = level.primary_title(visible(&diagnostic.message));
+        let mut text =
+            self.section(title, diagnostic.span, diagnostic.label.as_deref(), diagnostic.hint.as_deref(), color);
+        for (span, note) in &diagnostic.notes {
+            text += &self.section(Level::NOTE.secondary_title(visible(note)), Some(*span), None, None, color);
         }
-        if let Some(hint) = &diagnostic.hint {
-            first = first.element(Level::HELP.with_name("hint").message(visible(hint)));
-        }
-        let notes = diagnostic.notes.iter().map(|(span, text)| {
-            self.with_excerpt(Group::with_title(Level::NOTE.secondary_title(visible(text))), *span, None)
-        });
-        let groups: Vec<Group> = [first].into_iter().chain(notes).collect();
-        let renderer = if color { Renderer::styled() } else { Renderer::plain() };
-        // Excerpts are already short, and must not be cut a second time.
-        renderer.term_width(usize::from(u16::MAX)).render(&groups)
+        text
     }
 
-    fn with_excerpt<'a>(&self, group: Group<'a>, span: Span, label: Option<&str>) -> Group<'a> {
-        let Excerpt { location, text, marked } = Excerpt::new(&self.sources, span);
-        let (line, column) = (location.line as usize, location.column as usize);
-        let origin = Origin::path(visible(&self.position(span).0)).line(line).char_column(column);
-        let mark = AnnotationKind::Primary.span(marked).label(label.map(visible));
-        group.element(origin).element(Snippet::source(text).line_start(line).annotation(mark))
+    fn section(
+        &self,
+        title: Title,
+        span: Option<Span>,
+        label: Option<&str>,
+        hint: Option<&str>,
+        color: bool,
+    ) -> String {
+        let excerpt = span.map(|span| Excerpt::new(&self.sources, span));
+        let snippet = excerpt.as_ref().map(|Excerpt { line, text, marked }| {
+            let mark = AnnotationKind::Primary.span(marked.clone()).label(label.map(visible));
+            Snippet::source(text).line_start(*line as usize).annotation(mark)
+        });
+        let hint = hint.map(|hint| hint.lines().map(visible).collect::<Vec<_>>().join("\n"));
+        let group = Group::with_title(title)
+            .elements(snippet)
+            .elements(hint.map(|hint| Level::HELP.with_name("hint").message(hint)));
+        let renderer = if color { Renderer::styled() } else { Renderer::plain() };
+        // Excerpts are already short, and must not be cut a second time.
+        let text = renderer.term_width(usize::from(u16::MAX)).render(&[group]) + "\n";
+        let Some((span, excerpt)) = span.zip(excerpt) else { return text };
+
+        // The renderer would count the column from the start of the excerpt, not of the line.
+        let gutter = " ".repeat(excerpt.line.to_string().len());
+        let style = if color { DEFAULT_LINE_NUM_STYLE } else { Style::new() };
+        text.replacen('\n', &format!("\n{gutter}{style}--> {style:#}{}\n", visible(&self.place(span))), 1)
     }
 
     fn short(&self, diagnostic: &Diagnostic) -> String {
@@ -158,15 +173,74 @@ fn word(severity: Severity) -> &'static str {
     }
 }
 
-/// Escapes control characters, so that a name can neither break a line nor drive the terminal.
-fn visible(text: &str) -> String {
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        if character.is_control() {
-            escaped.extend(character.escape_default());
-        } else {
-            escaped.push(character);
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Source;
+
+    fn report(text: &str, diagnostic: Diagnostic) -> Report {
+        let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+        sources.add(Source::new("tally.41pp", text)).unwrap();
+        diagnostics.report(diagnostic);
+        Report::new(sources, diagnostics)
     }
-    escaped
+
+    /// Marks the first `marked` in `text`, and compares all that follows the title.
+    #[track_caller]
+    fn check(text: &str, marked: &str, expected: &[&str]) {
+        let start = if marked.is_empty() { text.len() } else { text.find(marked).unwrap() };
+        let report = report(text, Diagnostic::error(Span::new(start, start + marked.len()), "wrong"));
+        assert_eq!(report.render(MessageFormat::Human, false), format!("error: wrong\n{}\n\n", expected.join("\n")));
+    }
+
+    #[test]
+    fn every_format_has_the_place_the_label_the_hint_and_the_notes() {
+        let diagnostic = Diagnostic::error(Span::new(26, 32), "there is no variable called _cuont")
+            .label("did you mean _count?")
+            .hint("100% of names are declared")
+            .note(Span::new(7, 13), "this one is close");
+        let report = report("Define _count as one.\nSay _cuont.\n", diagnostic);
+        let all = MessageFormat::value_variants().iter().map(|&format| report.render(format, false));
+        insta::assert_snapshot!(all.collect::<String>());
+        let colored = report.render(MessageFormat::Human, true);
+        assert!(colored.contains('\x1B'));
+        assert_eq!(anstream::adapter::strip_str(&colored).to_string(), report.render(MessageFormat::Human, false));
+    }
+
+    #[test]
+    fn a_long_line_is_cut_and_keeps_its_column() {
+        let (side, shown) = ("é".repeat(100_000), "é".repeat(30));
+        let expected =
+            [" --> tally.41pp:1:100001", "  |", &format!("1 | ...{shown}X{shown}..."), &format!("  | {:33}^", "")];
+        check(&format!("{side}X{side}"), "X", &expected);
+    }
+
+    #[test]
+    fn the_mark_follows_tabs_and_wide_characters() {
+        check("\t日\tX", "X", &[" --> tally.41pp:1:4", "  |", "1 |     日    X", "  |           ^"]);
+    }
+
+    #[test]
+    fn control_characters_cannot_drive_the_terminal() {
+        check("\x1B[2J\u{9B}X", "X", &[" --> tally.41pp:1:6", "  |", "1 | ␛[2J\u{FFFD}X", "  |      ^"]);
+    }
+
+    #[test]
+    fn the_end_of_a_file_can_be_marked() {
+        check("ab", "", &[" --> tally.41pp:1:3", "  |", "1 | ab", "  |   ^"]);
+        check("ab\n", "", &[" --> tally.41pp:2:1", "  |", "2 |", "  | ^"]);
+        check("", "", &[" --> tally.41pp:1:1", "  |", "1 |", "  | ^"]);
+    }
+
+    #[test]
+    fn a_span_of_several_lines_is_marked_on_its_first() {
+        check(&format!("{}ab\ncd", "\n".repeat(9)), "b\nc", &["  --> tally.41pp:10:2", "   |", "10 | ab", "   |  ^"]);
+    }
+
+    #[test]
+    fn a_huge_name_does_not_make_a_huge_message() {
+        let message = format!("there is no {} here", "é".repeat(1 << 20));
+        let text = report("x", Diagnostic::error(Span::new(0, 1), message)).render(MessageFormat::Short, false);
+        assert!(text.len() < 1000 && text.contains("there is no é") && text.ends_with("é here\n"), "{text}");
+    }
 }

@@ -1,0 +1,106 @@
+//! The flags that `build`, `run` and `check` share.
+
+use super::Failure;
+use crate::source::{Diagnostic, nearest};
+use crate::{Cpu, Language, Level, MessageFormat, Options, Settings, Target, Warnings};
+use clap::Args;
+use clap::builder::{PossibleValue, TypedValueParser};
+use std::ffi::OsStr;
+
+#[derive(Args)]
+pub(super) struct Flags {
+    /// The language [default: by the file's extension]
+    #[arg(long, value_name = "LANGUAGE", value_parser = LANGUAGES)]
+    pub lang: Option<Language>,
+    /// How hard to optimise; output and status never depend on it
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "2")]
+    level: Level,
+    /// The platform to compile for, by name or by triple [default: this one]
+    #[arg(long, value_parser = TARGETS)]
+    target: Option<Target>,
+    /// Which processors the program must run on [default: baseline, but native for run]
+    #[arg(long)]
+    cpu: Option<Cpu>,
+    /// Add line tables, so that a debugger steps through the source
+    #[arg(short = 'g')]
+    debug_info: bool,
+    /// The form of errors and warnings, which go to standard error
+    #[arg(long, value_name = "FORMAT", default_value = "human")]
+    pub message_format: MessageFormat,
+    /// Hide warnings
+    #[arg(short = 'w')]
+    hide_warnings: bool,
+    /// Treat warnings as errors
+    #[arg(long)]
+    deny_warnings: bool,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl Flags {
+    /// `host_cpu` is the default when the target is this machine.
+    pub fn options(&self, language: Language, host_cpu: Cpu) -> Result<Options, Failure> {
+        language.accepts(&self.settings).map_err(|reason| Failure::Usage(Diagnostic::general(reason)))?;
+        let mut options = Options::new(language);
+        options.settings = self.settings.clone();
+        options.level = self.level;
+        options.debug_info = self.debug_info;
+        options.target = self.target.unwrap_or(options.target);
+        options.cpu = match self.cpu {
+            cpu if options.target == Target::host() => cpu.unwrap_or(host_cpu),
+            Some(Cpu::Native) => {
+                let message = format!("--cpu native means this machine's processor, not one for {}", options.target);
+                return Err(Failure::Usage(Diagnostic::general(message).hint("leave out --cpu or --target")));
+            }
+            _ => Cpu::Baseline,
+        };
+        options.warnings = match (self.deny_warnings, self.hide_warnings) {
+            (true, _) => Warnings::Deny,
+            (false, true) => Warnings::Hide,
+            (false, false) => Warnings::Show,
+        };
+        Ok(options)
+    }
+}
+
+/// Takes a name with its other spellings, and offers the usual ones to `--help` and to completion.
+#[derive(Clone)]
+pub(super) struct Named<T> {
+    parse: fn(&str) -> Result<T, String>,
+    names: fn() -> Vec<&'static str>,
+}
+
+pub(super) const TARGETS: Named<Target> = Named {
+    parse: |name| name.parse::<Target>().map_err(|error| error.to_string()),
+    names: || Target::all().map(Target::name).collect(),
+};
+
+const LANGUAGES: Named<Language> =
+    Named { parse: language_named, names: || Language::all().map(Language::name).collect() };
+
+impl<T: Clone + Send + Sync + 'static> TypedValueParser for Named<T> {
+    type Value = T;
+
+    fn parse_ref(&self, command: &clap::Command, flag: Option<&clap::Arg>, value: &OsStr) -> Result<T, clap::Error> {
+        self.parse.parse_ref(command, flag, value)
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        Some(Box::new((self.names)().into_iter().map(PossibleValue::new)))
+    }
+}
+
+fn language_named(name: &str) -> Result<Language, String> {
+    Language::named(name).ok_or_else(|| {
+        let names = (LANGUAGES.names)();
+        let likely = if name.eq_ignore_ascii_case("brainfuck") {
+            Some("simplelang")
+        } else {
+            let by_extension = Language::all().find(|language| language.extensions().contains(&name));
+            let unfinished = names.iter().copied().find(|known| known.trim_end_matches('+') == name);
+            by_extension.map(Language::name).or(unfinished).or_else(|| nearest(name, names.iter().copied()))
+        };
+        let guess = likely.map(|name| format!("; did you mean {name}?")).unwrap_or_default();
+        format!("the languages are {}{guess}", names.join(", "))
+    })
+}

@@ -1,0 +1,73 @@
+//! `esoc run`.
+
+use super::children::{Children, Reach};
+use super::flags::Flags;
+use super::input::InputFlags;
+use super::runner::Runner;
+use super::{Failure, Outcome, output, terminal};
+use crate::Cpu;
+use clap::Args;
+use std::ffi::OsStr;
+use std::io;
+use std::process::{ExitCode, ExitStatus};
+
+pub(super) const EXAMPLES: &str = "\
+Examples:
+  esoc run hello.bpp                          Build and run
+  esoc run --lang simplelang -e ',[.,]' <log  Run a one-liner
+  esoc run --target aarch64-linux sieve.ppp   Run under qemu-user";
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    input: InputFlags,
+    /// The command that runs the executable [default: qemu-user or wine for a foreign target]
+    #[arg(long, value_name = "COMMAND")]
+    runner: Option<String>,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+impl Run {
+    pub fn execute(self) -> Outcome {
+        let input = self.input.input();
+        let options = self.flags.options(input.language(self.flags.lang)?, Cpu::Native)?;
+        let runner = Runner::find(options.target, self.runner.as_deref())?;
+
+        let compilation = crate::compile(input.read()?, &options);
+        terminal::show(&compilation.report, self.flags.message_format);
+        let Some(executable) = compilation.output else { return Ok(ExitCode::FAILURE) };
+
+        let mut name = input.stem().unwrap_or("main".as_ref()).to_owned();
+        name.push(options.target.executable_suffix());
+        if runner.is_direct() {
+            // This returns only where the system forbids it, and a file may still work there.
+            #[cfg(target_os = "linux")]
+            let _ = become_program(&name, &executable);
+        }
+        let status = run_from_file(&name, &executable, &runner);
+        status.map(Children::end_like).map_err(|error| Failure::cannot("run the program", &error))
+    }
+}
+
+/// Replaces this process with the program, which never touches the disk. Its streams, signals and
+/// status then need no passing on.
+#[cfg(target_os = "linux")]
+fn become_program(name: &OsStr, executable: &[u8]) -> io::Result<()> {
+    use rustix::fs::{MemfdFlags, memfd_create};
+    use std::io::Write;
+    use std::os::fd::AsRawFd;
+    use std::os::unix::process::CommandExt;
+
+    let mut file = std::fs::File::from(memfd_create(name, MemfdFlags::CLOEXEC)?);
+    file.write_all(executable)?;
+    Err(std::process::Command::new(format!("/proc/self/fd/{}", file.as_raw_fd())).arg0(name).exec())
+}
+
+fn run_from_file(name: &OsStr, executable: &[u8], runner: &Runner) -> io::Result<ExitStatus> {
+    let children = Children::new(Reach::Process)?;
+    let folder = tempfile::Builder::new().prefix("esoc-run-").tempdir()?;
+    let path = folder.path().join(name);
+    output::replace(&path, executable, true)?;
+    children.spawn(&mut runner.command(&path))?.wait()
+}
