@@ -1,6 +1,7 @@
 //! What the unit tests share: compiling a program, running it, and seeded random cases.
 //!
 //! `ESOC_CASES` sets how many random cases each property gets, and `ESOC_SEED` which ones.
+//! `ESOC_TARGET` names a target to build for, and to run under its emulator.
 
 use crate::languages::Context;
 use crate::source::{Diagnostics, Sources};
@@ -28,6 +29,9 @@ pub struct Outcome {
 pub fn options(language: &str, flags: &[&str]) -> Options {
     let mut options = Options::new(Language::named(language).unwrap());
     options.settings = Settings::from_flags(flags.iter().copied()).unwrap();
+    if let Ok(name) = env::var("ESOC_TARGET") {
+        options.target = name.parse().unwrap();
+    }
     options
 }
 
@@ -71,7 +75,8 @@ pub fn run(text: &str, options: &Options, input: &[u8]) -> Outcome {
     #[cfg(unix)]
     fs::set_permissions(path("main.exe"), std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
 
-    let mut command = Command::new(path("main.exe"));
+    let mut command = Command::new(options.target.default_runner().map_or(path("main.exe"), Into::into));
+    command.args(options.target.default_runner().map(|_| path("main.exe"))).env("WINEDEBUG", "-all");
     command.current_dir(&folder).stdin(Stdio::from(fs::File::open(path("input")).unwrap()));
     command.stdout(fs::File::create(path("output")).unwrap()).stderr(fs::File::create(path("errors")).unwrap());
     let mut child = {

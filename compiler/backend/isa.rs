@@ -1,10 +1,11 @@
 //! Cranelift's settings.
 
-use super::Settings;
+use super::{Settings, System};
 use crate::source::Diagnostic;
 use clap::ValueEnum;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
+use std::env::consts::ARCH;
 
 /// How hard to optimise. A program's output and status never depend on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
@@ -27,7 +28,7 @@ pub enum Level {
 pub enum Cpu {
     /// Any processor of the target
     Baseline,
-    /// This machine's, with every extension it has
+    /// This machine's, with every extension it has. For another architecture it is the baseline
     Native,
 }
 
@@ -41,11 +42,16 @@ pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> 
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
         ("unwind_info", "false"),
+        // macOS refuses to load code that holds an absolute address.
+        ("is_pic", if settings.target.system() == System::MacOs { "true" } else { "false" }),
     ] {
         flags.set(name, value).map_err(|error| unsupported(&error))?;
     }
     let mut builder = isa::lookup(settings.target.triple()).map_err(|error| unsupported(&error))?;
-    if settings.cpu == Cpu::Native {
+    // riscv64 keeps to its baseline, without compressed instructions: in a large function Cranelift
+    // can leave the target of a compressed jump out of range.
+    let architecture = settings.target.architecture();
+    if settings.cpu == Cpu::Native && architecture == ARCH && architecture != "riscv64" {
         cranelift_native::infer_native_flags(&mut builder).map_err(|error| unsupported(&error))?;
     }
     builder.finish(settings::Flags::new(flags)).map_err(|error| unsupported(&error))

@@ -1,11 +1,36 @@
 //! `esoc targets`
 
 use crate::Target;
+use crate::backend::System;
+use crate::link::{self, RuntimeState};
+use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 pub(super) fn run() -> ExitCode {
-    for target in Target::all() {
-        println!("{target}");
+    match Target::all().try_for_each(|target| writeln!(io::stdout(), "{}", describe(target))) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            let _ = writeln!(io::stderr(), "error: cannot write to standard output: {error}");
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
     }
-    ExitCode::SUCCESS
+}
+
+fn describe(target: Target) -> String {
+    let (runtime, has_linker) = (link::runtime_state(target), link::has_linker(target));
+    let mut notes = vec![match runtime {
+        RuntimeState::Embedded => "runtime embedded".to_owned(),
+        RuntimeState::Cached => "runtime cached".to_owned(),
+        RuntimeState::Buildable => format!("the first `esoc build --target {target}` builds its runtime"),
+        RuntimeState::NoToolchain => link::toolchain_advice(target),
+    }];
+    notes.extend((!has_linker).then(|| link::LINKER_ADVICE.to_owned()));
+    notes.extend((target == Target::host()).then(|| "the default".to_owned()));
+    notes.extend((target.system() == System::MacOs).then(|| "untested: never run".to_owned()));
+    let state = match (runtime, has_linker) {
+        (RuntimeState::NoToolchain, _) | (_, false) => "not ready",
+        (RuntimeState::Buildable, true) => "on first use",
+        (RuntimeState::Embedded | RuntimeState::Cached, true) => "ready",
+    };
+    format!("{target:16}{state:14}{}", notes.join("; "))
 }

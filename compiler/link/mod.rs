@@ -1,17 +1,31 @@
 //! Joins a program's object file and the runtime into an executable.
 
 mod elf;
+mod lld;
+mod runtime;
 
-use crate::backend::Target;
+pub(crate) use runtime::{RuntimeState, runtime, runtime_state, toolchain_advice};
+
+use crate::backend::{System, Target};
 use crate::source::Diagnostic;
-use std::borrow::Cow;
 
-/// The runtime library for a target.
-pub(crate) fn runtime(_target: Target) -> Result<Cow<'static, [u8]>, Diagnostic> {
-    Ok(Cow::Borrowed(include_bytes!(concat!(env!("OUT_DIR"), "/runtime.a"))))
-}
+/// What to do when there is no linker.
+pub(crate) const LINKER_ADVICE: &str =
+    "install lld (`apt install lld`, `brew install lld`), or Rust from https://rustup.rs, which has rust-lld";
 
 pub(crate) fn executable(object: Vec<u8>, target: Target, debug_info: bool) -> Result<Vec<u8>, Diagnostic> {
-    elf::link(object, runtime(target)?, debug_info)
-        .map_err(|error| Diagnostic::general(format!("linking failed: {}", error.to_string())))
+    let linked = if target.system() == System::Linux {
+        elf::link(object, runtime(target)?, debug_info).map_err(|error| error.to_string())
+    } else {
+        let lld = lld::find(target).ok_or_else(|| {
+            Diagnostic::general(format!("linking for {target} needs lld, and there is none on PATH"))
+                .hint(LINKER_ADVICE)
+        })?;
+        lld::link(&lld, &object, &runtime(target)?, target, debug_info).map_err(|error| error.to_string())
+    };
+    linked.map_err(|error| Diagnostic::general(format!("linking failed: {error}")))
+}
+
+pub(crate) fn has_linker(target: Target) -> bool {
+    target.system() == System::Linux || lld::find(target).is_some()
 }

@@ -1,0 +1,99 @@
+//! A target's runtime library: embedded in esoc, or else built on first use and cached.
+
+mod cache;
+mod recipe;
+
+use crate::backend::{Platform, System, Target};
+use crate::source::Diagnostic;
+use cache::Entry;
+use indicatif::{ProgressBar, ProgressStyle};
+use recipe::{Package, Toolchain};
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+/// By the target's name.
+static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
+static PACKAGE: &Package = include!(concat!(env!("OUT_DIR"), "/package.rs"));
+
+pub(super) static SYSROOTS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| recipe::sysroots(PACKAGE));
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum RuntimeState {
+    Embedded,
+    Cached,
+    Buildable,
+    NoToolchain,
+}
+
+pub(crate) fn runtime(target: Target) -> Result<Cow<'static, [u8]>, Diagnostic> {
+    if let Some(library) = embedded(target) {
+        return Ok(Cow::Borrowed(library));
+    }
+    let entry = entry(target).ok_or_else(|| {
+        Diagnostic::general(format!("there is no folder in which to keep the runtime for {target}"))
+            .hint("set ESOC_CACHE to one")
+    })?;
+    entry.read().map_or_else(|| build(target, &entry), Ok).map(Cow::Owned)
+}
+
+pub(crate) fn runtime_state(target: Target) -> RuntimeState {
+    if embedded(target).is_some() {
+        RuntimeState::Embedded
+    } else if entry(target).is_some_and(|entry| entry.read().is_some()) {
+        RuntimeState::Cached
+    } else if Toolchain::find(&SYSROOTS, target.platform()).is_some() {
+        RuntimeState::Buildable
+    } else {
+        RuntimeState::NoToolchain
+    }
+}
+
+/// What to do about [`RuntimeState::NoToolchain`].
+pub(crate) fn toolchain_advice(target: Target) -> String {
+    let command = format!("run `rustup target add {}`", target.platform().triple);
+    if SYSROOTS.is_empty() { format!("install a current Rust from https://rustup.rs, then {command}") } else { command }
+}
+
+fn embedded(target: Target) -> Option<&'static [u8]> {
+    EMBEDDED.iter().find(|(name, _)| *name == target.name()).map(|&(_, library)| library)
+}
+
+fn entry(target: Target) -> Option<Entry> {
+    let mut key = blake3::Hasher::new();
+    key.update(include_bytes!("recipe.rs"));
+    for (path, contents) in PACKAGE {
+        key.update(path.as_bytes()).update(blake3::hash(contents).as_bytes());
+    }
+    Some(Entry::new(&cache::root()?, target, key.finalize()))
+}
+
+fn build(target: Target, entry: &Entry) -> Result<Vec<u8>, Diagnostic> {
+    let toolchain = Toolchain::find(&SYSROOTS, target.platform()).ok_or_else(|| {
+        Diagnostic::general(format!("the runtime for {target} is not built yet, and no Rust on PATH can build it"))
+            .hint(format!(
+                "{}; on Debian, `apt install rustc-web cargo-web rust-web-src` also works",
+                toolchain_advice(target)
+            ))
+    })?;
+    let progress = show_progress(format!("Building the runtime for {target}; this happens once"));
+    let library = entry.fill(|folder| toolchain.build(PACKAGE, target.platform(), folder));
+    progress.finish_and_clear();
+    library.map_err(|error| Diagnostic::general(format!("cannot build the runtime for {target}: {error}")))
+}
+
+/// A spinner on a terminal, and elsewhere one line.
+fn show_progress(message: String) -> ProgressBar {
+    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})").expect("the template is valid");
+    let progress = ProgressBar::new_spinner().with_style(style);
+    if progress.is_hidden() {
+        // A closed standard error is no reason to stop.
+        let _ = writeln!(io::stderr(), "{message}");
+    } else {
+        progress.set_message(message);
+        progress.enable_steady_tick(Duration::from_millis(100));
+    }
+    progress
+}
