@@ -1,5 +1,6 @@
 //! One program's functions and data, on their way to an object file.
 
+use super::debug::DebugInfo;
 use super::{Builder, Cpu, Level, Target, WORD, isa};
 use crate::source::{Diagnostic, Sources, Span};
 use cranelift_codegen::control::ControlPlane;
@@ -46,6 +47,7 @@ pub(crate) struct Module<'a> {
     waiting: Vec<Definition>,
     waiting_instructions: usize,
     listing: String,
+    debug_info: Option<DebugInfo<'a>>,
     error: Option<String>,
 }
 
@@ -65,6 +67,7 @@ impl<'a> Module<'a> {
             settings,
             sources,
             object: ObjectModule::new(object.map_err(internal_error)?),
+            debug_info: settings.debug_info.then(|| DebugInfo::new(sources, &*isa)),
             isa,
             constants: FxHashMap::default(),
             declared_functions: 0,
@@ -163,7 +166,13 @@ impl<'a> Module<'a> {
         self.compile_waiting();
         match (self.error, self.settings.product) {
             (Some(error), _) => Err(internal_error(error)),
-            (None, Product::Object) => self.object.finish().emit().map_err(internal_error),
+            (None, Product::Object) => {
+                let mut product = self.object.finish();
+                if let Some(debug_info) = self.debug_info {
+                    debug_info.write(&mut product).map_err(internal_error)?;
+                }
+                product.emit().map_err(internal_error)
+            }
             (None, Product::Clif | Product::Assembly) => Ok(self.listing.into_bytes()),
         }
     }
@@ -211,6 +220,9 @@ impl<'a> Module<'a> {
         if let Some(assembly) = &code.vcode {
             let line = self.sources.locate(definition.span.start).line;
             self.listing += &format!("; {}, from line {line}\n{assembly}\n", definition.name);
+        }
+        if let Some(debug_info) = &mut self.debug_info {
+            debug_info.add_function(definition.id, &definition.name, definition.span, code, &*self.isa);
         }
         let relocations = code.buffer.relocs().iter();
         let relocations: Vec<_> = relocations

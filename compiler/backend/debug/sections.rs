@@ -1,0 +1,94 @@
+//! Puts DWARF into an ELF, COFF or Mach-O object.
+
+use cranelift_module::FuncId;
+use cranelift_object::ObjectProduct;
+use cranelift_object::object::write::{self as object, StandardSegment};
+use cranelift_object::object::{BinaryFormat, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
+use gimli::LittleEndian;
+use gimli::write::{DwarfUnit, EndianVec, FrameTable, RelocateWriter, Relocation, RelocationTarget, Sections, Writer};
+use rustc_hash::FxHashMap;
+use std::error::Error;
+
+#[derive(Clone)]
+struct Section {
+    bytes: EndianVec<LittleEndian>,
+    relocations: Vec<Relocation>,
+}
+
+/// The number of a symbol in `dwarf` and `frames` is that of its function.
+pub(super) fn write(
+    dwarf: &mut DwarfUnit,
+    frames: &FrameTable,
+    product: &mut ObjectProduct,
+) -> Result<(), Box<dyn Error>> {
+    let mut sections = Sections::new(Section { bytes: EndianVec::new(LittleEndian), relocations: Vec::new() });
+    dwarf.write(&mut sections)?;
+    frames.write_debug_frame(&mut sections.debug_frame)?;
+
+    let format = product.object.format();
+    let mut placed = FxHashMap::default();
+    sections.for_each_mut(|id, section| {
+        if section.len() == 0 {
+            return Ok::<_, gimli::write::Error>(());
+        }
+        let mut name = id.name().to_owned();
+        if format == BinaryFormat::MachO {
+            name = name.replace('.', "__");
+            section.resolve_offsets()?;
+        }
+        let segment = product.object.segment_name(StandardSegment::Debug).to_vec();
+        let place = product.object.add_section(segment, name.into_bytes(), SectionKind::Debug);
+        product.object.set_section_data(place, section.bytes.take(), 1);
+        placed.insert(id, place);
+        Ok(())
+    })?;
+
+    sections.for_each(|id, section| {
+        section.relocations.iter().try_for_each(|relocation| {
+            let (symbol, kind) = match relocation.target {
+                RelocationTarget::Symbol(function) => {
+                    (product.function_symbol(FuncId::from_u32(function as u32)), RelocationKind::Absolute)
+                }
+                RelocationTarget::Section(other) => {
+                    let kind = if format == BinaryFormat::Coff {
+                        RelocationKind::SectionOffset
+                    } else {
+                        RelocationKind::Absolute
+                    };
+                    (product.object.section_symbol(placed[&other]), kind)
+                }
+            };
+            let flags =
+                RelocationFlags::Generic { kind, encoding: RelocationEncoding::Generic, size: relocation.size * 8 };
+            let (offset, addend) = (relocation.offset as u64, relocation.addend);
+            product.object.add_relocation(placed[&id], object::Relocation { offset, symbol, addend, flags })
+        })
+    })?;
+    Ok(())
+}
+
+impl Section {
+    /// Mach-O's linker never joins these sections, so an offset into one is final.
+    fn resolve_offsets(&mut self) -> gimli::write::Result<()> {
+        let is_offset = |relocation: &mut Relocation| matches!(relocation.target, RelocationTarget::Section(_));
+        self.relocations
+            .extract_if(.., is_offset)
+            .try_for_each(|offset| self.bytes.write_udata_at(offset.offset, offset.addend as u64, offset.size))
+    }
+}
+
+impl RelocateWriter for Section {
+    type Writer = EndianVec<LittleEndian>;
+
+    fn writer(&self) -> &Self::Writer {
+        &self.bytes
+    }
+
+    fn writer_mut(&mut self) -> &mut Self::Writer {
+        &mut self.bytes
+    }
+
+    fn relocate(&mut self, relocation: Relocation) {
+        self.relocations.push(relocation);
+    }
+}
