@@ -15,7 +15,7 @@ Examples:
   esoc build hello.bpp                          Write ./hello
   esoc build sieve.ppp --target x86_64-windows  Write ./sieve.exe
   esoc build pi.b --cell-bits 16 -o bin/pi      Choose the cell width and the output
-  esoc build -g -O0 sort.shift                  Build for a debugger
+  esoc build -g sort.shift                      Build for a debugger
   esoc build --emit ir tally.41pp               Show the optimised program";
 
 #[derive(Args)]

@@ -12,9 +12,9 @@ pub(super) struct Flags {
     /// The language [default: by the file's extension]
     #[arg(long, value_name = "LANGUAGE", value_parser = LANGUAGES)]
     pub lang: Option<Language>,
-    /// How hard to optimise; output and status never depend on it
-    #[arg(short = 'O', value_name = "LEVEL", default_value = "2")]
-    level: Level,
+    /// How hard to optimise; output and status never depend on it [default: 2, but 0 with -g]
+    #[arg(short = 'O', value_name = "LEVEL")]
+    level: Option<Level>,
     /// The platform to compile for, by name or by triple [default: this one]
     #[arg(long, value_parser = TARGETS)]
     target: Option<Target>,
@@ -43,7 +43,8 @@ impl Flags {
         language.accepts(&self.settings).map_err(|reason| Failure::Usage(Diagnostic::general(reason)))?;
         let mut options = Options::new(language);
         options.settings = self.settings.clone();
-        options.level = self.level;
+        // The optimiser merges lines and runs some at compile time, which leaves nowhere to stop.
+        options.level = self.level.unwrap_or(if self.debug_info { Level::None } else { Level::Full });
         options.debug_info = self.debug_info;
         options.target = self.target.unwrap_or(options.target);
         options.cpu = match self.cpu {
