@@ -41,7 +41,7 @@ pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> 
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
-        ("unwind_info", "false"),
+        ("unwind_info", if settings.debug_info { "true" } else { "false" }),
         // macOS refuses to load code that holds an absolute address.
         ("is_pic", if settings.target.system() == System::MacOs { "true" } else { "false" }),
     ] {
