@@ -6,12 +6,38 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::thread;
+use std::time::{Duration, Instant};
 use tempfile::TempDir;
 
 pub const ESOC: &str = env!("CARGO_BIN_EXE_esoc");
 
 pub fn example(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("examples").join(path)
+}
+
+/// Whether a command that a test needs succeeds. If not, the test should return: this says that it
+/// was skipped, or fails it when `ESOC_REQUIRE_TOOLS` is set.
+#[track_caller]
+pub fn has_tool(command: &[&str]) -> bool {
+    let works = Command::new(command[0]).args(&command[1..]).output().is_ok_and(|output| output.status.success());
+    if !works {
+        let (test, command) = (thread::current(), command.join(" "));
+        assert!(std::env::var_os("ESOC_REQUIRE_TOOLS").is_none(), "`{command}` does not work");
+        // The test harness would swallow `eprintln!`.
+        writeln!(std::io::stderr(), "skipped {}: `{command}` does not work", test.name().unwrap_or_default()).unwrap();
+    }
+    works
+}
+
+/// Waits for something that another process does.
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < Duration::from_secs(60), "it never happened");
+        thread::sleep(Duration::from_millis(5));
+    }
 }
 
 #[derive(Debug)]
@@ -32,12 +58,18 @@ impl Finished {
         assert_eq!(self.status, Some(status), "{}\n{}", String::from_utf8_lossy(&self.stdout), self.stderr);
         self
     }
+
+    #[track_caller]
+    pub fn expect_message(self, text: &str) -> Self {
+        assert!(self.stderr.contains(text), "standard error lacks {text:?}:\n{}", self.stderr);
+        self
+    }
 }
 
 pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
     let mut stdin = child.stdin.take().unwrap();
-    let output = std::thread::scope(|scope| {
+    let output = thread::scope(|scope| {
         // A program need not read all its input.
         scope.spawn(move || stdin.write_all(input).ok());
         child.wait_with_output().unwrap()
@@ -64,6 +96,14 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    /// What a folder in this one holds, in order.
+    pub fn names(&self, folder: &str) -> Vec<String> {
+        let entries = fs::read_dir(self.path(folder)).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
     }
 
     /// A command that runs in this folder.
