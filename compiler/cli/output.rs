@@ -2,7 +2,7 @@
 
 use super::{Failure, terminal};
 use crate::source::Diagnostic;
-use std::fs;
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
@@ -27,22 +27,52 @@ pub(super) fn replace(path: &Path, bytes: &[u8], executable: bool) -> io::Result
     let old = match fs::metadata(path) {
         Ok(old) if old.is_dir() => return Err(io::Error::other("it is a folder")),
         // A device or a pipe must stay what it is.
-        Ok(old) if !old.is_file() => return fs::OpenOptions::new().write(true).open(path)?.write_all(bytes),
+        Ok(old) if !old.is_file() => return File::options().write(true).open(path)?.write_all(bytes),
         Ok(old) if old.permissions().readonly() => return Err(io::Error::other("it is read-only")),
         Ok(old) => Some(old),
         Err(error) if error.kind() == ErrorKind::NotFound => None,
         Err(error) => return Err(error),
     };
     let path = behind_links(path);
-    let mut builder = tempfile::Builder::new();
+    let folder = Path::new(".").join(path.parent().unwrap_or(&path));
+    let fill = |file: &mut File| {
+        file.write_all(bytes)?;
+        old.as_ref().filter(|_| !executable).map_or(Ok(()), |old| file.set_permissions(old.permissions()))
+    };
+    let mut options = File::options();
     #[cfg(unix)]
-    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(if executable { 0o777 } else { 0o666 }));
-    let mut new = builder.prefix(".esoc-").tempfile_in(path.parent().unwrap_or(&path))?;
-    new.as_file_mut().write_all(bytes)?;
-    if let Some(old) = old.filter(|_| !executable) {
-        new.as_file().set_permissions(old.permissions())?;
+    std::os::unix::fs::OpenOptionsExt::mode(options.write(true), if executable { 0o777 } else { 0o666 });
+    #[cfg(target_os = "linux")]
+    if let Ok(new) = fill_then_name(&folder, options.clone(), fill) {
+        return Ok(new.persist(&path)?);
     }
+    let mut new = temporary().make_in(folder, |name| options.write(true).create_new(true).open(name))?;
+    fill(new.as_file_mut())?;
     Ok(new.into_temp_path().persist(&path)?)
+}
+
+/// Until it is whole the file has no name, so a kill leaves nothing. Some file systems cannot do this.
+#[cfg(target_os = "linux")]
+fn fill_then_name(
+    folder: &Path,
+    mut options: fs::OpenOptions,
+    fill: impl Fn(&mut File) -> io::Result<()>,
+) -> io::Result<tempfile::TempPath> {
+    use rustix::fs::{AtFlags, CWD, OFlags, linkat};
+    use std::os::fd::AsRawFd;
+    use std::os::unix::fs::OpenOptionsExt;
+
+    let mut file = options.custom_flags(OFlags::TMPFILE.bits() as i32).open(folder)?;
+    fill(&mut file)?;
+    let nameless = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let link = |name: &Path| Ok(linkat(CWD, &nameless, CWD, name, AtFlags::SYMLINK_FOLLOW)?);
+    Ok(temporary().make_in(folder, link)?.into_temp_path())
+}
+
+fn temporary() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".esoc-");
+    builder
 }
 
 /// Where a chain of symbolic links leads, even if no file is there yet.

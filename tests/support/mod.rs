@@ -25,7 +25,7 @@ pub fn has_tool(command: &[&str]) -> bool {
         let (test, command) = (thread::current(), command.join(" "));
         assert!(std::env::var_os("ESOC_REQUIRE_TOOLS").is_none(), "`{command}` does not work");
         // The test harness would swallow `eprintln!`.
-        writeln!(std::io::stderr(), "skipped {}: `{command}` does not work", test.name().unwrap_or_default()).unwrap();
+        let _ = writeln!(std::io::stderr(), "skipped {}: `{command}` does not work", test.name().unwrap_or_default());
     }
     works
 }
@@ -74,7 +74,11 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
         scope.spawn(move || stdin.write_all(input).ok());
         child.wait_with_output().unwrap()
     });
-    Finished { status: output.status.code(), stdout: output.stdout, stderr: String::from_utf8_lossy(&output.stderr).into_owned() }
+    Finished {
+        status: output.status.code(),
+        stdout: output.stdout,
+        stderr: String::from_utf8_lossy(&output.stderr).into_owned(),
+    }
 }
 
 pub struct Folder(TempDir);

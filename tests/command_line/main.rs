@@ -1,0 +1,19 @@
+//! The `esoc` command, as a user or a CI job meets it.
+
+mod building;
+mod debugging;
+mod examples;
+mod messages;
+#[cfg(unix)]
+mod output;
+#[cfg(target_os = "linux")]
+mod processes;
+mod reports;
+#[path = "../support/mod.rs"]
+mod support;
+mod testing;
+
+const CAT: &str = ",[.,]";
+const PRINT_A: &str = "++++++++[>++++++++<-]>+.";
+const ENDLESS: &str = "+[]";
+const ENDLESS_PRINTING: &str = "+[.]";

@@ -1,0 +1,68 @@
+//! However esoc ends, it leaves no process and no temporary file.
+
+use crate::ENDLESS;
+use crate::support::{ESOC, Folder, finish, wait_until};
+use rustix::process::{Pid, Signal, kill_process};
+use std::fs;
+use std::os::unix::process::ExitStatusExt;
+use std::process::{Command, Stdio};
+
+/// Runs the program as a child of its own, and notes that child's id.
+const PARENT: &str = r#""$1" & echo $! >"$ID_FILE"; wait"#;
+/// Becomes the program.
+const WRAPPER: &str = r#"echo $$ >"$ID_FILE"; exec "$1""#;
+
+fn esoc(folder: &Folder, runner: &str, arguments: &[&str]) -> Command {
+    folder.write("endless.b", ENDLESS).write("endless.out", "").write("runner.sh", runner);
+    fs::create_dir(folder.path("temporary")).unwrap();
+    let mut command = folder.command(ESOC);
+    command.args(arguments).arg(format!("--runner=sh '{}'", folder.path("runner.sh").display()));
+    command.env("TMPDIR", folder.path("temporary")).env("ID_FILE", folder.path("id"));
+    command
+}
+
+fn program_id(folder: &Folder) -> Option<u32> {
+    fs::read_to_string(folder.path("id")).ok()?.strip_suffix('\n')?.parse().ok()
+}
+
+fn expect_nothing_left(folder: &Folder) {
+    let status = format!("/proc/{}/status", program_id(folder).unwrap());
+    wait_until(|| !fs::read_to_string(&status).is_ok_and(|status| !status.contains("zombie")));
+    assert_eq!(folder.names("temporary"), [""; 0]);
+}
+
+fn terminate(mut command: Command, is_running: impl Fn(u32) -> bool) {
+    let mut esoc = command.stdout(Stdio::null()).spawn().unwrap();
+    wait_until(|| is_running(esoc.id()));
+    kill_process(Pid::from_child(&esoc), Signal::TERM).unwrap();
+    assert_eq!(esoc.wait().unwrap().signal(), Some(Signal::TERM.as_raw()));
+}
+
+#[test]
+fn a_test_that_runs_over_is_killed_with_its_children() {
+    let folder = Folder::new();
+    finish(&mut esoc(&folder, PARENT, &["test", ".", "--timeout", "2"]), b"").expect_status(1);
+    expect_nothing_left(&folder);
+}
+
+#[test]
+fn a_signal_to_test_ends_the_programs_too() {
+    let folder = Folder::new();
+    terminate(esoc(&folder, PARENT, &["test", ".", "--timeout", "600"]), |_| program_id(&folder).is_some());
+    expect_nothing_left(&folder);
+}
+
+#[test]
+fn a_signal_to_run_reaches_a_program_under_a_runner() {
+    let folder = Folder::new();
+    terminate(esoc(&folder, WRAPPER, &["run", "endless.b"]), |_| program_id(&folder).is_some());
+    expect_nothing_left(&folder);
+}
+
+#[test]
+fn run_becomes_the_program_and_needs_no_temporary_folder() {
+    let folder = Folder::new();
+    let mut command = folder.write("endless.b", ENDLESS).command(ESOC);
+    command.args(["run", "-w", "endless.b"]).env("TMPDIR", folder.path("missing"));
+    terminate(command, |id| fs::read(format!("/proc/{id}/cmdline")).unwrap() == b"endless\0");
+}
