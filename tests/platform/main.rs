@@ -1,0 +1,14 @@
+//! Compiled programs among real files, sockets and faults, on every target that can run here.
+
+#![cfg(target_os = "linux")]
+
+mod faults;
+mod files;
+mod harness;
+mod macos;
+mod names;
+mod sockets;
+#[path = "../support/mod.rs"]
+mod support;
+mod targets;
+mod toolchains;
