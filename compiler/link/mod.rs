@@ -4,7 +4,7 @@ mod elf;
 mod lld;
 mod runtime;
 
-pub(crate) use runtime::{RuntimeState, runtime, runtime_state, toolchain_advice};
+pub(crate) use runtime::{RuntimeState, hide_progress, runtime, runtime_state, toolchain_advice};
 
 use crate::backend::{System, Target};
 use crate::source::Diagnostic;

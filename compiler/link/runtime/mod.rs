@@ -1,18 +1,18 @@
 //! A target's runtime library: embedded in esoc, or else built on first use and cached.
 
 mod cache;
+mod progress;
 mod recipe;
+
+pub(crate) use progress::hide_progress;
 
 use crate::backend::{Platform, System, Target};
 use crate::source::Diagnostic;
 use cache::Entry;
-use indicatif::{ProgressBar, ProgressStyle};
 use recipe::{Package, Toolchain};
 use std::borrow::Cow;
-use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::LazyLock;
-use std::time::Duration;
 
 /// By the target's name.
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
@@ -78,22 +78,8 @@ fn build(target: Target, entry: &Entry) -> Result<Vec<u8>, Diagnostic> {
                 toolchain_advice(target)
             ))
     })?;
-    let progress = show_progress(format!("Building the runtime for {target}; this happens once"));
+    let progress = progress::show(format!("Building the runtime for {target}; this happens once"));
     let library = entry.fill(|folder| toolchain.build(PACKAGE, target.platform(), folder));
     progress.finish_and_clear();
     library.map_err(|error| Diagnostic::general(format!("cannot build the runtime for {target}: {error}")))
-}
-
-/// A spinner on a terminal, and elsewhere one line.
-fn show_progress(message: String) -> ProgressBar {
-    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})").expect("the template is valid");
-    let progress = ProgressBar::new_spinner().with_style(style);
-    if progress.is_hidden() {
-        // A closed standard error is no reason to stop.
-        let _ = writeln!(io::stderr(), "{message}");
-    } else {
-        progress.set_message(message);
-        progress.enable_steady_tick(Duration::from_millis(100));
-    }
-    progress
 }
