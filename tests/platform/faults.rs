@@ -1,9 +1,10 @@
 //! Compiled programs in a hostile process: full disks, closed streams, limits and interruptions.
 
 use crate::harness::{
-    Program, SEVENS, each, has_tool, long_text, open_file, open_socket, runnable_linux_targets, runnable_targets,
+    Program, SEVENS, each, long_text, open_file, open_socket, runnable_linux_targets, runnable_targets,
 };
 use crate::sockets::listen;
+use crate::support::has_tool;
 use esoc::Target;
 use std::io::{self, Read, Write};
 use std::os::fd::OwnedFd;
@@ -130,7 +131,7 @@ fn short_reads_and_writes_on_streams_that_do_not_block_lose_nothing() {
 
 #[test]
 fn interrupted_calls_are_made_again() {
-    if !has_tool("strace") {
+    if !has_tool(&["strace", "true"]) {
         return;
     }
     let (listener, port) = listen();

@@ -1,15 +1,11 @@
 //! Builds programs for a target and runs them there, and writes the SimpleLang++ that tests need.
 
-use crate::support::{Finished, Folder, finish};
+use crate::support::{ESOC, Finished, Folder, finish, has_tool};
 use esoc::Target;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
-use std::time::Duration;
-
-/// Only a test that has already failed waits this long.
-pub const PATIENCE: Duration = Duration::from_secs(60);
 
 /// A program in each language that prints `7` and a newline.
 pub const SEVENS: [(&str, &str); 6] = [
@@ -21,28 +17,10 @@ pub const SEVENS: [(&str, &str); 6] = [
     ("seven.41pp", "Say (3 + 4)."),
 ];
 
-/// Says that something is skipped for want of `what`, or fails where tools are required.
-pub fn skip(what: &str) {
-    assert!(std::env::var_os("ESOC_REQUIRE_TOOLS").is_none(), "{what} is required");
-    // Unlike `eprintln!`, this is not captured.
-    writeln!(io::stderr(), "skipped: the tests that need {what}").unwrap();
-}
-
-pub fn has_tool(name: &str) -> bool {
-    which::which(name).inspect_err(|_| skip(name)).is_ok()
-}
-
 pub fn buildable_targets() -> &'static [Target] {
     static TARGETS: LazyLock<Vec<Target>> = LazyLock::new(|| {
-        let listing = Folder::new().esoc(&["targets"]).expect_status(0);
-        let is_buildable = |target: &Target| {
-            let line = listing.text().lines().find(|line| line.starts_with(target.name())).unwrap();
-            let is_ready = !line.contains("not ready");
-            if !is_ready {
-                skip(&format!("a toolchain for {target}"));
-            }
-            is_ready
-        };
+        let is_buildable =
+            |target: &Target| has_tool(&["sh", "-c", &format!("! '{ESOC}' targets | grep '^{target} *not ready'")]);
         Target::all().filter(is_buildable).collect()
     });
     &TARGETS
@@ -50,7 +28,9 @@ pub fn buildable_targets() -> &'static [Target] {
 
 pub fn runnable_targets() -> impl Iterator<Item = Target> {
     static TARGETS: LazyLock<Vec<Target>> = LazyLock::new(|| {
-        let runs = |target: &Target| *target == Target::host() || target.default_runner().is_some_and(has_tool);
+        let runs = |target: &Target| {
+            *target == Target::host() || target.default_runner().is_some_and(|runner| has_tool(&[runner, "--version"]))
+        };
         buildable_targets().iter().copied().filter(runs).collect()
     });
     // A failing test shows what it printed.

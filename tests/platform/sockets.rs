@@ -1,12 +1,15 @@
 //! `%`, `^` and `!`, with peers on the loopback interface.
 
-use crate::harness::{PATIENCE, Program, each, long_text, open_socket, runnable_targets, skip};
-use crate::support::example;
+use crate::harness::{Program, each, long_text, open_socket, runnable_targets};
+use crate::support::{example, wait_until};
 use esoc::Target;
-use std::io::{ErrorKind, Read, Write};
+use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 use std::{fs, thread};
+
+/// Only a test that has already failed waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
 
 pub fn listen() -> (TcpListener, u16) {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -23,15 +26,12 @@ fn connect(address: &str, port: u16) -> TcpStream {
     keep_trying(|| TcpStream::connect((address, port)))
 }
 
-fn keep_trying(attempt: impl Fn() -> std::io::Result<TcpStream>) -> TcpStream {
-    let started = Instant::now();
-    loop {
-        match attempt() {
-            Ok(stream) => return stream.set_read_timeout(Some(PATIENCE)).map(|()| stream).unwrap(),
-            Err(error) => assert!(started.elapsed() < PATIENCE, "{error}"),
-        }
-        thread::sleep(Duration::from_millis(10));
-    }
+fn keep_trying(attempt: impl Fn() -> io::Result<TcpStream>) -> TcpStream {
+    let mut stream = None;
+    wait_until(|| stream.insert(attempt()).is_ok());
+    let stream = stream.unwrap().unwrap();
+    stream.set_read_timeout(Some(PATIENCE)).unwrap();
+    stream
 }
 
 #[track_caller]
@@ -121,7 +121,9 @@ fn a_server_listens_only_where_it_is_told() {
 
 #[test]
 fn ipv6_serves_and_localhost_falls_back_to_it() {
-    let Ok(listener) = TcpListener::bind("[::1]:0") else { return skip("IPv6") };
+    let Ok(listener) = TcpListener::bind("[::1]:0") else {
+        return io::stderr().write_all(b"skipped the IPv6 test: this machine has no ::1\n").unwrap();
+    };
     let (theirs, ours) = (listener.local_addr().unwrap().port(), listen().1);
     let source =
         [("::1", theirs), ("localhost", theirs), ("", ours)].map(|(host, port)| open_socket(host, port) + ".+^%");

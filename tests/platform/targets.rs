@@ -1,7 +1,7 @@
 //! Every language on every target, and linking by hand.
 
-use crate::harness::{Program, SEVENS, buildable_targets, has_tool, runnable_targets};
-use crate::support::{ESOC, Folder, finish};
+use crate::harness::{Program, SEVENS, buildable_targets, runnable_targets};
+use crate::support::{ESOC, Folder, finish, has_tool};
 use esoc::Target;
 use object::Object;
 use std::fs;
@@ -76,7 +76,7 @@ fn an_object_and_its_runtime_link_by_hand() {
             }
             _ => (lld.as_str(), "-flavor gnu --gc-sections -o seven.exe"),
         };
-        if has_tool(linker) {
+        if has_tool(&["which", linker]) {
             finish(folder.command(linker).args(flags.split(' ')).args(["seven.o", "runtime.a"]), b"").expect_status(0);
             assert_eq!(Program { path: folder.path("seven.exe"), folder, target }.run(b"").text(), "7\n");
         }

@@ -1,10 +1,9 @@
 //! Finding a toolchain and caching what it builds, with stand-ins for Rust.
 
-use crate::harness::{PATIENCE, Running};
-use crate::support::{ESOC, Finished, Folder, finish};
+use crate::harness::Running;
+use crate::support::{ESOC, Finished, Folder, finish, wait_until};
 use esoc::Target;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 const TARGET: &str = "riscv64-linux";
@@ -123,11 +122,7 @@ fn a_killed_build_leaves_a_cache_that_two_more_can_share() {
     let before = "if mkdir first; then while sleep 0.05; do echo >&2 || exit 1; done; fi";
     let machine = Machine::new().with_rust("rust", "1.95.0", WITH_TARGET, before);
     let first = Running(machine.build_command().stderr(Stdio::null()).spawn().unwrap());
-    let started = Instant::now();
-    while !machine.folder.path("first").exists() {
-        assert!(started.elapsed() < PATIENCE);
-        thread::sleep(Duration::from_millis(10));
-    }
+    wait_until(|| machine.folder.path("first").exists());
     thread::scope(|scope| {
         for _ in 0..2 {
             scope.spawn(|| machine.build().expect_status(0));

@@ -2,7 +2,7 @@
 //!
 //! ```text
 //! v1/TARGET/lock                     held while TARGET's runtime is built
-//! v1/TARGET/build/                   cargo's folder, kept so that the next version builds sooner
+//! v1/TARGET/build/                   cargo's folder, meanwhile
 //! v1/TARGET/VERSION-KEY.runtime      the library's BLAKE3 hash, then the library
 //! ```
 //!
@@ -43,10 +43,12 @@ impl Entry {
             return Ok(library);
         }
         let workspace = self.folder.join("build");
-        let library = build(&workspace).inspect_err(|_| {
-            // Something left there by a crash may be the cause, and would fail every later build too.
+        let library = build(&workspace);
+        // It is large, and only worth keeping for an esoc whose runtime is being worked on.
+        if library.is_err() || !cfg!(debug_assertions) {
             let _ = fs::remove_dir_all(&workspace);
-        })?;
+        }
+        let library = library?;
         self.write(&library).map_err(|error| self.unwritable(&error))?;
         drop(lock);
         Ok(library)
