@@ -1,7 +1,7 @@
 //! The files of one program, and the way from an offset to a line and column.
 
 use super::decode::decode;
-use super::{Diagnostic, SOURCE_LIMIT, Span};
+use super::{Diagnostic, Lookalike, SOURCE_LIMIT, Span};
 use esoc_runtime::abi::Place;
 use std::fs::File;
 use std::io::{self, Read};
@@ -125,6 +125,16 @@ impl Sources {
         })
     }
 
+    /// An error for the first character in `span` that an editor, not the author, put there.
+    pub fn stray_character(&self, span: Span) -> Option<Diagnostic> {
+        let file = &self.files[self.index_at(span.start)];
+        let start = span.range().start;
+        let mut characters = file.text[start - file.start..span.range().end - file.start].char_indices();
+        let lookalike =
+            || characters.find_map(|(offset, character)| Some(Lookalike::of(character)?.error(start + offset)));
+        self.encoding_error(span).or_else(lookalike)
+    }
+
     fn index_at(&self, offset: u32) -> usize {
         self.files.partition_point(|file| file.start <= offset as usize) - 1
     }
@@ -134,6 +144,17 @@ impl SourceFile {
     /// The name without its folders, as run-time errors give it.
     pub fn short_name(&self) -> String {
         self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into_owned()
+    }
+
+    /// The number and the span of each line that is not blank, without the white space around it.
+    pub fn trimmed_lines(&self) -> impl Iterator<Item = (u32, Span)> {
+        let is_blank = |character: char| character.is_whitespace() && Lookalike::of(character).is_none();
+        (1..=self.line_starts.len() as u32).filter_map(move |line| {
+            let range = self.line_range(line);
+            let text = self.text[range.clone()].trim_start_matches(is_blank);
+            let start = self.start + range.end - text.len();
+            (!text.is_empty()).then(|| (line, Span::new(start, start + text.trim_end_matches(is_blank).len())))
+        })
     }
 
     /// Where a line, counted from 1, lies in `text`, without its line end.

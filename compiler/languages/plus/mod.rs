@@ -1,8 +1,39 @@
+//! Plus++: a statement a line, with numbers written in `+` and `-`.
+
+mod labels;
+mod parse;
+mod slips;
+#[cfg(test)]
+mod tests;
+
 use super::Context;
 use crate::models::Model;
-use crate::source::Diagnostic;
+use crate::models::lines::{Graph, Line, Machine, Word};
+use crate::source::{Sources, Span};
+use labels::Labels;
+use parse::Parser;
+
+const MACHINE: Machine = Machine { word: Word::Unsigned16, cells: 1 << 16 };
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    context.diagnostics.report(Diagnostic::general("this language is not implemented yet"));
-    None
+    let graph = Graph::build(MACHINE, lines(context));
+    graph.warn(context.diagnostics);
+    Some(Box::new(graph))
+}
+
+/// The statements that have no error.
+fn lines<'a>(context: &'a mut Context) -> impl Iterator<Item = Line> + 'a {
+    let sources = &*context.sources;
+    let mut parser = Parser::new(sources, Labels::find(sources.main()), context.diagnostics);
+    let code = sources.main().trimmed_lines().filter(|&(_, span)| !is_comment(sources, span));
+    code.filter_map(move |(number, span)| Some(Line { number, span, statement: parser.statement(span)? }))
+}
+
+/// A label is a comment too. So is a line that starts with a letter of a legacy code page, which
+/// cannot be decoded; but if code follows that character, it was a no-break space or the like.
+fn is_comment(sources: &Sources, line: Span) -> bool {
+    let text = &sources.main().text[line.range()];
+    let rest = text.trim_start_matches(char::REPLACEMENT_CHARACTER);
+    let is_code = rest.trim_start().starts_with(['(', '[']) && rest.ends_with([';', '}']);
+    text.starts_with(char::is_alphabetic) || (rest.len() < text.len() && !is_code)
 }

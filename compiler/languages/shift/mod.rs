@@ -1,8 +1,43 @@
-use super::Context;
+//! shift: a statement a line, with 26 variables and a memory of 64-bit words.
+
+mod parse;
+mod slips;
+#[cfg(test)]
+mod tests;
+
+use super::settings::ErrorOrWrap;
+use super::{Context, Settings};
 use crate::models::Model;
-use crate::source::Diagnostic;
+use crate::models::lines::{Graph, Line, Machine, Word};
+use crate::source::Span;
+
+const DEFAULT_CELLS: u32 = 1 << 24;
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    context.diagnostics.report(Diagnostic::general("this language is not implemented yet"));
-    None
+    let graph = Graph::build(machine(context.settings), lines(context));
+    graph.warn(context.diagnostics);
+    Some(Box::new(graph))
+}
+
+fn machine(settings: &Settings) -> Machine {
+    Machine {
+        word: if settings.overflow == Some(ErrorOrWrap::Wrap) { Word::Wrapping64 } else { Word::Checked64 },
+        cells: settings.cells.map_or(DEFAULT_CELLS, |cells| cells as u32),
+    }
+}
+
+/// The statements that have no error.
+fn lines<'a>(context: &'a mut Context) -> impl Iterator<Item = Line> + 'a {
+    let (sources, diagnostics) = (&*context.sources, &mut *context.diagnostics);
+    sources.main().trimmed_lines().filter_map(move |(number, line)| {
+        let text = &sources.main().text[line.range()];
+        let code = text.split_once("//").map_or(text, |(code, _comment)| code);
+        let span = Span::new(0, code.len()).shifted(line.start as usize);
+        if code.is_empty() {
+            return None;
+        }
+        let statement = parse::statement(code, span);
+        let statement = statement.map_err(|error| diagnostics.report(sources.stray_character(span).unwrap_or(error)));
+        Some(Line { number, span, statement: statement.ok()? })
+    })
 }

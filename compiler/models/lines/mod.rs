@@ -1,1 +1,52 @@
 //! Numbered lines over flat memory: Plus++ and shift.
+//!
+//! A front end gives each [`Line`] as postfix code. `build` turns the lines into a control-flow
+//! graph, `optimise` rewrites that, and `lower` gives it to Cranelift.
+
+mod build;
+mod code;
+mod graph;
+mod listing;
+mod lower;
+mod machine;
+mod optimise;
+#[cfg(test)]
+mod reference;
+#[cfg(test)]
+pub(crate) mod testing;
+
+pub(crate) use code::{Code, Input, Line, Operation, Output, Statement};
+pub(crate) use graph::Graph;
+pub(crate) use machine::{Machine, Operator, Word};
+
+use super::Model;
+use crate::backend::{Level, Module};
+use crate::source::{Diagnostic, Diagnostics, Sources};
+use graph::{Exit, Value};
+
+impl Graph {
+    /// Warns of each jump that can only fail.
+    pub fn warn(&self, diagnostics: &mut Diagnostics) {
+        for block in &self.blocks {
+            if let Exit::Jump(Value::Constant(line), span) = block.exit {
+                let message = format!("this jumps to line {line}, which is a run-time error");
+                let hint = "lines count from 1; to end the program, jump past the last line";
+                diagnostics.report(Diagnostic::warning(span, message).hint(hint));
+            }
+        }
+    }
+}
+
+impl Model for Graph {
+    fn optimise(&mut self, level: Level) {
+        optimise::run(self, level);
+    }
+
+    fn listing(&self, sources: &Sources) -> String {
+        listing::Listing { graph: self, sources }.to_string()
+    }
+
+    fn lower(&self, module: &mut Module) {
+        lower::program(self, module);
+    }
+}

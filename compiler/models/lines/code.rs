@@ -1,0 +1,72 @@
+//! What a front end makes of a line. It is postfix, so that nothing recurses on a long expression.
+
+use super::Operator;
+use crate::source::Span;
+
+/// A line that holds a statement.
+#[derive(Debug)]
+pub(crate) struct Line {
+    /// Counts from 1.
+    pub number: u32,
+    pub span: Span,
+    pub statement: Statement,
+}
+
+#[derive(Debug)]
+pub(crate) enum Statement {
+    Plain(Code),
+    /// Runs `then` if the condition is not 0.
+    Choice {
+        condition: Code,
+        then: Code,
+        otherwise: Code,
+    },
+}
+
+/// Operations on a stack that starts empty, each with the place to blame. What is left is dropped.
+pub(crate) type Code = Vec<(Operation, Span)>;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Operation {
+    /// `-- value`
+    Constant(i64),
+    /// `-- value`
+    Variable(u32),
+    /// `value -- value`
+    SetVariable(u32),
+    /// `address -- value`
+    Load,
+    /// `value address -- value`
+    Store,
+    /// `left right -- result`
+    Binary(Operator),
+    /// `a -- a a`
+    Duplicate,
+    /// `a b -- b a`
+    Swap,
+    /// `value --`
+    Write(Output),
+    /// Takes that many values, and writes them on one line with spaces between.
+    WriteRow(u32),
+    /// `-- value`
+    Read(Input),
+    /// `line --`
+    Jump,
+    Halt,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Output {
+    /// Binary in `+` and `-`, then a newline.
+    Signs,
+    /// Decimal, then this byte.
+    Decimal(u8),
+    Byte,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Input {
+    Signs,
+    Decimal,
+    Byte,
+}

@@ -1,0 +1,163 @@
+//! The control-flow graph. Values live within a block; between blocks, everything is in a [`Cell`].
+
+use super::{Input, Machine, Operator, Output};
+use crate::source::Span;
+use smallvec::{SmallVec, smallvec};
+use std::ops::Range;
+
+#[derive(Debug)]
+pub(crate) struct Graph {
+    pub(super) machine: Machine,
+    /// In source order. The program starts at the first.
+    pub(super) blocks: Vec<Block>,
+    /// Where a computed jump to line 1, 2 and so on arrives. Its last block stands for all later
+    /// lines too. It is empty when no jump is computed.
+    pub(super) jump_table: Vec<BlockId>,
+    pub(super) variables: u32,
+}
+
+pub(super) type BlockId = usize;
+
+#[derive(Debug)]
+pub(super) struct Block {
+    /// The line that it is part of.
+    pub span: Span,
+    pub instructions: Vec<(Instruction, Span)>,
+    pub exit: Exit,
+}
+
+/// Storage that is known at compile time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) enum Cell {
+    Variable(u32),
+    /// A word of memory, which a computed address may reach too.
+    Word(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Value {
+    Constant(i64),
+    /// What the instruction with this index in the same block gave.
+    Result(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Instruction {
+    Get(Cell),
+    Set(Cell, Value),
+    Load {
+        address: Value,
+    },
+    Store {
+        address: Value,
+        value: Value,
+    },
+    Binary(Operator, [Value; 2]),
+    /// Like `Binary`, but while `needed` is 0 it never faults, and its result may be anything.
+    Speculate {
+        operator: Operator,
+        operands: [Value; 2],
+        needed: Value,
+    },
+    /// The first choice if the condition is not 0.
+    Select {
+        condition: Value,
+        choices: [Value; 2],
+    },
+    Write(Output, Value),
+    Read(Input),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Exit {
+    Goto(BlockId),
+    /// To the first block if the value is not 0.
+    Branch(Value, [BlockId; 2]),
+    /// To a line by its number. Once the graph is built, a constant here is 0 or less.
+    Jump(Value, Span),
+    Halt,
+}
+
+impl Graph {
+    pub(super) fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.iter().flat_map(|block| &block.instructions).map(|(instruction, _)| instruction)
+    }
+
+    /// Where a jump to a line arrives, while there is a jump table.
+    pub(super) fn block_at(&self, line: i64) -> Option<BlockId> {
+        let index = usize::try_from(line).ok()?.checked_sub(1)?;
+        self.jump_table.get(index).or(self.jump_table.last()).copied()
+    }
+
+    /// For each block that is jumped back to, in order: it, and all up to the last that does so.
+    pub(super) fn loops(&self) -> Vec<Range<BlockId>> {
+        let mut ends = vec![0; self.blocks.len()];
+        for (id, block) in self.blocks.iter().enumerate() {
+            block.exit.targets().iter().for_each(|&target| ends[target] = id + 1);
+        }
+        ends.into_iter().enumerate().map(|(start, end)| start..end).filter(|range| !range.is_empty()).collect()
+    }
+}
+
+impl Block {
+    pub fn new(span: Span, exit: Exit) -> Self {
+        Self { span, instructions: Vec::new(), exit }
+    }
+
+    pub fn push(&mut self, instruction: Instruction, span: Span) -> Value {
+        self.instructions.push((instruction, span));
+        Value::Result(self.instructions.len() - 1)
+    }
+
+    pub fn definition(&self, value: Value) -> Option<Instruction> {
+        match value {
+            Value::Constant(_) => None,
+            Value::Result(index) => Some(self.instructions[index].0),
+        }
+    }
+}
+
+impl Value {
+    /// Follows a renumbering, in which `results` holds what became of each instruction.
+    pub fn renumber(&mut self, results: &[Self]) {
+        if let Self::Result(index) = *self {
+            *self = results[index];
+        }
+    }
+}
+
+impl Instruction {
+    pub fn operands_mut(&mut self) -> SmallVec<[&mut Value; 3]> {
+        match self {
+            Self::Get(_) | Self::Read(_) => smallvec![],
+            Self::Set(_, value) | Self::Write(_, value) | Self::Load { address: value } => smallvec![value],
+            Self::Store { address: first, value: second } | Self::Binary(_, [first, second]) => {
+                smallvec![first, second]
+            }
+            Self::Speculate { operands: [first, second], needed: third, .. }
+            | Self::Select { choices: [first, second], condition: third } => smallvec![first, second, third],
+        }
+    }
+}
+
+impl Exit {
+    pub fn targets(&self) -> &[BlockId] {
+        match self {
+            Self::Goto(target) => std::slice::from_ref(target),
+            Self::Branch(_, targets) => targets,
+            Self::Jump(..) | Self::Halt => &[],
+        }
+    }
+
+    pub fn targets_mut(&mut self) -> &mut [BlockId] {
+        match self {
+            Self::Goto(target) => std::slice::from_mut(target),
+            Self::Branch(_, targets) => targets,
+            Self::Jump(..) | Self::Halt => &mut [],
+        }
+    }
+
+    pub fn is_computed(&self) -> bool {
+        matches!(self, Self::Jump(Value::Result(_), _))
+    }
+}

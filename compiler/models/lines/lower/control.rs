@@ -1,0 +1,164 @@
+//! A function's blocks, and the edges between them.
+
+use super::layout::ENTRY_BITS;
+use super::registers::Region;
+use super::{ENTRY, Lowering, branch_by_table};
+use crate::backend::Level;
+use crate::models::lines::graph::{self, BlockId, Cell, Exit};
+use crate::source::Span;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use esoc_runtime::{console, lines};
+
+/// A jump back to a test of at most this many instructions makes the test again in its place.
+const SHORT_TEST: usize = 6;
+
+impl Lowering<'_, '_, '_> {
+    pub(super) fn function(mut self, entry: Value) {
+        let part = &self.layout.parts[self.part];
+        self.builder.ins().jump(self.dispatch, &[entry.into()]);
+        let entry = self.builder.append_block_param(self.dispatch, ENTRY);
+        self.builder.switch_to_block(self.dispatch);
+        let first = self.builder.ins().iconst(ENTRY, (self.part as i64) << ENTRY_BITS);
+        let position = self.builder.ins().isub(entry, first);
+        let elsewhere = self.builder.create_block();
+        self.branch(&Region::default(), &part.entries, |lowering, targets| {
+            branch_by_table(lowering.builder, position, targets, elsewhere);
+        });
+        self.builder.enter_sealed(elsewhere);
+        self.builder.ins().return_(&[entry]);
+
+        for (id, index) in part.blocks.clone().zip(0..) {
+            self.builder.switch_to_block(self.blocks[index]);
+            self.block(id);
+        }
+    }
+
+    /// Like [`crate::backend::Builder::rarely`], for a body that needs the whole lowering.
+    pub(super) fn rarely(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
+        let (rare, next) = (self.builder.create_cold_block(), self.builder.create_block());
+        self.builder.ins().brif(condition, rare, &[], next, &[]);
+        self.builder.enter_sealed(rare);
+        body(self);
+        self.builder.ins().jump(next, &[]);
+        self.builder.enter_sealed(next);
+    }
+
+    fn block(&mut self, id: BlockId) {
+        let block = &self.graph.blocks[id];
+        self.current = id;
+        self.results.clear();
+        self.builder.at(block.span);
+        self.mark_line(block.span);
+        for &(instruction, span) in &block.instructions {
+            let result = self.instruction(instruction, span);
+            self.results.push(result);
+        }
+        match block.exit {
+            Exit::Goto(target) if self.repeats_test(target) => self.block(target),
+            Exit::Goto(target) => self.go(self.region(), target),
+            Exit::Branch(condition, targets) => {
+                let condition = self.truth(condition);
+                self.branch(self.region(), &targets, |lowering, targets| {
+                    lowering.builder.ins().brif(condition, targets[0], &[], targets[1], &[]);
+                });
+            }
+            Exit::Jump(line, span) => self.jump(line, span),
+            Exit::Halt => {
+                self.builder.call_runtime(console::EXIT, &[]);
+                self.builder.unreachable();
+            }
+        }
+    }
+
+    /// Gives even a line that does nothing an instruction for a debugger to stop at.
+    fn mark_line(&mut self, span: Span) {
+        let settings = self.builder.module.settings;
+        if settings.debug_info && settings.level == Level::None {
+            let line = self.builder.module.sources.locate(span.start).line;
+            let (line, symbol) = (self.builder.word(line.into()), self.builder.address_of(self.data.line));
+            self.builder.ins().store(MemFlagsData::trusted(), line, symbol, 0);
+        }
+    }
+
+    /// Testing at the bottom of a loop saves a jump on each turn.
+    fn repeats_test(&self, target: BlockId) -> bool {
+        let block = &self.graph.blocks[target];
+        target < self.current
+            && self.builder.module.settings.level == Level::Full
+            && self.own_block(target).is_some()
+            && std::ptr::eq(self.region(), self.registers.region(target))
+            && matches!(block.exit, Exit::Branch(..))
+            && block.instructions.len() <= SHORT_TEST
+    }
+
+    /// Has `emit` end the current block with a branch, and puts a block on each edge that needs one.
+    fn branch(&mut self, from: &Region, targets: &[BlockId], emit: impl FnOnce(&mut Self, &[Block])) {
+        let mut detours = Vec::new();
+        let mut blocks = Vec::new();
+        for &target in targets {
+            let to = self.registers.region(target);
+            let is_direct = spills(from, to).chain(fills(from, to)).next().is_none();
+            blocks.push(self.own_block(target).filter(|_| is_direct).unwrap_or_else(|| {
+                let detour = self.builder.create_block();
+                detours.push((detour, target));
+                detour
+            }));
+        }
+        emit(self, &blocks);
+        for (detour, target) in detours {
+            self.builder.enter_sealed(detour);
+            self.go(from, target);
+        }
+    }
+
+    fn go(&mut self, from: &Region, target: BlockId) {
+        let to = self.registers.region(target);
+        spills(from, to).for_each(|cell| self.spill(cell));
+        fills(from, to).for_each(|cell| self.fill(cell));
+        if let Some(block) = self.own_block(target) {
+            self.builder.ins().jump(block, &[]);
+        } else {
+            let entry = self.builder.ins().iconst(ENTRY, i64::from(self.layout.entry(target)));
+            self.builder.ins().return_(&[entry]);
+        }
+    }
+
+    fn jump(&mut self, line: graph::Value, span: Span) {
+        let table = self.data.jump_table.filter(|_| matches!(line, graph::Value::Result(_)));
+        let line = self.value(line);
+        let line = self.widen(line);
+        let fail = |builder: &mut crate::backend::Builder| {
+            let place = builder.place(span);
+            builder.call_runtime(lines::FAIL_JUMP, &[line, place]);
+            builder.unreachable();
+        };
+        let Some(table) = table else { return fail(self.builder) };
+        let is_before_start = self.compare_from(IntCC::SignedLessThan, line, 0, 1);
+        self.builder.rarely(is_before_start, fail);
+
+        spills(self.region(), &Region::default()).for_each(|cell| self.spill(cell));
+        let last = self.builder.word(self.graph.jump_table.len() as i64);
+        let line = self.builder.ins().umin(line, last);
+        let (table, width) = (self.builder.address_of(table), self.builder.word(ENTRY.bytes().into()));
+        let offset = self.builder.ins().imul(line, width);
+        let row = self.builder.ins().iadd(table, offset);
+        // Lines count from 1.
+        let entry = self.builder.ins().load(ENTRY, MemFlagsData::trusted(), row, -(ENTRY.bytes() as i32));
+        self.builder.ins().jump(self.dispatch, &[entry.into()]);
+    }
+
+    fn own_block(&self, id: BlockId) -> Option<Block> {
+        self.blocks.get(id.checked_sub(self.layout.parts[self.part].blocks.start)?).copied()
+    }
+}
+
+/// The cells to write back on an edge between two regions.
+fn spills(from: &Region, to: &Region) -> impl Iterator<Item = Cell> {
+    from.cells().filter(|&cell| from.changes(cell) && !to.changes(cell))
+}
+
+/// The cells to load on an edge between two regions.
+fn fills(from: &Region, to: &Region) -> impl Iterator<Item = Cell> {
+    to.cells().filter(|&cell| !from.holds(cell))
+}

@@ -1,0 +1,79 @@
+//! The instructions within a block.
+
+use super::Lowering;
+use crate::backend::WORD;
+use crate::models::lines::graph::{self, Instruction};
+use crate::models::lines::{Input, Output};
+use crate::source::Span;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use esoc_runtime::{console, lines};
+
+impl Lowering<'_, '_, '_> {
+    pub(super) fn instruction(&mut self, instruction: Instruction, span: Span) -> Option<Value> {
+        self.builder.at(span);
+        match instruction {
+            Instruction::Get(cell) => return Some(self.get(cell)),
+            Instruction::Load { address } => {
+                let address = self.value(address);
+                return Some(self.load(address, span));
+            }
+            Instruction::Binary(operator, operands) => return Some(self.binary(operator, operands, None, span)),
+            Instruction::Speculate { operator, operands, needed } => {
+                return Some(self.binary(operator, operands, Some(needed), span));
+            }
+            Instruction::Select { condition, choices } => {
+                let (condition, [then, otherwise]) = (self.truth(condition), choices.map(|choice| self.value(choice)));
+                return Some(self.builder.ins().select(condition, then, otherwise));
+            }
+            Instruction::Read(input) => return Some(self.read(input, span)),
+            Instruction::Set(cell, value) => {
+                let value = self.value(value);
+                self.set(cell, value);
+            }
+            Instruction::Store { address, value } => {
+                let (address, value) = (self.value(address), self.value(value));
+                self.store(address, value, span);
+            }
+            Instruction::Write(output, value) => self.write(output, value, span),
+        }
+        None
+    }
+
+    pub(super) fn value(&mut self, value: graph::Value) -> Value {
+        match value {
+            graph::Value::Constant(constant) => self.builder.ins().iconst(self.word, constant),
+            graph::Value::Result(index) => self.results[index].expect("the instruction has a result"),
+        }
+    }
+
+    /// From the machine's word to 64 bits.
+    pub(super) fn widen(&mut self, value: Value) -> Value {
+        if self.word == WORD { value } else { self.builder.ins().uextend(WORD, value) }
+    }
+
+    fn write(&mut self, output: Output, value: graph::Value, span: Span) {
+        let value = self.value(value);
+        let (value, place) = (self.widen(value), self.builder.place(span));
+        match output {
+            Output::Signs => self.builder.call_runtime(lines::WRITE_SIGNS, &[value, place]),
+            Output::Byte => self.builder.call_runtime(console::WRITE_BYTE, &[value, place]),
+            Output::Decimal(end) => {
+                let end = self.builder.word(end.into());
+                self.builder.call_runtime(lines::WRITE_NUMBER, &[value, end, place]);
+            }
+        }
+    }
+
+    fn read(&mut self, input: Input, span: Span) -> Value {
+        let place = self.builder.place(span);
+        let value = match input {
+            Input::Signs => self.builder.ask_runtime(lines::READ_SIGNS, &[place]),
+            Input::Decimal => self.builder.ask_runtime(lines::READ_DIGITS, &[place]),
+            Input::Byte => {
+                let at_end = self.builder.word(0);
+                self.builder.ask_runtime(console::READ_BYTE, &[at_end, place])
+            }
+        };
+        if self.word == WORD { value } else { self.builder.ins().ireduce(self.word, value) }
+    }
+}

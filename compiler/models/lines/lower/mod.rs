@@ -1,0 +1,139 @@
+//! From the graph to Cranelift.
+//!
+//! The blocks are shared out among functions of a bounded size; most programs need only one.
+//! A function takes the entry to start at, and returns the entry at which another is to go on.
+
+mod arithmetic;
+mod control;
+mod instructions;
+mod layout;
+mod registers;
+mod storage;
+
+use super::Word;
+use super::graph::{Cell, Graph, Instruction};
+use crate::backend::{Builder, Module, WORD};
+use crate::source::Span;
+use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, MemFlagsData, Type, types};
+use cranelift_frontend::Variable;
+use cranelift_module::{DataId, FuncId};
+use layout::{ENTRY_BITS, Layout};
+use registers::Registers;
+use rustc_hash::FxHashMap;
+
+const ENTRY: Type = types::I32;
+
+pub(super) fn program(graph: &Graph, module: &mut Module) {
+    let layout = Layout::new(graph);
+    let jump_table = (!graph.jump_table.is_empty()).then(|| {
+        let entries: Vec<u8> = graph.jump_table.iter().flat_map(|&id| layout.entry(id).to_le_bytes()).collect();
+        module.constant(&entries)
+    });
+    // What a debugger can look at.
+    let variables = module.zeroed("variables", graph.variables as usize * word_type(graph).bytes() as usize);
+    let memory = module.zeroed("memory", WORD.bytes() as usize);
+    let line = module.zeroed("line", WORD.bytes() as usize);
+
+    let mut functions = Vec::new();
+    for (index, part) in layout.parts.iter().enumerate() {
+        let id = module.declare_function(&[ENTRY, WORD, WORD], &[ENTRY]);
+        let span = graph.blocks[part.blocks.start].span;
+        let name = format!("from_line_{}", module.sources.locate(span.start).line);
+        let registers = Registers::allocate(graph, &layout, part.blocks.clone(), module.settings.level);
+        module.define_function(id, &name, span, |builder, parameters| {
+            let lowering = Lowering {
+                graph,
+                layout: &layout,
+                part: index,
+                registers: &registers,
+                word: word_type(graph),
+                data: Data { jump_table, line },
+                variables: parameters[2],
+                memory: parameters[1],
+                blocks: part.blocks.clone().map(|_| builder.create_block()).collect(),
+                dispatch: builder.create_block(),
+                held: FxHashMap::default(),
+                current: part.blocks.start,
+                results: Vec::new(),
+                builder,
+            };
+            lowering.function(parameters[0]);
+        });
+        functions.push(id);
+    }
+    module.define_main(|builder| main(builder, graph, &functions, memory, variables));
+}
+
+/// The state of lowering one function.
+struct Lowering<'l, 'f, 'a> {
+    builder: &'l mut Builder<'f, 'a>,
+    graph: &'l Graph,
+    layout: &'l Layout,
+    part: usize,
+    registers: &'l Registers,
+    word: Type,
+    data: Data,
+    /// The addresses of the memory and of the variables.
+    memory: ir::Value,
+    variables: ir::Value,
+    /// One for each of this part's blocks.
+    blocks: Vec<ir::Block>,
+    /// Takes an entry, and goes there or returns it.
+    dispatch: ir::Block,
+    held: FxHashMap<Cell, Variable>,
+    current: super::graph::BlockId,
+    /// One for each instruction of the current block so far.
+    results: Vec<Option<ir::Value>>,
+}
+
+struct Data {
+    jump_table: Option<DataId>,
+    line: DataId,
+}
+
+fn main(builder: &mut Builder, graph: &Graph, functions: &[FuncId], memory_symbol: DataId, variables: DataId) {
+    let bytes = i64::from(reachable_words(graph)) * i64::from(word_type(graph).bytes());
+    let arguments = [builder.word(bytes), builder.place(Span::default())];
+    let memory = builder.ask_runtime(esoc_runtime::memory::RESERVE, &arguments);
+    let symbol = builder.address_of(memory_symbol);
+    builder.ins().store(MemFlagsData::trusted(), memory, symbol, 0);
+    let variables = builder.address_of(variables);
+
+    let choose = builder.create_block();
+    let entry = builder.append_block_param(choose, ENTRY);
+    let first = builder.ins().iconst(ENTRY, 0);
+    builder.ins().jump(choose, &[first.into()]);
+    builder.switch_to_block(choose);
+    let bits = builder.ins().iconst(ENTRY, i64::from(ENTRY_BITS));
+    let part = builder.ins().ushr(entry, bits);
+    let calls: Vec<_> = functions.iter().map(|_| builder.create_block()).collect();
+    branch_by_table(builder, part, &calls[..calls.len() - 1], calls[calls.len() - 1]);
+    for (&call, &function) in calls.iter().zip(functions) {
+        builder.switch_to_block(call);
+        let next = builder.call(function, &[entry, memory, variables])[0];
+        builder.ins().jump(choose, &[next.into()]);
+    }
+}
+
+/// How much of the memory the program could touch.
+fn reachable_words(graph: &Graph) -> u32 {
+    let reach = |instruction: &Instruction| match *instruction {
+        Instruction::Load { .. } | Instruction::Store { .. } => graph.machine.cells,
+        Instruction::Get(Cell::Word(address)) | Instruction::Set(Cell::Word(address), _) => address + 1,
+        _ => 0,
+    };
+    // Enough for a debugger to look around in.
+    const LEAST: u32 = 1 << 16;
+    graph.instructions().map(reach).fold(LEAST, u32::max)
+}
+
+fn word_type(graph: &Graph) -> Type {
+    if graph.machine.word == Word::Unsigned16 { types::I16 } else { types::I64 }
+}
+
+fn branch_by_table(builder: &mut Builder, index: ir::Value, targets: &[ir::Block], default: ir::Block) {
+    let targets: Vec<_> = targets.iter().map(|&target| builder.func.dfg.block_call(target, &[])).collect();
+    let default = builder.func.dfg.block_call(default, &[]);
+    let table = builder.create_jump_table(JumpTableData::new(default, &targets));
+    builder.ins().br_table(index, table);
+}

@@ -1,0 +1,155 @@
+//! Cells and memory.
+//!
+//! A word that is held in a register may also be reached by a computed address. One comparison
+//! tells whether an address is among the held ones; if so, a cold path brings memory and
+//! registers into step around the access.
+
+use super::Lowering;
+use super::registers::Region;
+use crate::backend::WORD;
+use crate::models::lines::graph::Cell;
+use crate::source::Span;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::Variable;
+use esoc_runtime::lines::FAIL_ADDRESS;
+
+/// Held words that start below this are taken to start at 0, which makes their test cheaper.
+const NEAR_ZERO: u32 = 4;
+
+impl<'l> Lowering<'l, '_, '_> {
+    pub(super) fn get(&mut self, cell: Cell) -> Value {
+        if self.region().holds(cell) {
+            let register = self.register(cell);
+            return self.builder.use_var(register);
+        }
+        self.read_storage(cell)
+    }
+
+    pub(super) fn set(&mut self, cell: Cell, value: Value) {
+        if self.region().holds(cell) {
+            let register = self.register(cell);
+            return self.builder.def_var(register, value);
+        }
+        self.write_storage(cell, value);
+    }
+
+    pub(super) fn load(&mut self, address: Value, span: Span) -> Value {
+        let is_stale = self.held_words().any(|cell| self.region().changes(cell));
+        let pointer = self.pointer(address, is_stale, span, |_, _| {});
+        self.builder.ins().load(self.word, MemFlagsData::trusted(), pointer, 0)
+    }
+
+    pub(super) fn store(&mut self, address: Value, value: Value, span: Span) {
+        let pointer = self.pointer(address, true, span, |lowering, pointer| {
+            lowering.builder.ins().store(MemFlagsData::trusted(), value, pointer, 0);
+            lowering.held_words().for_each(|cell| lowering.fill(cell));
+        });
+        self.builder.ins().store(MemFlagsData::trusted(), value, pointer, 0);
+    }
+
+    /// Copies a cell from its register to its storage.
+    pub(super) fn spill(&mut self, cell: Cell) {
+        let register = self.register(cell);
+        let value = self.builder.use_var(register);
+        self.write_storage(cell, value);
+    }
+
+    /// Copies a cell from its storage to its register.
+    pub(super) fn fill(&mut self, cell: Cell) {
+        let (register, value) = (self.register(cell), self.read_storage(cell));
+        self.builder.def_var(register, value);
+    }
+
+    pub(super) fn region(&self) -> &'l Region {
+        self.registers.region(self.current)
+    }
+
+    /// Checks a computed address. If `minds_held` and the word may be in a register, the held words
+    /// are spilled and then `when_held` is run.
+    fn pointer(
+        &mut self,
+        address: Value,
+        minds_held: bool,
+        span: Span,
+        when_held: impl FnOnce(&mut Self, Value),
+    ) -> Value {
+        let address = self.widen(address);
+        let cells = self.graph.machine.cells;
+        let window = self.region().window().filter(|_| minds_held);
+        let window = window.map(|window| if *window.start() < NEAR_ZERO { 0..=*window.end() } else { window });
+        let shift = self.builder.word(self.word.bytes().ilog2().into());
+        let offset = self.builder.ins().ishl(address, shift);
+        let pointer = self.builder.ins().iadd(self.memory, offset);
+
+        let Some(window) = window else {
+            self.check_bounds(address, span);
+            return pointer;
+        };
+        // With the held words at the bottom of memory, their test is the bounds check too.
+        let is_one_test = *window.start() == 0 && self.word == WORD;
+        let is_special = if is_one_test {
+            let above = window.end() + 1;
+            self.compare_from(IntCC::UnsignedGreaterThanOrEqual, address, above.into(), (cells - above).into())
+        } else {
+            self.check_bounds(address, span);
+            let (start, end) = window.into_inner();
+            self.compare_from(IntCC::UnsignedLessThanOrEqual, address, start.into(), (end - start).into())
+        };
+        self.rarely(is_special, |lowering| {
+            if is_one_test {
+                lowering.check_bounds(address, span);
+            }
+            let region = lowering.region();
+            lowering.held_words().filter(|&cell| region.changes(cell)).for_each(|cell| lowering.spill(cell));
+            when_held(lowering, pointer);
+        });
+        pointer
+    }
+
+    fn check_bounds(&mut self, address: Value, span: Span) {
+        let cells = i64::from(self.graph.machine.cells);
+        if self.word != WORD && cells >> self.word.bits() > 0 {
+            return;
+        }
+        let is_outside = self.compare_from(IntCC::UnsignedGreaterThanOrEqual, address, 0, cells);
+        self.builder.rarely(is_outside, |builder| {
+            let arguments = [address, builder.word(cells), builder.place(span)];
+            builder.call_runtime(FAIL_ADDRESS, &arguments);
+            builder.unreachable();
+        });
+    }
+
+    fn held_words(&self) -> impl Iterator<Item = Cell> + use<'l> {
+        self.region().cells().filter(|cell| matches!(cell, Cell::Word(_)))
+    }
+
+    fn register(&mut self, cell: Cell) -> Variable {
+        *self.held.entry(cell).or_insert_with(|| self.builder.declare_var(self.word))
+    }
+
+    fn read_storage(&mut self, cell: Cell) -> Value {
+        let (base, offset) = self.storage(cell);
+        self.builder.ins().load(self.word, MemFlagsData::trusted(), base, offset)
+    }
+
+    fn write_storage(&mut self, cell: Cell, value: Value) {
+        let (base, offset) = self.storage(cell);
+        self.builder.ins().store(MemFlagsData::trusted(), value, base, offset);
+    }
+
+    fn storage(&mut self, cell: Cell) -> (Value, i32) {
+        let (base, index) = match cell {
+            Cell::Variable(index) => (self.variables, index),
+            Cell::Word(address) => (self.memory, address),
+        };
+        let offset = i64::from(index) * i64::from(self.word.bytes());
+        match i32::try_from(offset) {
+            Ok(offset) => (base, offset),
+            Err(_) => {
+                let offset = self.builder.word(offset);
+                (self.builder.ins().iadd(base, offset), 0)
+            }
+        }
+    }
+}

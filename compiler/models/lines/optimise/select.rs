@@ -1,0 +1,96 @@
+//! Short branches made into straight code, which no processor can mispredict.
+
+use crate::models::lines::Operator;
+use crate::models::lines::graph::{Block, BlockId, Cell, Exit, Graph, Instruction, Value};
+use crate::source::Span;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The most blocks in one arm, and the most arithmetic and assignments in both together.
+const ARM_BLOCKS: usize = 4;
+const MOST_WORK: usize = 8;
+
+/// Where both arms of a branch in a loop only do a little arithmetic and then meet, computes both
+/// and selects between the results. A fault still happens only in the arm that was chosen.
+///
+/// ```text
+/// if C { N = N * 3 } else { N = N / 2 }    =>    N = C ? N * 3 : N / 2
+/// ```
+pub(super) fn convert(graph: &mut Graph) {
+    let mut converted = 0;
+    for range in graph.loops() {
+        for id in range.start.max(converted)..range.end {
+            convert_branch(graph, id);
+        }
+        converted = converted.max(range.end);
+    }
+}
+
+fn convert_branch(graph: &mut Graph, id: BlockId) {
+    let Exit::Branch(condition, targets) = graph.blocks[id].exit else { return };
+    let paths = targets.map(|start| path(graph, start));
+    let Some(&meeting) = paths[0].iter().find(|block| paths[1].contains(block)) else { return };
+    let arms = paths.map(|path| {
+        let blocks = path.into_iter().take_while(|&block| block != meeting);
+        blocks.map(|block| graph.blocks[block].instructions.clone()).collect::<Vec<_>>()
+    });
+    let work = arms.iter().flatten().flatten().filter(|(instruction, _)| !matches!(instruction, Instruction::Get(_)));
+    if work.count() > MOST_WORK {
+        return;
+    }
+
+    let block = &mut graph.blocks[id];
+    let span = block.span;
+    let opposite = block.push(Instruction::Binary(Operator::Equal, [condition, Value::Constant(0)]), span);
+    let outcomes = [speculate(block, &arms[0], condition), speculate(block, &arms[1], opposite)];
+    for cell in outcomes.iter().flat_map(BTreeMap::keys).copied().collect::<BTreeSet<_>>() {
+        let choices = outcomes.each_ref().map(|outcome| current(block, outcome, cell, span));
+        let value = block.push(Instruction::Select { condition, choices }, span);
+        block.push(Instruction::Set(cell, value), span);
+    }
+    block.exit = Exit::Goto(meeting);
+}
+
+/// The blocks that certainly follow from `start`. All but the last are safe to run unasked.
+fn path(graph: &Graph, start: BlockId) -> Vec<BlockId> {
+    let next = |&id: &BlockId| match &graph.blocks[id] {
+        Block { exit: Exit::Goto(next), instructions, .. } => {
+            instructions.iter().all(|(instruction, _)| is_cheap(instruction)).then_some(*next)
+        }
+        _ => None,
+    };
+    std::iter::successors(Some(start), next).take(ARM_BLOCKS + 1).collect()
+}
+
+fn is_cheap(instruction: &Instruction) -> bool {
+    match instruction {
+        Instruction::Binary(Operator::Divide | Operator::Remainder, [_, divisor]) => {
+            matches!(divisor, Value::Constant(1..))
+        }
+        Instruction::Get(_) | Instruction::Set(..) | Instruction::Binary(..) => true,
+        _ => false,
+    }
+}
+
+/// Appends an arm's arithmetic to `block`, and gives what the arm would have assigned.
+fn speculate(block: &mut Block, arm: &[Vec<(Instruction, Span)>], needed: Value) -> BTreeMap<Cell, Value> {
+    let mut assigned = BTreeMap::new();
+    for instructions in arm {
+        let mut results = Vec::new();
+        for &(mut instruction, span) in instructions {
+            instruction.operands_mut().into_iter().for_each(|operand| operand.renumber(&results));
+            results.push(match instruction {
+                Instruction::Get(cell) => current(block, &assigned, cell, span),
+                Instruction::Set(cell, value) => *assigned.entry(cell).insert_entry(value).get(),
+                Instruction::Binary(operator, operands) => {
+                    block.push(Instruction::Speculate { operator, operands, needed }, span)
+                }
+                _ => unreachable!("an arm holds only cheap instructions"),
+            });
+        }
+    }
+    assigned
+}
+
+fn current(block: &mut Block, assigned: &BTreeMap<Cell, Value>, cell: Cell, span: Span) -> Value {
+    assigned.get(&cell).copied().unwrap_or_else(|| block.push(Instruction::Get(cell), span))
+}
