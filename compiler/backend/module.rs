@@ -4,7 +4,7 @@ use super::debug::DebugInfo;
 use super::{Builder, Cpu, Level, Target, WORD, isa};
 use crate::source::{Diagnostic, Sources, Span};
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Type, UserFuncName, Value};
+use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, SourceLoc, Type, UserFuncName, Value};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_codegen::{CompiledCode, Context};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
@@ -101,6 +101,7 @@ impl<'a> Module<'a> {
         let configuration = self.isa.frontend_config();
         let mut builder = Builder::new(FunctionBuilder::new(&mut function, &mut context), self);
         let parameters = builder.enter(span);
+        builder.set_srcloc(SourceLoc::default());
         body(&mut builder, &parameters);
         builder.finish(configuration);
 

@@ -90,19 +90,20 @@ impl<'a> DebugInfo<'a> {
     fn add_lines(&mut self, begin: Address, declared: Location, code: &CompiledCode) {
         let lines = &mut self.dwarf.unit.line_program;
         lines.begin_sequence(Some(begin));
-        let mut add_row = |offset: u32, location: Location, ends_prologue: bool| {
+        let mut add_row = |offset: u32, location: Location, is_statement: bool, ends_prologue: bool| {
             let row = lines.row();
             row.address_offset = offset.into();
             row.file = self.files[location.file];
             (row.line, row.column) = (location.line.into(), location.column.into());
-            row.prologue_end = ends_prologue;
+            (row.is_statement, row.prologue_end) = (is_statement, ends_prologue);
             lines.generate_row();
         };
-        add_row(0, declared, false);
+        // A breakpoint goes to the first statement on its line, which must not be code that runs only on entry.
+        add_row(0, declared, false, false);
         let mut previous = None;
         for stretch in code.buffer.get_srclocs_sorted().iter().filter(|stretch| !stretch.loc.is_default()) {
             if previous != Some(stretch.loc) {
-                add_row(stretch.start, self.sources.locate(stretch.loc.bits()), previous.is_none());
+                add_row(stretch.start, self.sources.locate(stretch.loc.bits()), true, previous.is_none());
             }
             previous = Some(stretch.loc);
         }
