@@ -40,7 +40,7 @@ fn toggle_file(index: u64, value: u64, create: u64) -> u64 {
     console::flush();
     console::flush_with(Stream::File, flush);
     let mut space = [0; NAME_CAPACITY];
-    let name = channel::take_name(&mut tape::bytes_from(index, value), &mut space);
+    let name = channel::take_name(&mut tape::cells_from(index, value), &mut space);
     FILE.replace(name.and_then(|name| File::open(name, create != 0)));
     if FILE.borrow().is_some() { OPENED } else { FAILED }
 }

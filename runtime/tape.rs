@@ -10,17 +10,15 @@ use core::cell::Cell;
 /// makes the check that stops the program.
 pub const PADDING_CELLS: usize = 1 << 16;
 
-/// A tape always gets this many cells, if it asks for as many. A longer one that does not wrap
-/// gets what the system allows, so that a limit on address space does not stop small programs.
-pub const CERTAIN_CELLS: usize = 1 << 20;
-
 exports! {
-    /// Gives the address of the first cell.
-    CREATE = create_tape(cells: usize, cell_bytes: usize, wraps: u64) -> *mut u8;
+    /// Gives the address of the first cell. Where address space is short the tape may get fewer
+    /// `cells` than it asks for, but never fewer than `least`, so that small programs still run.
+    CREATE = create_tape(cells: usize, least: usize, cell_bytes: usize, wraps: u64) -> *mut u8;
     /// How many cells the tape was given.
     LENGTH = tape_length() -> usize;
-    /// Stops the program because the pointer has gone to `index`.
-    LEAVE = leave_tape(index: i64, place: Place);
+    /// Stops the program because the pointer has left the tape.
+    LEAVE_LEFT = leave_tape_left(place: Place);
+    LEAVE_RIGHT = leave_tape_right(place: Place);
     /// Brainfck++'s `~`.
     READ_INTEGER = read_integer(place: Place) -> i64;
     /// Brainfck++'s `_`: stores up to `limit` bytes of a line, and gives the index after them.
@@ -42,23 +40,25 @@ struct Shape {
     wraps: bool,
 }
 
-/// The low bytes of the cells from `index + distance` on, to the end of the tape or once round it.
-pub(crate) fn bytes_from(index: u64, distance: u64) -> impl Iterator<Item = u8> {
-    let Shape { length, wraps, .. } = SHAPE.get();
+/// The cells from `index + distance` on, to the end of the tape or once round it.
+pub(crate) fn cells_from(index: u64, distance: u64) -> impl Iterator<Item = u64> {
+    let Shape { length, wraps, cell_bytes, .. } = SHAPE.get();
     let (index, distance) = (index as usize, distance as usize);
     let first = if wraps { (index + distance % length) % length } else { index.saturating_add(distance).min(length) };
-    // SAFETY: both ranges lie on the tape.
-    (first..length).chain(0..if wraps { first } else { 0 }).map(|index| unsafe { *address(index) })
+    (first..length).chain(0..if wraps { first } else { 0 }).map(move |index| {
+        let mut bytes = [0; 8];
+        // SAFETY: both ranges lie on the tape, and no cell is wider than the buffer.
+        unsafe { address(index).copy_to(bytes.as_mut_ptr(), cell_bytes) };
+        u64::from_le_bytes(bytes)
+    })
 }
 
-fn create_tape(cells: usize, cell_bytes: usize, wraps: u64) -> *mut u8 {
+fn create_tape(cells: usize, least: usize, cell_bytes: usize, wraps: u64) -> *mut u8 {
     let mut shape = Shape { wanted: cells, length: cells, cell_bytes, wraps: wraps != 0 };
     let padded = loop {
         match sys::map((shape.length + 2 * PADDING_CELLS) * cell_bytes) {
             Some(padded) => break padded.as_ptr(),
-            None if shape.length > CERTAIN_CELLS && !shape.wraps => {
-                shape.length = (shape.length / 2).max(CERTAIN_CELLS);
-            }
+            None if shape.length > least => shape.length = (shape.length / 2).max(least),
             None => memory::exhausted(Place::START),
         }
     };
@@ -71,11 +71,13 @@ fn tape_length() -> usize {
     SHAPE.get().length
 }
 
-fn leave_tape(index: i64, place: Place) -> ! {
+fn leave_tape_left(place: Place) -> ! {
+    fault::fail(place, &[b"the pointer moved left of the first cell"])
+}
+
+fn leave_tape_right(place: Place) -> ! {
     let Shape { wanted, length, .. } = SHAPE.get();
-    if index < 0 {
-        fault::fail(place, &[b"the pointer moved left of the first cell"])
-    } else if length < wanted {
+    if length < wanted {
         memory::exhausted(place)
     }
     let cells = Decimal::new(length as i64);
@@ -128,14 +130,14 @@ fn store_input(mut index: usize, mut limit: i64, place: Place, mut next: impl Fn
             unsafe { address(index).copy_from(u64::from(byte).to_le_bytes().as_ptr(), cell_bytes) };
             index += 1;
             if index == length {
-                leave_tape(index as i64, place);
+                leave_tape_right(place);
             }
         }
     }
     index
 }
 
-/// Every target is little-endian, so this is also the address of the cell's low byte.
+/// Every target is little-endian, so a cell's low bytes come first.
 fn address(index: usize) -> *mut u8 {
     CELLS.get().wrapping_add(index * SHAPE.get().cell_bytes)
 }

@@ -20,8 +20,14 @@ pub(crate) struct Builder<'f, 'a> {
     callees: FxHashMap<FuncId, FuncRef>,
     runtime_callees: FxHashMap<abi::Function, FuncRef>,
     data: FxHashMap<DataId, GlobalValue>,
-    /// One block for each message, which takes the place. They are filled at the end.
-    failures: Vec<(String, Block)>,
+    /// One block for each way to fail, which takes the place. They are filled at the end.
+    failures: Vec<(Failure, Block)>,
+}
+
+#[derive(PartialEq)]
+enum Failure {
+    Message(String),
+    Call(abi::Function),
 }
 
 impl<'f, 'a> Builder<'f, 'a> {
@@ -91,14 +97,17 @@ impl<'f, 'a> Builder<'f, 'a> {
     /// Ends the current block with a run-time error.
     pub fn fail(&mut self, span: Span, message: &str) {
         let place = self.place(span);
-        let known = self.failures.iter().find(|(text, _)| text == message).map(|&(_, block)| block);
-        let block = known.unwrap_or_else(|| {
-            let block = self.create_cold_block();
-            self.append_block_param(block, WORD);
-            self.failures.push((message.to_owned(), block));
-            block
-        });
-        self.ins().jump(block, &[place.into()]);
+        self.fail_at(place, message);
+    }
+
+    /// The same, for a place that is computed.
+    pub fn fail_at(&mut self, place: Value, message: &str) {
+        self.jump_to_failure(Failure::Message(message.to_owned()), place);
+    }
+
+    /// Ends the current block with a runtime function that takes the place and does not return.
+    pub fn fail_with(&mut self, function: abi::Function, place: Value) {
+        self.jump_to_failure(Failure::Call(function), place);
     }
 
     pub fn fail_if(&mut self, condition: Value, span: Span, message: &str) {
@@ -159,15 +168,31 @@ impl<'f, 'a> Builder<'f, 'a> {
 
     pub(super) fn finish(mut self, configuration: TargetFrontendConfig) {
         self.set_srcloc(SourceLoc::default());
-        for (message, block) in std::mem::take(&mut self.failures) {
+        for (failure, block) in std::mem::take(&mut self.failures) {
             self.switch_to_block(block);
             let place = self.block_params(block)[0];
-            let [text, length] = self.bytes(message.as_bytes());
-            self.call_runtime(esoc_runtime::fault::FAIL, &[place, text, length]);
+            match failure {
+                Failure::Message(message) => {
+                    let [text, length] = self.bytes(message.as_bytes());
+                    self.call_runtime(esoc_runtime::fault::FAIL, &[place, text, length]);
+                }
+                Failure::Call(function) => self.call_runtime(function, &[place]),
+            }
             self.unreachable();
         }
         self.seal_all_blocks();
         self.function.finalize(configuration);
+    }
+
+    fn jump_to_failure(&mut self, failure: Failure, place: Value) {
+        let known = self.failures.iter().find(|(known, _)| *known == failure).map(|&(_, block)| block);
+        let block = known.unwrap_or_else(|| {
+            let block = self.create_cold_block();
+            self.append_block_param(block, WORD);
+            self.failures.push((failure, block));
+            block
+        });
+        self.ins().jump(block, &[place.into()]);
     }
 
     fn runtime_callee(&mut self, function: abi::Function) -> FuncRef {

@@ -1,5 +1,6 @@
 //! The front ends, a folder a language. Each goes from text to a model, and knows no Cranelift.
 
+mod brackets;
 mod brainfck;
 mod fortyone;
 mod plus;

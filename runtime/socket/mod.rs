@@ -49,7 +49,7 @@ unsafe fn toggle_socket(index: u64, value: u64, listen: *const u8, listen_length
     }
     // SAFETY: the caller's promise.
     let listen = unsafe { core::slice::from_raw_parts(listen, listen_length) };
-    let Some(socket) = open(tape::bytes_from(index, value).map(u64::from), listen) else { return FAILED };
+    let Some(socket) = open(tape::cells_from(index, value), listen) else { return FAILED };
     socket.send_at_once();
     SOCKET.replace(Some(socket));
     console::flush_with(Stream::Socket, flush);

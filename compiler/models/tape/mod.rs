@@ -1,1 +1,65 @@
 //! A tape of cells and a pointer: SimpleLang, SimpleLang++ and Brainfck++.
+//!
+//! A front end gives flat [`Command`]s. They are built into a tree of [`ir::Node`]s, which the
+//! passes of [`optimise`] rewrite and [`lower`] turns into Cranelift IR.
+
+mod command;
+mod escape;
+mod interpreter;
+mod ir;
+mod listing;
+mod lower;
+mod machine;
+mod optimise;
+mod polynomial;
+#[cfg(test)]
+pub(crate) mod reference;
+mod slots;
+mod summary;
+#[cfg(test)]
+pub(crate) mod testing;
+mod tree;
+
+pub(crate) use command::{AtEnd, Bracket, Command, Input, Output};
+pub(crate) use escape::certain_escape;
+pub(crate) use machine::{Machine, Width};
+
+use super::Model;
+use crate::backend::{Level, Module};
+use crate::source::{Sources, Span};
+
+/// A program whose brackets match.
+#[derive(Debug)]
+pub(crate) struct Program {
+    pub machine: Machine,
+    pub commands: Vec<(Command, Span)>,
+}
+
+impl Program {
+    pub fn into_model(self) -> Box<dyn Model> {
+        Box::new(TapeModel { program: self, nodes: Vec::new() })
+    }
+}
+
+/// [`Model::optimise`] moves the program from `program.commands` to `nodes`.
+struct TapeModel {
+    program: Program,
+    nodes: Vec<ir::Node>,
+}
+
+impl Model for TapeModel {
+    fn optimise(&mut self, level: Level) {
+        let machine = &self.program.machine;
+        let commands = std::mem::take(&mut self.program.commands);
+        let tree = tree::build(commands, machine, level);
+        self.nodes = optimise::passes(level).iter().fold(tree, |nodes, pass| pass(nodes, machine));
+    }
+
+    fn listing(&self, sources: &Sources) -> String {
+        listing::render(&self.nodes, &self.program.machine, sources)
+    }
+
+    fn lower(&self, module: &mut Module) {
+        lower::program(&self.nodes, &self.program.machine, module);
+    }
+}

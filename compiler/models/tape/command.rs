@@ -1,0 +1,85 @@
+//! What a tape language can say.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Command {
+    /// That many `+`, or `-` when negative. They stand side by side on one line, from the start of
+    /// the command's span, so that an error can name the very one.
+    Add(i32),
+    /// That many steps to the right, or to the left when negative. They too stand side by side.
+    Move(i32),
+    /// Stores the value, sign-extended to the width of a cell.
+    Set(i32),
+    /// Turns 0 into 1, and anything else into 0.
+    Not,
+    /// Copies the cell to the SAVE register.
+    Save,
+    /// Copies the SAVE register to the cell.
+    Load,
+    Input(Input),
+    Output(Output),
+    Open(Bracket),
+    /// Ends the innermost [`Command::Open`].
+    Close,
+}
+
+/// When the commands between two brackets run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Bracket {
+    /// While the cell is not 0.
+    While,
+    IfZero,
+    IfNotZero,
+}
+
+/// Something from outside that changes the cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Input {
+    Byte(AtEnd),
+    /// A signed 32-bit decimal.
+    Integer,
+    /// Up to SAVE bytes of a line, one to a cell. The pointer ends just past them.
+    Line,
+    /// A whole word in the same way, or its first byte when SAVE is 0 or less.
+    Word,
+    File,
+    Socket,
+    /// Opens the file whose name is on the tape, or closes the open one.
+    ToggleFile,
+    /// Opens the connection whose address is on the tape, or closes the open one.
+    ToggleSocket,
+}
+
+/// What reading a byte stores at the end of input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum AtEnd {
+    Zero,
+    MinusOne,
+    Unchanged,
+}
+
+/// Where the cell's value goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Output {
+    Byte,
+    /// As a signed decimal.
+    Decimal,
+    File,
+    Socket,
+}
+
+impl Input {
+    /// Whether the cell's new value may be its old one.
+    pub(super) fn may_keep_cell(self) -> bool {
+        !matches!(self, Self::Byte(AtEnd::Zero | AtEnd::MinusOne) | Self::Integer)
+    }
+
+    /// Whether it touches cells other than the current one.
+    pub(super) fn reaches_other_cells(self) -> bool {
+        self.moves() || matches!(self, Self::ToggleFile | Self::ToggleSocket)
+    }
+
+    /// Whether it may move the pointer to the right.
+    pub(super) fn moves(self) -> bool {
+        matches!(self, Self::Line | Self::Word)
+    }
+}

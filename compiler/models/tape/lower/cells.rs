@@ -1,0 +1,151 @@
+//! Reading and writing slots, in memory or in registers.
+
+use super::Lowering;
+use crate::models::tape::slots::{Slot, SlotMap};
+use crate::models::tape::summary::{Access, Write};
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
+use cranelift_frontend::Variable;
+use esoc_runtime::tape::PADDING_CELLS;
+
+/// Holding more would only spill them.
+const LOADED_LIMIT: usize = 12;
+
+/// Cells are always there to touch, but several of them together need not be aligned.
+const FLAGS: MemFlagsData = MemFlagsData::new().with_notrap();
+
+#[derive(Clone, Copy)]
+pub(super) enum Loaded {
+    Value(Value),
+    /// It comes from more than one block, and costs nothing unless it is used.
+    Variable(Variable),
+}
+
+impl Lowering<'_, '_, '_, '_> {
+    pub(super) fn read(&mut self, slot: Slot) -> Value {
+        match self.promoted.get(slot).map(|&variable| Loaded::Variable(variable)).or(self.loaded.get(slot).copied()) {
+            Some(Loaded::Value(value)) => value,
+            Some(Loaded::Variable(variable)) => self.builder.use_var(variable),
+            None => {
+                let value = self.load(slot, self.cell_type);
+                self.remember(slot, value);
+                value
+            }
+        }
+    }
+
+    pub(super) fn write(&mut self, slot: Slot, value: Value) {
+        if let Some(&variable) = self.promoted.get(slot) {
+            return self.builder.def_var(variable, value);
+        }
+        self.store(slot, value);
+        self.remember(slot, value);
+    }
+
+    /// Writes neighbouring cells with one store where it can. The slots are in order.
+    pub(super) fn write_constants(&mut self, mut constants: &[(Slot, u64)]) {
+        let width = self.machine.width;
+        while let [(first, _), ..] = *constants {
+            let follows = |&(position, &(slot, _)): &(i64, &(Slot, u64))| {
+                slot.offset().is_some_and(|offset| first.offset() == Some(offset - position))
+            };
+            let adjacent = (0..8 / width.bytes()).zip(constants).take_while(follows).count();
+            let count = if self.machine.wraps || !self.promoted.is_empty() { 1 } else { 1 << adjacent.max(1).ilog2() };
+            let (group, rest) = constants.split_at(count);
+            let bits = (0..)
+                .step_by(width.0.into())
+                .zip(group)
+                .fold(0, |bits, (shift, (_, value)): (u32, _)| bits | value << shift);
+            let group_type = Type::int(u16::from(width.0) * count as u16).expect("it is a power of two up to 64");
+            let value = self.builder.ins().iconst(group_type, bits as i64);
+            if count == 1 {
+                self.write(first, value);
+            } else {
+                self.store(first, value);
+                self.loaded.retain(|slot, _| group.iter().all(|&(written, _)| written != slot));
+            }
+            constants = rest;
+        }
+    }
+
+    pub(super) fn move_index(&mut self, distance: i64) {
+        let index = self.index_at(distance);
+        self.builder.def_var(self.index, index);
+        let loaded = std::mem::take(&mut self.loaded).into_iter();
+        self.loaded = loaded.map(|(slot, value)| (slot.shifted(-distance, self.machine), value)).collect();
+    }
+
+    pub(super) fn remember(&mut self, slot: Slot, value: Value) {
+        if self.loaded.len() >= LOADED_LIMIT {
+            self.loaded.retain(|slot, _| slot == Slot::RESULT);
+        }
+        self.loaded.insert(slot, Loaded::Value(value));
+    }
+
+    pub(super) fn forget_loaded(&mut self) {
+        self.loaded = SlotMap::default();
+    }
+
+    /// Moves the slots of a footprint into registers.
+    pub(super) fn promote(&mut self, footprint: &SlotMap<Access>) {
+        for (slot, access) in footprint.iter() {
+            let variable = self.builder.declare_var(self.cell_type);
+            if access.is_read || !matches!(access.write, Write::Always(_)) {
+                let value = self.read(slot);
+                self.builder.def_var(variable, value);
+            }
+            self.promoted.insert(slot, variable);
+        }
+    }
+
+    /// Takes them back to memory, after the code of that footprint has run at least once.
+    pub(super) fn demote(&mut self, footprint: &SlotMap<Access>) {
+        for ((slot, variable), (_, access)) in std::mem::take(&mut self.promoted).into_iter().zip(footprint.iter()) {
+            let value = match access.write {
+                Write::Never => continue,
+                Write::Always(value) => self.constant(value),
+                Write::Sometimes(_) | Write::Unknown => self.builder.use_var(variable),
+            };
+            self.write(slot, value);
+        }
+    }
+
+    /// The index of the cell at `offset`, in bytes.
+    pub(super) fn index_at(&mut self, offset: i64) -> Value {
+        let index = self.index();
+        let bytes = self.machine.width.bytes();
+        let length = self.machine.cells * bytes;
+        let moved = self.builder.ins().iadd_imm_s(index, offset * bytes);
+        if !self.machine.wraps || offset == 0 {
+            return moved;
+        }
+        if length.count_ones() == 1 {
+            return self.builder.ins().band_imm_s(moved, length - 1);
+        }
+        let is_off = self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, moved, length);
+        let wrapped = self.builder.ins().iadd_imm_s(moved, -offset.signum() * length);
+        self.builder.ins().select(is_off, wrapped, moved)
+    }
+
+    /// Reads memory from the start of a slot.
+    pub(super) fn load(&mut self, slot: Slot, loaded_type: Type) -> Value {
+        let (address, displacement) = self.address(slot);
+        self.builder.ins().load(loaded_type, FLAGS, address, displacement)
+    }
+
+    fn store(&mut self, slot: Slot, value: Value) {
+        let (address, displacement) = self.address(slot);
+        self.builder.ins().store(FLAGS, value, address, displacement);
+    }
+
+    fn address(&mut self, slot: Slot) -> (Value, i32) {
+        let bytes = self.machine.width.bytes() as i32;
+        let (index, displacement) = match slot.offset() {
+            // SAVE lives at the far end of the padding, which no offset reaches.
+            None => return (self.base, -(PADDING_CELLS as i32) * bytes),
+            Some(offset) if self.machine.wraps => (self.index_at(offset), 0),
+            Some(offset) => (self.index(), offset as i32 * bytes),
+        };
+        (self.builder.ins().iadd(self.base, index), displacement)
+    }
+}

@@ -1,0 +1,70 @@
+//! The run-time errors.
+
+use super::Lowering;
+use crate::models::tape::ir::{Check, Edge, Side};
+use crate::models::tape::polynomial::Polynomial;
+use crate::source::Span;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{InstBuilder, Value};
+use esoc_runtime::tape;
+
+impl Lowering<'_, '_, '_, '_> {
+    pub(super) fn check(&mut self, check: &Check, span: Span) {
+        let (comparison, index, bound) = self.on_tape(check.edge);
+        let is_off = self.builder.ins().icmp(comparison.complement(), index, bound);
+        let (rare, next) = (self.builder.create_cold_block(), self.builder.create_block());
+        self.builder.ins().brif(is_off, rare, &[], next, &[]);
+        self.builder.enter_sealed(rare);
+
+        // Keeping values in registers for the sake of this path would slow the usual one.
+        let loaded = std::mem::take(&mut self.loaded);
+        for condition in &check.conditions {
+            let holds = self.builder.create_cold_block();
+            self.jump_on(condition, holds, next);
+            self.builder.enter_sealed(holds);
+        }
+        let mut place = self.builder.place(span);
+        if check.run > 1 {
+            let (nearer, further) = if check.edge.side == Side::Left { (index, bound) } else { (bound, index) };
+            let excess = self.builder.ins().isub(further, nearer);
+            let excess = self.builder.ins().ushr_imm_u(excess, i64::from(self.machine.width.bytes().ilog2()));
+            let after_run = self.builder.ins().iadd_imm_s(place, i64::from(check.run));
+            place = self.builder.ins().isub(after_run, excess);
+        }
+        self.builder.fail_with(if check.edge.side == Side::Left { tape::LEAVE_LEFT } else { tape::LEAVE_RIGHT }, place);
+        self.builder.enter_sealed(next);
+        self.loaded = loaded;
+    }
+
+    /// A comparison of the index with a bound, which holds when the edge is on the tape.
+    pub(super) fn on_tape(&mut self, edge: Edge) -> (IntCC, Value, Value) {
+        let bytes = self.machine.width.bytes();
+        let (comparison, bound) = match (edge.side, self.length) {
+            (Side::Left, _) => (IntCC::SignedGreaterThanOrEqual, self.builder.word(-edge.offset * bytes)),
+            (Side::Right, None) => {
+                (IntCC::SignedLessThanOrEqual, self.builder.word((self.machine.cells - 1 - edge.offset) * bytes))
+            }
+            (Side::Right, Some(length)) => {
+                (IntCC::SignedLessThanOrEqual, self.builder.ins().iadd_imm_s(length, (-1 - edge.offset) * bytes))
+            }
+        };
+        (comparison, self.index(), bound)
+    }
+
+    pub(super) fn check_overflow(&mut self, value: &Polynomial, amount: i32, span: Span) {
+        let value = self.value(value);
+        let room = if amount < 0 { value } else { self.builder.ins().bnot(value) };
+        let room = self.widen(room);
+        let overflows = self.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, room, i64::from(amount).abs());
+        let message = match amount {
+            ..0 => "`-` took the cell below 0".to_owned(),
+            _ => format!("`+` took the cell past {}", self.machine.width.mask()),
+        };
+        self.builder.rarely(overflows, |builder| {
+            // As many commands of the run succeed as there is room for.
+            let first = builder.place(span);
+            let place = builder.ins().iadd(first, room);
+            builder.fail_at(place, &message);
+        });
+    }
+}

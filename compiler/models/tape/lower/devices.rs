@@ -1,0 +1,91 @@
+//! Input and output, as calls to the runtime.
+
+use super::Lowering;
+use crate::models::tape::polynomial::Polynomial;
+use crate::models::tape::slots::Slot;
+use crate::models::tape::{AtEnd, Input, Output};
+use crate::source::Span;
+use cranelift_codegen::ir::{InstBuilder, Value};
+use esoc_runtime::{abi, console, file, socket, tape};
+use std::net::IpAddr;
+
+impl Lowering<'_, '_, '_, '_> {
+    pub(super) fn input(&mut self, input: Input, slot: Slot, span: Span) {
+        let machine = self.machine;
+        let place = self.builder.place(span);
+        let folds = self.builder.word(machine.folds_newlines.into());
+        let old = match input {
+            Input::Byte(AtEnd::Zero) | Input::Integer => self.builder.word(0),
+            Input::Byte(AtEnd::MinusOne) => self.builder.word(-1),
+            _ => {
+                let value = self.read(slot);
+                self.widen(value)
+            }
+        };
+        let new = match input {
+            Input::Byte(_) if machine.folds_newlines => {
+                self.builder.ask_runtime(console::READ_FOLDED_BYTE, &[old, place])
+            }
+            Input::Byte(_) => self.builder.ask_runtime(console::READ_BYTE, &[old, place]),
+            Input::Integer => self.builder.ask_runtime(tape::READ_INTEGER, &[place]),
+            Input::Line => return self.read_text(tape::READ_LINE, slot, place),
+            Input::Word => return self.read_text(tape::READ_WORD, slot, place),
+            Input::File => self.builder.ask_runtime(file::READ, &[old, folds, place]),
+            Input::Socket => self.builder.ask_runtime(socket::RECEIVE, &[old, folds]),
+            Input::ToggleFile => {
+                let (position, creates) = (self.position(slot), self.builder.word(machine.creates_files.into()));
+                self.builder.ask_runtime(file::TOGGLE, &[position, old, creates])
+            }
+            Input::ToggleSocket => {
+                let position = self.position(slot);
+                let [listen, length] = match machine.listen {
+                    IpAddr::V4(address) => self.builder.bytes(&address.octets()),
+                    IpAddr::V6(address) => self.builder.bytes(&address.octets()),
+                };
+                self.builder.ask_runtime(socket::TOGGLE, &[position, old, listen, length])
+            }
+        };
+        self.forget_loaded();
+        let new = self.narrow(new);
+        self.write(slot, new);
+    }
+
+    pub(super) fn output(&mut self, output: Output, value: &Polynomial, span: Span) {
+        let value = self.value(value);
+        let value = if output == Output::Decimal { self.widen_signed(value) } else { self.widen(value) };
+        let place = self.builder.place(span);
+        match output {
+            Output::Byte => self.builder.call_runtime(console::WRITE_BYTE, &[value, place]),
+            Output::Decimal => self.builder.call_runtime(console::WRITE_DECIMAL, &[value, place]),
+            Output::File => self.builder.call_runtime(file::WRITE, &[value, place]),
+            Output::Socket => self.builder.call_runtime(socket::SEND, &[value]),
+        }
+        self.forget_loaded();
+    }
+
+    pub(super) fn text(&mut self, bytes: &[u8], span: Span) {
+        let [address, length] = self.builder.bytes(bytes);
+        let place = self.builder.place(span);
+        self.builder.call_runtime(console::WRITE_BYTES, &[address, length, place]);
+        self.forget_loaded();
+    }
+
+    fn read_text(&mut self, function: abi::Function, slot: Slot, place: Value) {
+        let start = self.position(slot);
+        let limit = self.read(Slot::SAVE);
+        let limit = self.widen_signed(limit);
+        let end = self.builder.ask_runtime(function, &[start, limit, place]);
+        let cells = self.builder.ins().isub(end, start);
+        let distance = self.builder.ins().imul_imm_s(cells, self.machine.width.bytes());
+        let index = self.index();
+        let index = self.builder.ins().iadd(index, distance);
+        self.builder.def_var(self.index, index);
+        self.forget_loaded();
+    }
+
+    /// Which cell of the tape a slot is.
+    fn position(&mut self, slot: Slot) -> Value {
+        let index = self.index_at(slot.offset().expect("input goes to a cell"));
+        self.builder.ins().ushr_imm_u(index, i64::from(self.machine.width.bytes().ilog2()))
+    }
+}

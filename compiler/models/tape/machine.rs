@@ -1,0 +1,74 @@
+//! The tape that a program runs on.
+
+use std::net::{IpAddr, Ipv4Addr};
+
+/// How far right of its start the pointer can always go, if the tape is that long.
+const CERTAIN_CELLS: i64 = 1 << 20;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Machine {
+    pub width: Width,
+    pub cells: i64,
+    /// The pointer's first cell.
+    pub start: i64,
+    /// Whether the ends are joined. If not, moving off one is an error.
+    pub wraps: bool,
+    /// Whether adding past a cell's range is an error.
+    pub checks_overflow: bool,
+    /// Whether CRLF and CR are read as one LF.
+    pub folds_newlines: bool,
+    pub creates_files: bool,
+    pub listen: IpAddr,
+}
+
+impl Machine {
+    /// The pointer starts on the first cell, leaving the tape is an error, and cells wrap.
+    pub fn new(width: Width, cells: u64) -> Self {
+        Self {
+            width,
+            cells: cells as i64,
+            start: 0,
+            wraps: false,
+            checks_overflow: false,
+            folds_newlines: false,
+            creates_files: false,
+            listen: Ipv4Addr::LOCALHOST.into(),
+        }
+    }
+
+    /// The one way to write an offset, so that different offsets are always different cells.
+    pub(super) fn normalise(&self, offset: i64) -> i64 {
+        let half = self.cells / 2;
+        if self.wraps { (offset + half).rem_euclid(self.cells) - half } else { offset }
+    }
+
+    /// How many cells the tape has even when address space is short.
+    pub(super) fn certain_cells(&self) -> i64 {
+        let certain = self.start + CERTAIN_CELLS;
+        if self.wraps { self.cells } else { self.cells.min(certain) }
+    }
+}
+
+/// The number of bits in a cell: 8, 16, 32 or 64.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Width(pub u8);
+
+impl Width {
+    pub(super) fn bytes(self) -> i64 {
+        i64::from(self.0 / 8)
+    }
+
+    /// All bits set: the largest value.
+    pub(super) fn mask(self) -> u64 {
+        u64::MAX >> (64 - self.0)
+    }
+
+    pub(super) fn signed(self, value: u64) -> i64 {
+        (value << (64 - self.0)) as i64 >> (64 - self.0)
+    }
+
+    /// Whether adding `amount` to an unsigned cell leaves its range.
+    pub(super) fn overflows(self, value: u64, amount: i32) -> bool {
+        value.checked_add_signed(amount.into()).is_none_or(|sum| sum > self.mask())
+    }
+}

@@ -1,0 +1,129 @@
+//! Replaces a loop of plain arithmetic with its result.
+//!
+//! ```text
+//! while [0] { [0] -= 1, [1] += [2], [3] += [0] }
+//!
+//! [0] = 0, [1] += [0]*[2], [3] += [0]*[0] - n  where n = pairs([0])
+//! ```
+
+use crate::models::tape::ir::{Body, Check, Condition, Kind, Node, Operation, Stores};
+use crate::models::tape::polynomial::Polynomial;
+use crate::models::tape::slots::Slot;
+use crate::models::tape::{Machine, Width};
+use crate::source::Span;
+
+/// How many first turns may be set apart, to let the later ones settle into a pattern.
+const PEEL_LIMIT: usize = 2;
+
+/// Code that does what the loop does, provided that `test` is not 0.
+pub(super) fn solve(test: Slot, body: &[Node], machine: &Machine, span: Span) -> Option<Vec<Node>> {
+    let [Node { kind: Kind::Update(stores), .. }] = after_checks(body) else { return None };
+    let checks = body.iter().filter_map(|node| match &node.kind {
+        Kind::Check(check) => Some((check.clone(), node.span)),
+        _ => None,
+    });
+    let turn = Turn { width: machine.width, checks: checks.collect(), stores: stores.clone(), span };
+    turn.solve(test, PEEL_LIMIT)
+}
+
+pub(super) fn after_checks(body: &[Node]) -> &[Node] {
+    &body[body.iter().take_while(|node| matches!(node.kind, Kind::Check(_))).count()..]
+}
+
+/// One turn of a loop.
+struct Turn {
+    width: Width,
+    checks: Vec<(Check, Span)>,
+    stores: Stores,
+    span: Span,
+}
+
+impl Turn {
+    fn solve(&self, test: Slot, peels: usize) -> Option<Vec<Node>> {
+        // Only an odd step is sure to reach 0.
+        let step = self.step(test)?.as_constant().filter(|step| step % 2 == 1)?;
+        let count = Polynomial::slot(self.width, test).scaled(inverse(step.wrapping_neg()));
+        self.sum(&count).or_else(|| self.peel(test, peels.checked_sub(1)?))
+    }
+
+    /// The loop's result when every slot grows by a fixed amount, or by one that itself does.
+    fn sum(&self, count: &Polynomial) -> Option<Vec<Node>> {
+        let conditions = self.checks.iter().flat_map(|(check, _)| &check.conditions);
+        conditions.filter_map(Condition::value).all(|value| self.is_invariant(value)).then_some(())?;
+
+        let pairs = Polynomial::slot(self.width, Slot::RESULT);
+        let mut totals = Stores::default();
+        for slot in self.stores.slots() {
+            let step = self.step(slot)?;
+            let growth = step.substitute(|slot| self.stores.get(slot).cloned())?.minus(&step);
+            self.is_invariant(&growth).then_some(())?;
+            totals.insert(
+                slot,
+                Polynomial::slot(self.width, slot).plus(&count.times(&step)?).plus(&pairs.times(&growth)?),
+            );
+        }
+        let update = if totals.iter().any(|(_, total)| total.slots().any(|slot| slot == Slot::RESULT)) {
+            Kind::Compute(Operation::Pairs(count.clone()).into(), totals)
+        } else {
+            Kind::Update(totals)
+        };
+        Some(self.check_nodes().chain([update.at(self.span)]).collect())
+    }
+
+    /// Runs one turn apart. After it, a slot that is simply overwritten holds a known function of
+    /// the others, so that it can be left out of the remaining turns and set once at the end.
+    fn peel(&self, test: Slot, peels: usize) -> Option<Vec<Node>> {
+        let settled: Stores = self
+            .stores
+            .iter()
+            .filter_map(|(slot, value)| Some((slot, self.a_turn_later(value)?, value)))
+            .filter(|(slot, _, value)| value.slots().all(|read| read != *slot))
+            .map(|(slot, value, _)| (slot, value))
+            .collect();
+        (!settled.is_empty()).then_some(())?;
+
+        let settle = |value: &Polynomial| value.substitute(|slot| settled.get(slot).cloned());
+        let mut rest = Self { checks: Vec::new(), stores: Stores::default(), ..*self };
+        for (slot, value) in self.stores.iter().filter(|&(slot, _)| !settled.contains(slot)) {
+            rest.stores.extend(Some((slot, settle(value)?)).filter(|(_, value)| value.as_slot() != Some(slot)));
+        }
+        for (check, span) in self.checks.iter().filter(|(check, _)| !check.conditions.is_empty()) {
+            let conditions =
+                check.conditions.iter().map(|condition| condition.try_map(settle)).collect::<Option<_>>()?;
+            rest.checks.push((Check { conditions, ..*check }, *span));
+        }
+
+        let later_turns =
+            Kind::If(Condition::NotZero(Polynomial::slot(self.width, test)), Body::new(rest.solve(test, peels)?));
+        let kinds = [Kind::Update(self.stores.clone()), later_turns, Kind::Update(settled)];
+        Some(self.check_nodes().chain(kinds.map(|kind| kind.at(self.span))).collect())
+    }
+
+    /// A value from before a turn, in terms of the slots after it, if each moves by a fixed step.
+    fn a_turn_later(&self, value: &Polynomial) -> Option<Polynomial> {
+        let before = |slot: Slot| {
+            let step = self.step(slot).filter(|step| self.is_invariant(step))?;
+            Some(Polynomial::slot(self.width, slot).minus(&step))
+        };
+        value.slots().all(|slot| !self.stores.contains(slot) || before(slot).is_some()).then_some(())?;
+        value.substitute(before)
+    }
+
+    /// What a turn adds to a slot that it changes.
+    fn step(&self, slot: Slot) -> Option<Polynomial> {
+        Some(self.stores.get(slot)?.clone().minus(&Polynomial::slot(self.width, slot)))
+    }
+
+    fn is_invariant(&self, value: &Polynomial) -> bool {
+        value.slots().all(|slot| !self.stores.contains(slot))
+    }
+
+    fn check_nodes(&self) -> impl Iterator<Item = Node> {
+        self.checks.iter().map(|(check, span)| Kind::Check(check.clone()).at(*span))
+    }
+}
+
+/// The inverse of an odd number modulo 2^64. Each of Newton's steps doubles the bits that are right.
+fn inverse(odd: u64) -> u64 {
+    (0..5).fold(odd, |guess, _| guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess))))
+}

@@ -1,0 +1,82 @@
+//! Counts the rungs of a ladder of ifs, so that it needs no branch that is hard to predict.
+//!
+//! ```text
+//! if [0] { [0] -= 1, [1] += 1          [0] -= n, [1] += n  where n = min([0], 2)
+//!     if [0] { [0] -= 1, [1] += 1      if [0] { ... }
+//!         if [0] { ... } } }
+//! ```
+
+use super::closed_form::after_checks;
+use crate::models::tape::Machine;
+use crate::models::tape::ir::{Condition, Kind, Node, Operation, Stores};
+use crate::models::tape::polynomial::Polynomial;
+use crate::models::tape::slots::Slot;
+
+/// Fewer rungs are as fast as they are.
+const LEAST_RUNGS: u64 = 3;
+
+pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
+    let mut rewritten = Vec::with_capacity(nodes.len());
+    for mut node in nodes {
+        while let Some((count, climb)) = count_rungs(&node, machine) {
+            for _ in 0..count {
+                node = descend(node, &mut rewritten);
+            }
+            rewritten.push(climb);
+        }
+        rewritten.push(node.map_body(|body| run(body, machine)));
+    }
+    rewritten
+}
+
+/// How many equal rungs start at `node`, and one node that does their stores.
+fn count_rungs(node: &Node, machine: &Machine) -> Option<(u64, Node)> {
+    let width = machine.width;
+    let (test, stores, mut next) = rung(node)?;
+    let step = |slot: Slot| stores.get(slot)?.clone().minus(&Polynomial::slot(width, slot)).as_constant();
+    let test_step = step(test).filter(|&step| width.signed(step).unsigned_abs() == 1)?;
+    let total = |slot: Slot| {
+        Some((slot, Polynomial::slot(width, Slot::RESULT).scaled(step(slot)?).plus(&Polynomial::slot(width, slot))))
+    };
+    let totals = stores.slots().map(total).collect::<Option<_>>()?;
+
+    let mut count = 1;
+    // Only the first rung may have checks, since they are to go before all the stores.
+    while let Some((_, same, after)) = rung(next)
+        && same == stores
+        && next.body().is_some_and(|body| body.nodes.len() == 2)
+        && count < width.mask()
+    {
+        (count, next) = (count + 1, after);
+    }
+    let distance = Polynomial::slot(width, test).scaled(test_step.wrapping_neg());
+    let climbed = Operation::Minimum(vec![(distance, 1), (Polynomial::constant(width, count), 1)]);
+    (count >= LEAST_RUNGS).then(|| (count, Kind::Compute(climbed.into(), totals).at(node.span)))
+}
+
+/// An if that holds checks, stores, and last another if on the same cell.
+fn rung(node: &Node) -> Option<(Slot, &Stores, &Node)> {
+    let Kind::If(condition, body) = &node.kind else { return None };
+    match after_checks(&body.nodes) {
+        [Node { kind: Kind::Update(stores), .. }, next @ Node { kind: Kind::If(inner, _), .. }]
+            if inner == condition =>
+        {
+            Some((condition.non_zero_slot()?, stores, next))
+        }
+        _ => None,
+    }
+}
+
+/// Takes a rung apart, moving its checks to `checks`, and gives the if inside it.
+fn descend(rung: Node, checks: &mut Vec<Node>) -> Node {
+    let Kind::If(condition, mut body) = rung.kind else { unreachable!("a rung is an if") };
+    let next = body.nodes.pop().expect("a rung ends with an if");
+    checks.extend(body.nodes.into_iter().filter_map(|node| only_if(node, &condition)));
+    next
+}
+
+fn only_if(node: Node, condition: &Condition) -> Option<Node> {
+    let Kind::Check(mut check) = node.kind else { return None };
+    check.conditions.push(condition.clone());
+    Some(Kind::Check(check).at(node.span))
+}

@@ -1,0 +1,116 @@
+use super::passes;
+use crate::backend::Level;
+use crate::models::tape::interpreter::{Interpreter, Stop};
+use crate::models::tape::ir::Node;
+use crate::models::tape::reference::{self, Ending};
+use crate::models::tape::testing::{self, STEPS};
+use crate::models::tape::{AtEnd, Bracket, Command, Input, Machine, Output, Program, Width, listing, tree};
+use crate::source::{Source, Sources, Span};
+use proptest::prelude::*;
+use proptest::sample::select;
+
+/// One character a command, with `( ) { } ^ v !` for the ifs, SAVE and not.
+fn program(text: &str, machine: Machine) -> Program {
+    let command = |character| match character {
+        '+' => Command::Add(1),
+        '-' => Command::Add(-1),
+        '>' => Command::Move(1),
+        '<' => Command::Move(-1),
+        '.' => Command::Output(Output::Byte),
+        'p' => Command::Output(Output::Decimal),
+        ',' => Command::Input(Input::Byte(AtEnd::Zero)),
+        ';' => Command::Input(Input::Byte(AtEnd::Unchanged)),
+        '^' => Command::Save,
+        'v' => Command::Load,
+        '!' => Command::Not,
+        '[' => Command::Open(Bracket::While),
+        '(' => Command::Open(Bracket::IfZero),
+        '{' => Command::Open(Bracket::IfNotZero),
+        _ => Command::Close,
+    };
+    Program {
+        machine,
+        commands: text.char_indices().map(|(at, character)| (command(character), Span::new(at, at + 1))).collect(),
+    }
+}
+
+fn machine() -> impl Strategy<Value = Machine> {
+    let cells = prop_oneof![1 => 1..16i64, 3 => 16..90i64, 1 => Just(1 << 15)];
+    (select(&[8, 8, 8, 16, 32, 64][..]), cells, 0..40i64, 0..7, 0..9).prop_map(|(bits, cells, start, wraps, checks)| {
+        Machine {
+            start: start % cells,
+            wraps: wraps == 0,
+            checks_overflow: checks == 0,
+            ..Machine::new(Width(bits), cells as u64)
+        }
+    })
+}
+
+fn hold_to_reference(
+    nodes: &[Node],
+    machine: &Machine,
+    input: &[u8],
+    expected: &reference::Run,
+) -> Result<(), TestCaseError> {
+    let is_long = expected.ending == Ending::OutOfSteps;
+    let mut interpreter = Interpreter::new(machine, Some(input), if is_long { STEPS / 8 } else { STEPS * 50 });
+    let stop = interpreter.run(nodes).err();
+    let output = interpreter.output;
+    match expected.ending {
+        Ending::Finished => prop_assert_eq!((stop, &output), (None, &expected.output)),
+        Ending::Fault(_) => prop_assert_eq!((stop, &output), (Some(Stop::Fault), &expected.output)),
+        Ending::OutOfSteps if stop == Some(Stop::OutOfSteps) => {
+            prop_assert!(output.starts_with(&expected.output) || expected.output.starts_with(&output));
+        }
+        Ending::OutOfSteps => prop_assert!(output.starts_with(&expected.output)),
+    }
+    Ok(())
+}
+
+#[test]
+fn every_pass_agrees_with_the_reference() {
+    let source = testing::source(&[",", ",", ",", ",", ",", ".", ";", "^", "v", "!"], &[("(", ")"), ("{", "}")], "p");
+    crate::testing::for_all(1_000, (source, machine(), testing::input()), |(text, machine, input)| {
+        let program = program(&text, machine.clone());
+        let expected = reference::evaluate(&program, &input, STEPS);
+        for level in crate::testing::LEVELS {
+            let mut nodes = tree::build(program.commands.clone(), &machine, level);
+            hold_to_reference(&nodes, &machine, &input, &expected)?;
+            for (number, pass) in passes(level).iter().enumerate() {
+                nodes = pass(nodes, &machine);
+                hold_to_reference(&nodes, &machine, &input, &expected)
+                    .map_err(|error| TestCaseError::fail(format!("after pass {number} of {level:?}: {error}")))?;
+            }
+        }
+        Ok(())
+    });
+}
+
+/// The optimised program, without the places.
+fn optimised(text: &str) -> String {
+    let Program { machine, commands } = program(text, Machine::new(Width(8), 1 << 15));
+    let tree = tree::build(commands, &machine, Level::Full);
+    let nodes = passes(Level::Full).iter().fold(tree, |nodes, pass| pass(nodes, &machine));
+    let mut sources = Sources::default();
+    sources.add(Source::new("main", text)).unwrap();
+    listing::render(&nodes, &machine, &sources).lines().map(|line| format!("{}\n", &line[9..])).collect()
+}
+
+#[test]
+fn each_optimisation_shows_in_the_listing() {
+    let cases = [
+        ("constant output", "++++++++[>++++++++<-]>+.+.,.[-]++++++++++."),
+        ("an odd step", ",[--->+<]>."),
+        ("an even step", ",[-->+<]>."),
+        ("a product", ",>,<[->[->+>+<<]>[-<+>]<<]>>>."),
+        ("a triangular sum", ",[[->+>+<<]>[-<+>]<-]>>."),
+        ("a loop that runs once", ",[.[-]]"),
+        ("an endless loop", "+[]"),
+        ("a loop that may leave the tape", ",[-<+>]"),
+        ("a ladder", ",[->+<[->+<[->+<[.[-]]]]]>."),
+        ("a division", ",>,<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]>>>."),
+        ("a scan", ",[>,]<[<]>>[>>]."),
+        ("a loop that travels", ",[>,]<[-<<]."),
+    ];
+    insta::assert_snapshot!(cases.map(|(name, text)| format!("# {name}: {text}\n{}", optimised(text))).join("\n"));
+}

@@ -1,0 +1,113 @@
+//! Random tape programs, and the comparison of a compiled one with the reference.
+
+use super::Program;
+use super::reference::{self, Ending};
+use crate::source::Sources;
+use crate::{Level, Options, testing};
+use proptest::collection::vec;
+use proptest::prelude::*;
+use proptest::sample::select;
+
+/// A program that takes longer is not used.
+pub const STEPS: usize = 30_000;
+
+/// Loops that real programs are made of, and that the passes look for.
+const IDIOMS: &[&str] = &[
+    "[-]",
+    "[->+<]",
+    "[-<+>]",
+    "[->+>+<<]>>[-<<+>>]<<",
+    "[->[->+>+<<]>[-<+>]<<]",
+    "[[->+>+<<]>[-<+>]<-]",
+    "[->[->++<]>[-<+>]<<]",
+    "[-->+<]",
+    "[--->++<]",
+    "[->+<[->+<[->+<[->+<[->--->+<<[->+<]]]]]]",
+    "[+[+[+[+[[-]>+<]]]]]",
+    "[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
+    "[->>+<-[>>>]>[[<+>-]>+>>]<<<<<]",
+    "[>>[-<]<[>]<-]",
+    "[>>+<[>-]>[<+++++>->]<<-<-]",
+    "[->>[-]+<[>-<[->>+<<]]>>[-<<+>>]<[<+++>-]<-<]",
+    "[[->+<]>-]",
+    "[[-<<+>>]<<-]",
+    "[>[->>>+<<<]>>]",
+    "[-<<]",
+    "+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+",
+    "[>]",
+    "[<]",
+    "[>>]",
+    "[<<]",
+    "[<<<]",
+    "[>>>>]",
+];
+
+/// Source in `+ - < > [ ]` and the `extra` pieces, ending with `show` for the cells nearby.
+/// `brackets` are further pairs that may stand round a body.
+pub fn source(
+    extra: &'static [&'static str],
+    brackets: &'static [(&'static str, &'static str)],
+    show: &'static str,
+) -> impl Strategy<Value = String> {
+    let leaf = prop_oneof![
+        5 => (select(&["+", "-"][..]), 1..6usize).prop_map(|(sign, count)| sign.repeat(count)),
+        4 => (-3..5i32).prop_map(walk),
+        4 => select(extra).prop_map(str::to_owned),
+        4 => select(IDIOMS).prop_map(str::to_owned),
+    ];
+    let piece = leaf.prop_recursive(4, 40, 5, move |piece| {
+        let visit = (-3..5i32, piece.clone()).prop_map(|(offset, piece)| format!("{}{piece}{}", walk(offset), walk(-offset)));
+        let visits = vec(visit, 0..4).prop_map(|visits| visits.concat());
+        prop_oneof![
+            5 => (select(&["-", "-", "-", "+", "---", "--", "[-]"][..]), visits.clone(), any::<bool>()).prop_map(|(step, visits, first)| {
+                if first { format!("[{step}{visits}]") } else { format!("[{visits}{step}]") }
+            }),
+            2 => (visits, -4..5i32).prop_map(|(visits, stride)| format!("[{visits}{}]", walk(stride))),
+            2 => (select([&[("[", "]")], brackets].concat()), vec(piece, 1..4)).prop_map(|((open, close), body)| format!("{open}{}{close}", body.concat())),
+        ]
+    });
+    // A scan after input hides the pointer's place from the optimiser.
+    let opening = (vec(select(extra), 0..6), select(&["", "", "<[>]", "<<<<", "<<<", "[>]<<"][..]), 0..8i32);
+    (opening, vec(piece, 1..10)).prop_map(move |((reads, hide, margin), pieces)| {
+        format!(
+            "{}{}>{hide}{}{}",
+            walk(margin),
+            reads.join(">"),
+            pieces.concat(),
+            format!("{show}>").repeat(4) + &format!("<<{show}").repeat(3)
+        )
+    })
+}
+
+/// Mostly small bytes, so that loops end.
+pub fn input() -> impl Strategy<Value = Vec<u8>> {
+    vec(prop_oneof![4 => 0..14u8, 1 => any::<u8>()], 0..16)
+}
+
+/// Holds the executable at each level to the reference. `program` is what `text` translates to.
+pub fn compare(text: &str, program: &Program, options: &Options, input: &[u8]) -> Result<(), TestCaseError> {
+    let expected = reference::evaluate(program, input, STEPS);
+    prop_assume!(expected.ending != Ending::OutOfSteps);
+    for level in testing::LEVELS {
+        let outcome = testing::run(text, &Options { level, ..options.clone() }, input);
+        prop_assert_eq!(&outcome.output, &expected.output, "at {:?}", level);
+        prop_assert_eq!(
+            outcome.status,
+            Some(if expected.ending == Ending::Finished { 0 } else { 70 }),
+            "at {:?}",
+            level
+        );
+        if let (Ending::Fault(offset), Level::None) = (expected.ending, level) {
+            let mut sources = Sources::default();
+            sources.add(testing::source(text, options)).unwrap();
+            let location = sources.locate(offset);
+            let place = format!(":{}:{}: error: ", location.line, location.column);
+            prop_assert!(outcome.errors.contains(&place), "{} lacks {}", outcome.errors, place);
+        }
+    }
+    Ok(())
+}
+
+fn walk(distance: i32) -> String {
+    (if distance < 0 { "<" } else { ">" }).repeat(distance.unsigned_abs() as usize)
+}
