@@ -63,11 +63,13 @@ impl<'a> Module<'a> {
     pub fn new(settings: Settings, sources: &'a Sources) -> Result<Self, Diagnostic> {
         let isa = isa::create(&settings)?;
         let object = ObjectBuilder::new(isa.clone(), "program", cranelift_module::default_libcall_names());
+        let mut object = ObjectModule::new(object.map_err(internal_error)?);
+        let debug_info = settings.debug_info.then(|| DebugInfo::new(sources, &mut object));
         Ok(Self {
             settings,
             sources,
-            object: ObjectModule::new(object.map_err(internal_error)?),
-            debug_info: settings.debug_info.then(|| DebugInfo::new(sources, &*isa)),
+            object,
+            debug_info: debug_info.transpose().map_err(internal_error)?,
             isa,
             constants: FxHashMap::default(),
             declared_functions: 0,

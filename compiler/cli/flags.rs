@@ -41,6 +41,10 @@ impl Flags {
     /// `host_cpu` is the default when the target is this machine.
     pub fn options(&self, language: Language, host_cpu: Cpu) -> Result<Options, Failure> {
         language.accepts(&self.settings).map_err(|reason| Failure::Usage(Diagnostic::general(reason)))?;
+        if self.message_format == MessageFormat::Json {
+            // Every line of standard error has to be JSON.
+            crate::link::hide_progress();
+        }
         let mut options = Options::new(language);
         options.settings = self.settings.clone();
         // The optimiser merges lines and runs some at compile time, which leaves nowhere to stop.

@@ -78,13 +78,15 @@ fn the_documented_commands_show_the_tape_and_the_variables() {
 }
 
 #[test]
-fn an_object_for_any_target_carries_its_line_table() {
+fn the_dwarf_in_an_object_for_any_target_is_sound() {
+    if !has_tool(&["llvm-dwarfdump", "--version"]) {
+        return;
+    }
     let folder = Folder::new();
     for target in esoc::Target::all().map(esoc::Target::name) {
-        let has_lines = |flags: &[&str]| {
-            folder.build("a.b", crate::CAT, &[&["--emit", "obj", "--target", target], flags].concat());
-            folder.read("a.b.exe").windows(10).any(|window| window == b"debug_line")
-        };
-        assert!(has_lines(&["-g"]) && !has_lines(&[]), "{target}");
+        let object = folder.build("a.shift", "\n_PRINT_ #1\n", &["-g", "--emit", "obj", "--target", target]);
+        let dump = |flag| finish(folder.command("llvm-dwarfdump").arg(flag).arg(&object), b"").expect_status(0);
+        assert!(dump("--verify").text().contains("No errors"), "{target}");
+        expect_in_order(dump("--debug-line").text(), &["a.shift", "      2      1", "is_stmt"]);
     }
 }

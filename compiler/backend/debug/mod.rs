@@ -7,13 +7,14 @@ use crate::source::{Location, Sources, Span};
 use cranelift_codegen::CompiledCode;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::isa::unwind::{UnwindInfo, UnwindInfoKind};
-use cranelift_module::FuncId;
-use cranelift_object::ObjectProduct;
+use cranelift_module::{FuncId, Module as _};
+use cranelift_object::{ObjectModule, ObjectProduct};
 use gimli::write::{
     Address, AttributeValue, CieId, DwarfUnit, FileId, FrameTable, LineProgram, LineString, Range, RangeList,
 };
 use gimli::{Encoding, Format, LineEncoding};
-use std::path::{Path, PathBuf};
+use std::error::Error;
+use std::path::Path;
 
 /// Version 4 is the newest that the debuggers of every target read.
 const ENCODING: Encoding = Encoding { format: Format::Dwarf32, version: 4, address_size: 8 };
@@ -29,7 +30,8 @@ pub(super) struct DebugInfo<'a> {
 }
 
 impl<'a> DebugInfo<'a> {
-    pub fn new(sources: &'a Sources, isa: &dyn TargetIsa) -> Self {
+    pub fn new(sources: &'a Sources, object: &mut ObjectModule) -> Result<Self, Box<dyn Error>> {
+        sections::put_code_first(object)?;
         let (folder, name) = split(&sources.main().path);
         let mut dwarf = DwarfUnit::new(ENCODING);
         let root = dwarf.unit.get_mut(dwarf.unit.root());
@@ -51,8 +53,8 @@ impl<'a> DebugInfo<'a> {
         dwarf.unit.line_program = lines;
 
         let mut frames = FrameTable::default();
-        let common_frame = isa.create_systemv_cie().map(|entry| frames.add_cie(entry));
-        Self { sources, dwarf, files, ranges: Vec::new(), frames, common_frame }
+        let common_frame = object.isa().create_systemv_cie().map(|entry| frames.add_cie(entry));
+        Ok(Self { sources, dwarf, files, ranges: Vec::new(), frames, common_frame })
     }
 
     pub fn add_function(&mut self, id: FuncId, name: &str, span: Span, code: &CompiledCode, isa: &dyn TargetIsa) {
@@ -79,7 +81,7 @@ impl<'a> DebugInfo<'a> {
         }
     }
 
-    pub fn write(mut self, product: &mut ObjectProduct) -> Result<(), Box<dyn std::error::Error>> {
+    pub fn write(mut self, product: &mut ObjectProduct) -> Result<(), Box<dyn Error>> {
         let unit = &mut self.dwarf.unit;
         let ranges = unit.ranges.add(RangeList(self.ranges));
         unit.get_mut(unit.root()).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(ranges));
@@ -113,7 +115,7 @@ impl<'a> DebugInfo<'a> {
 
 /// A file's absolute folder and its name.
 fn split(path: &Path) -> (Vec<u8>, Vec<u8>) {
-    let path: PathBuf = std::path::absolute(path).unwrap_or_else(|_| path.into());
+    let path = std::path::absolute(path).unwrap_or_else(|_| path.into());
     let folder = path.parent().unwrap_or(&path).as_os_str();
     (string(folder.as_encoded_bytes()), string(path.file_name().unwrap_or_default().as_encoded_bytes()))
 }

@@ -1,9 +1,9 @@
 //! Puts DWARF into an ELF, COFF or Mach-O object.
 
-use cranelift_module::FuncId;
-use cranelift_object::ObjectProduct;
+use cranelift_module::{FuncId, Linkage, Module as _};
 use cranelift_object::object::write::{self as object, StandardSegment};
 use cranelift_object::object::{BinaryFormat, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
+use cranelift_object::{ObjectModule, ObjectProduct};
 use gimli::LittleEndian;
 use gimli::write::{DwarfUnit, EndianVec, FrameTable, RelocateWriter, Relocation, RelocationTarget, Sections, Writer};
 use rustc_hash::FxHashMap;
@@ -13,6 +13,16 @@ use std::error::Error;
 struct Section {
     bytes: EndianVec<LittleEndian>,
     relocations: Vec<Relocation>,
+}
+
+/// Apple's tools read the addresses in an object's DWARF without relocating them. Those that we
+/// write count from the start of the code, so its section has to be the first, at address 0.
+pub(super) fn put_code_first(object: &mut ObjectModule) -> Result<(), Box<dyn Error>> {
+    if object.isa().triple().binary_format == target_lexicon::BinaryFormat::Macho {
+        let padding = object.declare_function("padding", Linkage::Local, &object.make_signature())?;
+        object.define_function_bytes(padding, 4, &[0; 4], &[])?;
+    }
+    Ok(())
 }
 
 /// The number of a symbol in `dwarf` and `frames` is that of its function.
@@ -43,24 +53,21 @@ pub(super) fn write(
         Ok(())
     })?;
 
+    let offset_kind =
+        if format == BinaryFormat::Coff { RelocationKind::SectionOffset } else { RelocationKind::Absolute };
     sections.for_each(|id, section| {
         section.relocations.iter().try_for_each(|relocation| {
-            let (symbol, kind) = match relocation.target {
+            let ((symbol, start), kind) = match relocation.target {
                 RelocationTarget::Symbol(function) => {
-                    (product.function_symbol(FuncId::from_u32(function as u32)), RelocationKind::Absolute)
+                    let function = product.function_symbol(FuncId::from_u32(function as u32));
+                    let place = product.object.symbol_section_and_offset(function);
+                    (place.unwrap_or((function, 0)), RelocationKind::Absolute)
                 }
-                RelocationTarget::Section(other) => {
-                    let kind = if format == BinaryFormat::Coff {
-                        RelocationKind::SectionOffset
-                    } else {
-                        RelocationKind::Absolute
-                    };
-                    (product.object.section_symbol(placed[&other]), kind)
-                }
+                RelocationTarget::Section(other) => ((product.object.section_symbol(placed[&other]), 0), offset_kind),
             };
             let flags =
                 RelocationFlags::Generic { kind, encoding: RelocationEncoding::Generic, size: relocation.size * 8 };
-            let (offset, addend) = (relocation.offset as u64, relocation.addend);
+            let (offset, addend) = (relocation.offset as u64, start as i64 + relocation.addend);
             product.object.add_relocation(placed[&id], object::Relocation { offset, symbol, addend, flags })
         })
     })?;
