@@ -7,11 +7,17 @@ mod recipe;
 #[path = "compiler/backend/target/table.rs"]
 mod table;
 
+use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember};
+use object::read::archive::ArchiveFile;
+use object::{Object, ObjectSymbol, Symbol};
 use recipe::{Package, Toolchain};
+use std::error::Error;
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::{env, fs, io};
 use table::{PLATFORMS, Platform, System};
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() {
     if let Err(error) = embed() {
@@ -20,7 +26,7 @@ fn main() {
     }
 }
 
-fn embed() -> io::Result<()> {
+fn embed() -> Result<()> {
     let source = PathBuf::from(variable("DEP_ESOC_RUNTIME_SOURCE"));
     let out = PathBuf::from(variable("OUT_DIR"));
     println!("cargo::rerun-if-changed={}", source.display());
@@ -36,22 +42,23 @@ fn embed() -> io::Result<()> {
 }
 
 /// The runtime's source, as a workspace of its own with the versions that esoc has locked.
-fn read_package(source: &Path) -> io::Result<Vec<(String, Vec<u8>)>> {
+fn read_package(source: &Path) -> Result<Vec<(String, Vec<u8>)>> {
     let manifest = fs::read_to_string(source.join("Cargo.toml"))? + "\n[workspace]\n";
     let mut files = vec![("Cargo.toml".into(), manifest.into()), ("Cargo.lock".into(), fs::read("Cargo.lock")?)];
     for file in recipe::files_under(source)?.iter().filter(|file| file.extension() == Some("rs".as_ref())) {
-        let path = file.strip_prefix(source).map_err(io::Error::other)?;
+        let path = file.strip_prefix(source)?;
         files.push((path.to_string_lossy().replace('\\', "/"), fs::read(file)?));
     }
     Ok(files)
 }
 
-fn build_libraries(package: &Package, folder: &Path) -> io::Result<Vec<(String, Vec<u8>)>> {
+fn build_libraries(package: &Package, folder: &Path) -> Result<Vec<(String, Vec<u8>)>> {
     let mut libraries = Vec::new();
     let mut build = |toolchain: Toolchain, platform: &Platform| {
         let library = toolchain.build(package, platform, &folder.join(platform.name))?;
+        let library = if platform.system == System::Linux { trim(&library)? } else { library };
         libraries.push((platform.name.to_owned(), library));
-        io::Result::Ok(())
+        Result::Ok(())
     };
 
     let (triple, system) = (variable("TARGET"), variable("CARGO_CFG_TARGET_OS"));
@@ -65,16 +72,45 @@ fn build_libraries(package: &Package, folder: &Path) -> io::Result<Vec<(String, 
     }
     for platform in requested()?.into_iter().filter(|&platform| Some(platform) != host) {
         let toolchain = Toolchain::find(&recipe::sysroots(package), platform);
-        let missing = || io::Error::other(format!("run `rustup target add {}` first", platform.triple));
+        let missing = || format!("run `rustup target add {}` first", platform.triple);
         build(toolchain.ok_or_else(missing)?, platform)?;
     }
     Ok(libraries)
 }
 
-fn requested() -> io::Result<Vec<&'static Platform>> {
+/// Keeps the members that the runtime needs. Rust adds hundreds of others, and reading them would
+/// be most of the work of a link.
+fn trim(library: &[u8]) -> Result<Vec<u8>> {
+    let mut members = Vec::new();
+    for member in ArchiveFile::parse(library)?.members() {
+        let member = member?;
+        let data = member.data(library)?;
+        members.push((str::from_utf8(member.name())?, data, object::File::parse(data)?));
+    }
+    let mut needed: Vec<_> = members.extract_if(.., |(name, ..)| name.starts_with("esoc_runtime")).collect();
+    let mut next = 0;
+    while let Some((.., file)) = needed.get(next) {
+        let imports: Vec<_> = file.symbols().filter(Symbol::is_undefined).flat_map(|symbol| symbol.name()).collect();
+        let is_import = |symbol: Symbol| {
+            !symbol.is_undefined() && symbol.is_global() && symbol.name().is_ok_and(|name| imports.contains(&name))
+        };
+        needed.extend(members.extract_if(.., |(.., file)| file.symbols().any(is_import)));
+        next += 1;
+    }
+
+    let needed: Vec<_> = needed
+        .iter()
+        .map(|&(name, data, _)| NewArchiveMember::new(data, &DEFAULT_OBJECT_READER, name.into()))
+        .collect();
+    let mut trimmed = io::Cursor::new(Vec::new());
+    ar_archive_writer::write_archive_to_stream(&mut trimmed, &needed, ArchiveKind::Gnu, false, None)?;
+    Ok(trimmed.into_inner())
+}
+
+fn requested() -> Result<Vec<&'static Platform>> {
     let find = |name: &str| {
         let platform = PLATFORMS.iter().find(|platform| platform.name == name);
-        platform.ok_or_else(|| io::Error::other(format!("ESOC_EMBED names {name}, which is not a target")))
+        platform.ok_or_else(|| format!("ESOC_EMBED names {name}, which is not a target").into())
     };
     match env::var("ESOC_EMBED").unwrap_or_default().as_str() {
         "all" => Ok(PLATFORMS.iter().collect()),
@@ -83,14 +119,14 @@ fn requested() -> io::Result<Vec<&'static Platform>> {
 }
 
 /// Writes `NAME.rs`, which holds an expression of the type `&[(&str, &[u8])]`.
-fn write_table(out: &Path, name: &str, rows: &[(String, Vec<u8>)]) -> io::Result<()> {
+fn write_table(out: &Path, name: &str, rows: &[(String, Vec<u8>)]) -> Result<()> {
     let mut table = String::new();
     for (index, (key, contents)) in rows.iter().enumerate() {
         let file = format!("{name}-{index}");
         fs::write(out.join(&file), contents)?;
-        writeln!(table, "({key:?}, include_bytes!({file:?})),").map_err(io::Error::other)?;
+        writeln!(table, "({key:?}, include_bytes!({file:?})),")?;
     }
-    fs::write(out.join(format!("{name}.rs")), format!("&[\n{table}]\n"))
+    Ok(fs::write(out.join(format!("{name}.rs")), format!("&[\n{table}]\n"))?)
 }
 
 fn variable(name: &str) -> String {

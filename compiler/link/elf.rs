@@ -1,5 +1,6 @@
 //! Links for Linux inside this process, without touching the disk.
 
+use crate::backend::Target;
 use libwild::error::{Error, Result};
 use libwild::{Args, FileSystem, FileType, InputFileData, Linker, OutputFileData, OutputOptions};
 use std::borrow::Cow;
@@ -10,8 +11,14 @@ use std::sync::{Arc, Mutex};
 const OBJECT: &str = "program.o";
 const RUNTIME: &str = "runtime.a";
 
-pub(super) fn link(object: Vec<u8>, runtime: Cow<'static, [u8]>, debug_info: bool) -> Result<Vec<u8>> {
-    let mut words = vec!["ld", "-flavor", "gnu", "-static", "--gc-sections", "--threads=1", OBJECT, RUNTIME];
+pub(super) fn link(object: Vec<u8>, runtime: Cow<'static, [u8]>, target: Target, debug_info: bool) -> Result<Vec<u8>> {
+    let emulation = match target.architecture() {
+        "aarch64" => "aarch64linux",
+        "riscv64" => "elf64lriscv",
+        _ => "elf_x86_64",
+    };
+    let mut words = vec!["ld", "-flavor", "gnu", "-m", emulation, "-static", "--gc-sections", "--threads=1"];
+    words.extend([OBJECT, RUNTIME]);
     words.extend((!debug_info).then_some("--strip-all"));
     let mut arguments = Args::new(|| words.iter())?;
     arguments.parse(|| words.iter())?;

@@ -15,7 +15,7 @@ pub(crate) const LINKER_ADVICE: &str =
 
 pub(crate) fn executable(object: Vec<u8>, target: Target, debug_info: bool) -> Result<Vec<u8>, Diagnostic> {
     let linked = if target.system() == System::Linux {
-        elf::link(object, runtime(target)?, debug_info).map_err(|error| error.to_string())
+        elf::link(object, runtime(target)?, target, debug_info).map_err(|error| error.to_string())
     } else {
         let lld = lld::find(target).ok_or_else(|| {
             Diagnostic::general(format!("linking for {target} needs lld, and there is none on PATH"))
