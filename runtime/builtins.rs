@@ -2,8 +2,9 @@
 
 use core::sync::atomic::{Ordering, compiler_fence};
 
-const CHUNK: usize = 16;
-type Chunk = [u8; CHUNK];
+/// An integer, since where unaligned access is slow LLVM would copy an array by calling `memcpy`.
+type Chunk = u128;
+const CHUNK: usize = size_of::<Chunk>();
 
 /// Keeps LLVM from turning a loop into a call to the very function that holds it.
 fn keep_loop() {
@@ -22,7 +23,7 @@ unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, length: usize) -> *mu
     // SAFETY: every offset is below `length`, and each piece is read before it is written.
     let copy_chunk = |index: usize| unsafe {
         keep_loop();
-        to.cast::<Chunk>().add(index).write(from.cast::<Chunk>().add(index).read());
+        to.cast::<Chunk>().add(index).write_unaligned(from.cast::<Chunk>().add(index).read_unaligned());
     };
     // SAFETY: as above.
     let copy_byte = |offset: usize| unsafe {
@@ -71,6 +72,17 @@ unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, length: usize) ->
 unsafe extern "C" fn bcmp(left: *const u8, right: *const u8, length: usize) -> i32 {
     // SAFETY: the same contract.
     unsafe { memcmp(left, right, length) }
+}
+
+#[unsafe(no_mangle)]
+unsafe extern "C" fn strlen(text: *const u8) -> usize {
+    let mut length = 0;
+    // SAFETY: it stops at the zero.
+    while unsafe { *text.add(length) } != 0 {
+        keep_loop();
+        length += 1;
+    }
+    length
 }
 
 /// The prebuilt `core` names it in its unwind tables. Nothing unwinds.
