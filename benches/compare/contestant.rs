@@ -56,12 +56,12 @@ impl Contestant {
     /// Adds one sample of each figure.
     pub fn measure(&self, streams: &Streams, clock: Clock, figures: &mut Figures) -> Result<()> {
         let run = |command: &[String]| -> Result<Usage> {
-            let usage = measure(command, streams, clock)?;
-            streams.check_output().map(|()| usage)
+            let usage = measure(command, &streams.input, clock)?;
+            if usage.output == streams.expected { Ok(usage) } else { Err("the output is wrong".into()) }
         };
         let mut two_steps = None;
         if let Some(command) = &self.build {
-            let built = measure(command, streams, clock)?;
+            let built = measure(command, &streams.input, clock)?;
             figures.build_time.push(built.seconds);
             figures.build_memory.push(built.bytes);
             figures.size.push(fs::metadata(&self.executable)?.len() as f64);

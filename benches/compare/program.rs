@@ -13,9 +13,7 @@ pub struct Program {
 
 pub struct Streams {
     pub input: PathBuf,
-    /// Where a run's output is kept until it has been checked.
-    pub output: PathBuf,
-    expected: blake3::Hash,
+    pub expected: blake3::Hash,
 }
 
 pub fn find(folder: &Path, only: &[String], flags: &[(String, String)]) -> Result<Vec<Program>> {
@@ -76,7 +74,7 @@ impl Program {
         let (input, mut expected) = (scratch.join("input"), blake3::Hasher::new());
         repeat("in", &mut File::create(&input)?)?;
         repeat("out", &mut expected)?;
-        Ok(Streams { input, output: scratch.join("output"), expected: expected.finalize() })
+        Ok(Streams { input, expected: expected.finalize() })
     }
 
     fn is_called(&self, name: &str) -> bool {
@@ -90,13 +88,5 @@ impl Program {
             Some(list) => Ok(list.try_into()?),
             None => Ok(Vec::new()),
         }
-    }
-}
-
-impl Streams {
-    pub fn check_output(&self) -> Result<()> {
-        let actual = blake3::Hasher::new().update_reader(File::open(&self.output)?)?.finalize();
-        fs::remove_file(&self.output)?;
-        if actual == self.expected { Ok(()) } else { Err("the output is wrong".into()) }
     }
 }
