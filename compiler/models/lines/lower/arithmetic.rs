@@ -25,17 +25,18 @@ impl Lowering<'_, '_, '_> {
         needed: Option<graph::Value>,
         span: Span,
     ) -> Value {
+        let checks = self.graph.machine.word == Word::Checked64 && !self.tracker.apply(operator, operands).1;
         let (result, overflowed) = match (operator, operands) {
             (Operator::Add, [Constant(constant), other] | [other, Constant(constant)]) => {
-                self.add_constant(other, constant)
+                self.add_constant(other, constant, checks)
             }
             (Operator::Multiply, [Constant(constant), other] | [other, Constant(constant)]) => {
-                self.scale(other, constant)
+                self.scale(other, constant, checks)
             }
-            (Operator::Add, _) => self.add(operands),
-            (Operator::Multiply, _) => self.multiply(operands),
-            (Operator::Divide, [dividend, Constant(-1)]) => self.scale(dividend, -1),
-            (Operator::Divide | Operator::Remainder, _) => (self.divide(operator, operands, span), None),
+            (Operator::Add, _) => self.add(operands, checks),
+            (Operator::Multiply, _) => self.multiply(operands, checks),
+            (Operator::Divide, [dividend, Constant(-1)]) => self.scale(dividend, -1, checks),
+            (Operator::Divide | Operator::Remainder, _) => (self.divide(operator, operands, checks, span), None),
             _ => {
                 let holds = self.test(operator, operands);
                 (self.builder.ins().uextend(self.word, holds), None)
@@ -110,18 +111,26 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    fn add_constant(&mut self, value: graph::Value, constant: i64) -> Checked {
+    /// Testing the operand, not the result, lets the result take the operand's register.
+    fn add_constant(&mut self, value: graph::Value, constant: i64, checks: bool) -> Checked {
         let (value, addend) = (self.value(value), self.value(Constant(constant)));
-        let sum = self.builder.ins().iadd(value, addend);
-        let wrong_way = if constant < 0 { IntCC::SignedGreaterThan } else { IntCC::SignedLessThan };
-        (sum, self.is_checked().then(|| self.builder.ins().icmp(wrong_way, sum, value)))
+        let (beyond, limit) =
+            if constant < 0 { (IntCC::SignedLessThan, i64::MIN) } else { (IntCC::SignedGreaterThan, i64::MAX) };
+        let overflowed = checks.then(|| self.compare_from(beyond, value, 0, limit - constant));
+        (self.builder.ins().iadd(value, addend), overflowed)
     }
 
-    /// The check is a test of the operand's range, so the product does not wait for it.
-    fn scale(&mut self, value: graph::Value, factor: i64) -> Checked {
-        let (value, multiplier) = (self.value(value), self.value(Constant(factor)));
-        let product = self.builder.ins().imul(value, multiplier);
-        let overflowed = (self.is_checked() && !(0..=1).contains(&factor)).then(|| {
+    fn scale(&mut self, value: graph::Value, factor: i64, checks: bool) -> Checked {
+        let value = self.value(value);
+        let product = if matches!(factor, 3 | 5 | 9) {
+            let shift = self.value(Constant(factor.ilog2().into()));
+            let most = self.builder.ins().ishl(value, shift);
+            self.builder.ins().iadd(value, most)
+        } else {
+            let factor = self.value(Constant(factor));
+            self.builder.ins().imul(value, factor)
+        };
+        let overflowed = checks.then(|| {
             let [from_min, from_max] = [i64::MIN, i64::MAX].map(|limit| limit.saturating_div(factor));
             let (lowest, highest) = (from_min.min(from_max), from_min.max(from_max));
             self.compare_from(IntCC::UnsignedGreaterThan, value, lowest, highest.wrapping_sub(lowest))
@@ -129,9 +138,9 @@ impl Lowering<'_, '_, '_> {
         (product, overflowed)
     }
 
-    fn add(&mut self, operands: Operands) -> Checked {
+    fn add(&mut self, operands: Operands, checks: bool) -> Checked {
         let [left, right] = operands.map(|operand| self.value(operand));
-        if !self.is_checked() {
+        if !checks {
             return (self.builder.ins().iadd(left, right), None);
         }
         if self.has_overflow_flag() {
@@ -144,9 +153,9 @@ impl Lowering<'_, '_, '_> {
         (sum, Some(self.builder.ins().bxor(fell, should_fall)))
     }
 
-    fn multiply(&mut self, operands: Operands) -> Checked {
+    fn multiply(&mut self, operands: Operands, checks: bool) -> Checked {
         let [left, right] = operands.map(|operand| self.value(operand));
-        if !self.is_checked() {
+        if !checks {
             return (self.builder.ins().imul(left, right), None);
         }
         if self.has_overflow_flag() {
@@ -160,21 +169,18 @@ impl Lowering<'_, '_, '_> {
     }
 
     /// Only a machine with 64-bit words divides.
-    fn divide(&mut self, operator: Operator, operands: Operands, span: Span) -> Value {
+    fn divide(&mut self, operator: Operator, operands: Operands, checks: bool, span: Span) -> Value {
         let [dividend, mut divisor] = operands.map(|operand| self.value(operand));
-        let is_safe = matches!(operands[1], Constant(divisor) if divisor != 0);
-        if !is_safe {
+        let [dividends, divisors] = operands.map(|operand| self.tracker.range(operand));
+        if divisors.contains(0) {
             let is_zero = self.test(Operator::Equal, [operands[1], Constant(0)]);
             self.builder.fail_if(is_zero, span, Fault::ZeroDivisor.message());
         }
-        if operator == Operator::Remainder {
-            return self.builder.ins().srem(dividend, divisor);
-        }
-        if !is_safe {
+        if !self.tracker.apply(operator, operands).1 {
             let is_lowest = self.test(Operator::Equal, [operands[0], Constant(i64::MIN)]);
             let negates = self.test(Operator::Equal, [operands[1], Constant(-1)]);
             let overflows = self.builder.ins().band(is_lowest, negates);
-            if self.is_checked() {
+            if checks {
                 self.builder.fail_if(overflows, span, Fault::Overflow.message());
             } else {
                 // The quotient wraps to the dividend, where the processor would trap.
@@ -182,14 +188,15 @@ impl Lowering<'_, '_, '_> {
                 divisor = self.builder.ins().select(overflows, one, divisor);
             }
         }
-        self.builder.ins().sdiv(dividend, divisor)
+        match (operator, dividends.low >= 0 && divisors.low >= 0) {
+            (Operator::Divide, true) => self.builder.ins().udiv(dividend, divisor),
+            (Operator::Divide, false) => self.builder.ins().sdiv(dividend, divisor),
+            (_, true) => self.builder.ins().urem(dividend, divisor),
+            (_, false) => self.builder.ins().srem(dividend, divisor),
+        }
     }
 
     fn has_overflow_flag(&self) -> bool {
         !matches!(self.builder.module.settings.target.triple().architecture, Architecture::Riscv64(_))
-    }
-
-    fn is_checked(&self) -> bool {
-        self.graph.machine.word == Word::Checked64
     }
 }

@@ -48,11 +48,13 @@ impl Lowering<'_, '_, '_> {
         let block = &self.graph.blocks[id];
         self.current = id;
         self.results.clear();
+        self.tracker = self.ranges.enter(id);
         self.builder.at(block.span);
         self.mark_line(block.span);
         for &(instruction, span) in &block.instructions {
             let result = self.instruction(instruction, span);
             self.results.push(result);
+            self.tracker.step(instruction);
         }
         match block.exit {
             Exit::Goto(target) if self.repeats_test(target) => self.block(target),
@@ -73,10 +75,9 @@ impl Lowering<'_, '_, '_> {
 
     /// Gives even a line that does nothing an instruction for a debugger to stop at.
     fn mark_line(&mut self, span: Span) {
-        let settings = self.builder.module.settings;
-        if settings.debug_info && settings.level == Level::None {
+        if let Some(symbol) = self.data.line {
             let line = self.builder.module.sources.locate(span.start).line;
-            let (line, symbol) = (self.builder.word(line.into()), self.builder.address_of(self.data.line));
+            let (line, symbol) = (self.builder.word(line.into()), self.builder.address_of(symbol));
             self.builder.ins().store(MemFlagsData::trusted(), line, symbol, 0);
         }
     }

@@ -13,10 +13,7 @@ impl Lowering<'_, '_, '_> {
         self.builder.at(span);
         match instruction {
             Instruction::Get(cell) => return Some(self.get(cell)),
-            Instruction::Load { address } => {
-                let address = self.value(address);
-                return Some(self.load(address, span));
-            }
+            Instruction::Load { address } => return Some(self.load(address, span)),
             Instruction::Binary(operator, operands) => return Some(self.binary(operator, operands, None, span)),
             Instruction::Speculate { operator, operands, needed } => {
                 return Some(self.binary(operator, operands, Some(needed), span));
@@ -31,7 +28,7 @@ impl Lowering<'_, '_, '_> {
                 self.set(cell, value);
             }
             Instruction::Store { address, value } => {
-                let (address, value) = (self.value(address), self.value(value));
+                let value = self.value(value);
                 self.store(address, value, span);
             }
             Instruction::Write(output, value) => self.write(output, value, span),

@@ -4,10 +4,12 @@ use crate::models::lines::graph::{BlockId, Graph};
 use std::ops::Range;
 
 /// An entry is a part's index, then this many bits for a position in its [`Part::entries`].
-pub(super) const ENTRY_BITS: u32 = 11;
+pub(super) const ENTRY_BITS: u32 = 16;
 
 /// The most instructions and blocks in a function. Cranelift's time grows faster than they do.
-const PART_SIZE: usize = 1 << ENTRY_BITS;
+const PART_SIZE: usize = 1 << 11;
+/// A debugger cannot step from one part to the next, so for it they are as large as can be.
+const STEPPED_PART_SIZE: usize = 1 << ENTRY_BITS;
 
 pub(super) struct Layout {
     pub parts: Vec<Part>,
@@ -23,12 +25,13 @@ pub(super) struct Part {
 }
 
 impl Layout {
-    pub fn new(graph: &Graph) -> Self {
+    pub fn new(graph: &Graph, is_stepped: bool) -> Self {
+        let part_size = if is_stepped { STEPPED_PART_SIZE } else { PART_SIZE };
         let loops = graph.loops();
         let mut layout = Self { parts: Vec::new(), depths: depths(&loops, graph.blocks.len()), loops };
         let mut start = 0;
         while start < graph.blocks.len() {
-            let end = layout.end_of_part(graph, start);
+            let end = layout.end_of_part(graph, start, part_size);
             layout.parts.push(Part { blocks: start..end, entries: Vec::new() });
             start = end;
         }
@@ -52,11 +55,11 @@ impl Layout {
     }
 
     /// Cuts through as few loops as it can, while keeping at least half of what would fit.
-    fn end_of_part(&self, graph: &Graph, start: BlockId) -> BlockId {
+    fn end_of_part(&self, graph: &Graph, start: BlockId, part_size: usize) -> BlockId {
         let mut size = 0;
         let fitting = graph.blocks[start..].iter().take_while(|block| {
             size += block.instructions.len() + 1;
-            size <= PART_SIZE
+            size <= part_size
         });
         let limit = start + fitting.count().max(1);
         if limit == graph.blocks.len() {

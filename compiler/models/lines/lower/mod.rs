@@ -6,25 +6,29 @@
 mod arithmetic;
 mod control;
 mod instructions;
+mod interval;
 mod layout;
+mod ranges;
 mod registers;
 mod storage;
 
 use super::Word;
 use super::graph::{Cell, Graph, Instruction};
-use crate::backend::{Builder, Module, WORD};
+use crate::backend::{Builder, Level, Module, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, MemFlagsData, Type, types};
 use cranelift_frontend::Variable;
 use cranelift_module::{DataId, FuncId};
 use layout::{ENTRY_BITS, Layout};
+use ranges::{Ranges, Tracker};
 use registers::Registers;
 use rustc_hash::FxHashMap;
 
 const ENTRY: Type = types::I32;
 
 pub(super) fn program(graph: &Graph, module: &mut Module) {
-    let layout = Layout::new(graph);
+    let is_stepped = module.settings.debug_info && module.settings.level == Level::None;
+    let layout = Layout::new(graph, is_stepped);
     let jump_table = (!graph.jump_table.is_empty()).then(|| {
         let entries: Vec<u8> = graph.jump_table.iter().flat_map(|&id| layout.entry(id).to_le_bytes()).collect();
         module.constant(&entries)
@@ -32,7 +36,7 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
     // What a debugger can look at.
     let variables = module.zeroed("variables", graph.variables as usize * word_type(graph).bytes() as usize);
     let memory = module.zeroed("memory", WORD.bytes() as usize);
-    let line = module.zeroed("line", WORD.bytes() as usize);
+    let line = is_stepped.then(|| module.zeroed("line", WORD.bytes() as usize));
 
     let mut functions = Vec::new();
     for (index, part) in layout.parts.iter().enumerate() {
@@ -40,12 +44,15 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
         let span = graph.blocks[part.blocks.start].span;
         let name = format!("from_line_{}", module.sources.locate(span.start).line);
         let registers = Registers::allocate(graph, &layout, part.blocks.clone(), module.settings.level);
+        let ranges = Ranges::find(graph, part, registers.cells());
         module.define_function(id, &name, span, |builder, parameters| {
             let lowering = Lowering {
                 graph,
                 layout: &layout,
                 part: index,
                 registers: &registers,
+                ranges: &ranges,
+                tracker: ranges.enter(part.blocks.start),
                 word: word_type(graph),
                 data: Data { jump_table, line },
                 variables: parameters[2],
@@ -71,6 +78,9 @@ struct Lowering<'l, 'f, 'a> {
     layout: &'l Layout,
     part: usize,
     registers: &'l Registers,
+    ranges: &'l Ranges,
+    /// Keeps pace with the instructions of the current block.
+    tracker: Tracker<'l>,
     word: Type,
     data: Data,
     /// The addresses of the memory and of the variables.
@@ -88,7 +98,8 @@ struct Lowering<'l, 'f, 'a> {
 
 struct Data {
     jump_table: Option<DataId>,
-    line: DataId,
+    /// The current line, for a debugger.
+    line: Option<DataId>,
 }
 
 fn main(builder: &mut Builder, graph: &Graph, functions: &[FuncId], memory_symbol: DataId, variables: DataId) {

@@ -7,7 +7,7 @@ use super::layout::Layout;
 use crate::backend::Level;
 use crate::models::lines::graph::{BlockId, Cell, Graph, Instruction};
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Range, RangeInclusive};
 
 /// About what x86-64 has to spare.
@@ -70,6 +70,12 @@ impl Registers {
     pub fn region(&self, id: BlockId) -> &Region {
         let choice = id.checked_sub(self.first).and_then(|index| self.choices.get(index));
         &self.regions[choice.copied().unwrap_or(0)]
+    }
+
+    /// The cells that are held anywhere, or as many as are worth following.
+    pub fn cells(&self) -> Vec<Cell> {
+        let cells: BTreeSet<_> = self.regions.iter().flat_map(Region::cells).collect();
+        cells.into_iter().take(4 * REGISTERS).collect()
     }
 
     /// Gives a region to those of the blocks that have none.

@@ -5,14 +5,16 @@
 //! registers into step around the access.
 
 use super::Lowering;
+use super::interval::Interval;
 use super::registers::Region;
-use crate::backend::WORD;
-use crate::models::lines::graph::Cell;
+use crate::models::lines::Operator;
+use crate::models::lines::graph::{self, Cell, Instruction};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use cranelift_frontend::Variable;
 use esoc_runtime::lines::FAIL_ADDRESS;
+use std::ops::RangeInclusive;
 
 /// Held words that start below this are taken to start at 0, which makes their test cheaper.
 const NEAR_ZERO: u32 = 4;
@@ -34,13 +36,13 @@ impl<'l> Lowering<'l, '_, '_> {
         self.write_storage(cell, value);
     }
 
-    pub(super) fn load(&mut self, address: Value, span: Span) -> Value {
+    pub(super) fn load(&mut self, address: graph::Value, span: Span) -> Value {
         let is_stale = self.held_words().any(|cell| self.region().changes(cell));
         let pointer = self.pointer(address, is_stale, span, |_, _| {});
         self.builder.ins().load(self.word, MemFlagsData::trusted(), pointer, 0)
     }
 
-    pub(super) fn store(&mut self, address: Value, value: Value, span: Span) {
+    pub(super) fn store(&mut self, address: graph::Value, value: Value, span: Span) {
         let pointer = self.pointer(address, true, span, |lowering, pointer| {
             lowering.builder.ins().store(MemFlagsData::trusted(), value, pointer, 0);
             lowering.held_words().for_each(|cell| lowering.fill(cell));
@@ -69,31 +71,30 @@ impl<'l> Lowering<'l, '_, '_> {
     /// are spilled and then `when_held` is run.
     fn pointer(
         &mut self,
-        address: Value,
+        index: graph::Value,
         minds_held: bool,
         span: Span,
         when_held: impl FnOnce(&mut Self, Value),
     ) -> Value {
+        let (range, cells) = (self.tracker.range(index), self.graph.machine.cells);
+        let may_be_outside = range.low < 0 || range.high >= cells.into();
+        let window = self.region().window().map(RangeInclusive::into_inner);
+        let window =
+            window.filter(|&(start, end)| minds_held && range.meet(Interval::new(start.into(), end.into())).is_some());
+        let window = window.map(|(start, end)| (if start < NEAR_ZERO { 0 } else { start }, end));
+        let pointer = self.unchecked_pointer(index);
+        let address = self.value(index);
         let address = self.widen(address);
-        let cells = self.graph.machine.cells;
-        let window = self.region().window().filter(|_| minds_held);
-        let window = window.map(|window| if *window.start() < NEAR_ZERO { 0..=*window.end() } else { window });
-        let shift = self.builder.word(self.word.bytes().ilog2().into());
-        let offset = self.builder.ins().ishl(address, shift);
-        let pointer = self.builder.ins().iadd(self.memory, offset);
 
-        let Some(window) = window else {
-            self.check_bounds(address, span);
-            return pointer;
-        };
         // With the held words at the bottom of memory, their test is the bounds check too.
-        let is_one_test = *window.start() == 0 && self.word == WORD;
-        let is_special = if is_one_test {
-            let above = window.end() + 1;
-            self.compare_from(IntCC::UnsignedGreaterThanOrEqual, address, above.into(), (cells - above).into())
-        } else {
+        let is_one_test = may_be_outside && matches!(window, Some((0, _)));
+        if may_be_outside && !is_one_test {
             self.check_bounds(address, span);
-            let (start, end) = window.into_inner();
+        }
+        let Some((start, end)) = window else { return pointer };
+        let is_special = if is_one_test {
+            self.compare_from(IntCC::UnsignedGreaterThanOrEqual, address, (end + 1).into(), (cells - end - 1).into())
+        } else {
             self.compare_from(IntCC::UnsignedLessThanOrEqual, address, start.into(), (end - start).into())
         };
         self.rarely(is_special, |lowering| {
@@ -107,11 +108,25 @@ impl<'l> Lowering<'l, '_, '_> {
         pointer
     }
 
+    /// An array's start becomes the instruction's displacement, where adding it cannot wrap.
+    fn unchecked_pointer(&mut self, address: graph::Value) -> Value {
+        let (index, start) = match self.graph.blocks[self.current].definition(address) {
+            Some(Instruction::Binary(
+                Operator::Add,
+                operands @ ([index, graph::Value::Constant(start)] | [graph::Value::Constant(start), index]),
+            )) if self.tracker.apply(Operator::Add, operands).1 => (index, start),
+            _ => (address, 0),
+        };
+        let index = self.value(index);
+        let (index, shift) = (self.widen(index), self.builder.word(self.word.bytes().ilog2().into()));
+        let offset = self.builder.ins().ishl(index, shift);
+        let pointer = self.builder.ins().iadd(self.memory, offset);
+        let displacement = self.builder.word(start.wrapping_mul(self.word.bytes().into()));
+        self.builder.ins().iadd(pointer, displacement)
+    }
+
     fn check_bounds(&mut self, address: Value, span: Span) {
         let cells = i64::from(self.graph.machine.cells);
-        if self.word != WORD && cells >> self.word.bits() > 0 {
-            return;
-        }
         let is_outside = self.compare_from(IntCC::UnsignedGreaterThanOrEqual, address, 0, cells);
         self.builder.rarely(is_outside, |builder| {
             let arguments = [address, builder.word(cells), builder.place(span)];
