@@ -5,6 +5,7 @@ mod debug;
 mod isa;
 mod module;
 mod target;
+mod workers;
 
 pub(crate) use builder::Builder;
 pub use isa::{Cpu, Level};

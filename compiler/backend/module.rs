@@ -1,24 +1,16 @@
 //! One program's functions and data, on their way to an object file.
 
 use super::debug::DebugInfo;
+use super::workers::{Compiled, Definition, Workers};
 use super::{Builder, Cpu, Level, Target, WORD, isa};
 use crate::source::{Diagnostic, Sources, Span};
-use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, SourceLoc, Type, UserFuncName, Value};
 use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_codegen::{CompiledCode, Context};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
-use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module as _, ModuleReloc};
+use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module as _};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use esoc_runtime::abi;
-use rayon::prelude::*;
 use rustc_hash::FxHashMap;
-
-/// Functions wait until they have this many instructions between them, and are then compiled in
-/// parallel. It bounds the memory that their IR takes.
-const BATCH_INSTRUCTIONS: usize = 200_000;
-/// A smaller batch is compiled sooner than threads would start.
-const PARALLEL_INSTRUCTIONS: usize = 2_000;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Settings {
@@ -44,19 +36,10 @@ pub(crate) struct Module<'a> {
     isa: OwnedTargetIsa,
     constants: FxHashMap<Box<[u8]>, DataId>,
     declared_functions: usize,
-    waiting: Vec<Definition>,
-    waiting_instructions: usize,
+    workers: Workers,
     listing: String,
     debug_info: Option<DebugInfo<'a>>,
     error: Option<String>,
-}
-
-struct Definition {
-    id: FuncId,
-    /// What a person calls the function. Unlike its symbol, it need not be unique.
-    name: String,
-    span: Span,
-    function: Function,
 }
 
 impl<'a> Module<'a> {
@@ -70,11 +53,10 @@ impl<'a> Module<'a> {
             sources,
             object,
             debug_info: debug_info.transpose().map_err(internal_error)?,
+            workers: Workers::new(isa.clone(), settings.product == Product::Assembly),
             isa,
             constants: FxHashMap::default(),
             declared_functions: 0,
-            waiting: Vec::new(),
-            waiting_instructions: 0,
             listing: String::new(),
             error: None,
         })
@@ -107,10 +89,11 @@ impl<'a> Module<'a> {
         body(&mut builder, &parameters);
         builder.finish(configuration);
 
-        self.waiting_instructions += function.dfg.num_insts();
-        self.waiting.push(Definition { id, name: name.to_owned(), span, function });
-        if self.waiting_instructions >= BATCH_INSTRUCTIONS {
-            self.compile_waiting();
+        if self.settings.product == Product::Clif {
+            self.listing += &format!("; {name}\n{}\n", function.display());
+        } else {
+            let results = self.workers.submit(Definition { id, name: name.to_owned(), span }, function);
+            self.place_all(results);
         }
     }
 
@@ -166,7 +149,8 @@ impl<'a> Module<'a> {
     }
 
     pub fn finish(mut self) -> Result<Vec<u8>, Diagnostic> {
-        self.compile_waiting();
+        let results = self.workers.finish();
+        self.place_all(results);
         match (self.error, self.settings.product) {
             (Some(error), _) => Err(internal_error(error)),
             (None, Product::Object) => {
@@ -197,40 +181,21 @@ impl<'a> Module<'a> {
         self.object.declare_function(symbol, linkage, signature).expect("a symbol has one signature")
     }
 
-    fn compile_waiting(&mut self) {
-        let batch = std::mem::take(&mut self.waiting);
-        let instructions = std::mem::take(&mut self.waiting_instructions);
-        if self.settings.product == Product::Clif {
-            self.listing.extend(
-                batch.iter().map(|definition| format!("; {}\n{}\n", definition.name, definition.function.display())),
-            );
-            return;
-        }
-        let (isa, product) = (&self.isa, self.settings.product);
-        let compile = |definition: Definition| definition.compile(isa, product);
-        let compiled: Vec<_> = if batch.len() > 1 && instructions >= PARALLEL_INSTRUCTIONS {
-            batch.into_par_iter().with_max_len(1).map(compile).collect()
-        } else {
-            batch.into_iter().map(compile).collect()
-        };
-        for result in compiled {
-            let placed = result.and_then(|(definition, code)| self.place(&definition, &code));
+    fn place_all(&mut self, results: Vec<Result<Compiled, String>>) {
+        for result in results {
+            let placed = result.and_then(|compiled| self.place(compiled));
             self.keep_error(placed);
         }
     }
 
-    fn place(&mut self, definition: &Definition, code: &CompiledCode) -> Result<(), String> {
+    fn place(&mut self, Compiled { definition, code, relocations }: Compiled) -> Result<(), String> {
         if let Some(assembly) = &code.vcode {
             let line = self.sources.locate(definition.span.start).line;
             self.listing += &format!("; {}, from line {line}\n{assembly}\n", definition.name);
         }
         if let Some(debug_info) = &mut self.debug_info {
-            debug_info.add_function(definition.id, &definition.name, definition.span, code, &*self.isa);
+            debug_info.add_function(definition.id, &definition.name, definition.span, &code, &*self.isa);
         }
-        let relocations = code.buffer.relocs().iter();
-        let relocations: Vec<_> = relocations
-            .map(|relocation| ModuleReloc::from_mach_reloc(relocation, &definition.function, definition.id))
-            .collect();
         let alignment = code.buffer.alignment.into();
         self.object
             .define_function_bytes(definition.id, alignment, code.code_buffer(), &relocations)
@@ -241,18 +206,6 @@ impl<'a> Module<'a> {
         if let Err(error) = result {
             self.error.get_or_insert_with(|| error.to_string());
         }
-    }
-}
-
-impl Definition {
-    fn compile(self, isa: &OwnedTargetIsa, product: Product) -> Result<(Self, CompiledCode), String> {
-        let mut context = Context::for_function(self.function);
-        context.set_disasm(product == Product::Assembly);
-        if let Err(error) = context.compile(&**isa, &mut ControlPlane::default()) {
-            return Err(format!("in {}: {:?}", self.name, error.inner));
-        }
-        let code = context.take_compiled_code().expect("it has just been compiled");
-        Ok((Self { function: context.func, ..self }, code))
     }
 }
 

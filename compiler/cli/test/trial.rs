@@ -18,6 +18,8 @@ use std::time::{Duration, Instant};
 const SURPLUS_LIMIT: u64 = 1 << 20;
 /// How much it may print when there is nothing to compare with.
 const OUTPUT_LIMIT: u64 = 64 << 20;
+/// How much is shown of the output of a program that had to be stopped.
+const GLIMPSE: u64 = 48;
 
 /// What all trials share.
 pub(super) struct Bench {
@@ -156,7 +158,7 @@ impl Trial<'_> {
                 ("limit", format!("it printed too much: the limit is {output_limit} bytes of output"))
             }
         };
-        Err(Fault::new(kind, message, diff::quote(&scratch.beginning("stdout")?)))
+        Err(Fault::new(kind, message, diff::quote(&scratch.beginning("stdout", GLIMPSE)?)))
     }
 }
 
@@ -199,12 +201,12 @@ impl Scratch {
     }
 
     fn errors(&self) -> Result<Vec<u8>, Fault> {
-        self.beginning("stderr")
+        self.beginning("stderr", SURPLUS_LIMIT)
     }
 
-    fn beginning(&self, stream: &str) -> Result<Vec<u8>, Fault> {
+    fn beginning(&self, stream: &str, length: u64) -> Result<Vec<u8>, Fault> {
         let mut bytes = Vec::new();
-        let read = File::open(self.path(stream)).and_then(|file| file.take(SURPLUS_LIMIT).read_to_end(&mut bytes));
+        let read = File::open(self.path(stream)).and_then(|file| file.take(length).read_to_end(&mut bytes));
         read.map(|_| bytes).map_err(cannot("read the output"))
     }
 }

@@ -1,0 +1,145 @@
+//! Compiles functions on other threads while the next ones are still being built.
+
+use crate::source::Span;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::Function;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::{CompiledCode, Context};
+use cranelift_module::{FuncId, ModuleReloc};
+use std::collections::VecDeque;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::{mem, thread};
+
+/// Less work than this is done sooner than it is handed over.
+const BATCH_INSTRUCTIONS: usize = 1_000;
+/// Building waits when it is this far ahead, which bounds the memory that the IR takes.
+const PENDING_INSTRUCTIONS: usize = 100_000;
+
+pub(super) struct Definition {
+    pub id: FuncId,
+    /// What a person calls the function. Unlike its symbol, it need not be unique.
+    pub name: String,
+    pub span: Span,
+}
+
+pub(super) struct Compiled {
+    pub definition: Definition,
+    pub code: CompiledCode,
+    pub relocations: Vec<ModuleReloc>,
+}
+
+/// Results come back in order, at moments that depend on the program alone, so builds are reproducible.
+pub(super) struct Workers {
+    compiler: Compiler,
+    batch: Batch,
+    batch_instructions: usize,
+    pending: VecDeque<(Receiver<Results>, usize)>,
+    pending_instructions: usize,
+    jobs: Sender<Job>,
+    queue: Arc<Mutex<Receiver<Job>>>,
+    threads: usize,
+    /// Found on first need, since a small program would spend longer asking than compiling.
+    processors: Option<usize>,
+}
+
+type Batch = Vec<(Definition, Function)>;
+type Results = Vec<Result<Compiled, String>>;
+type Job = (Batch, Sender<Results>);
+
+#[derive(Clone)]
+struct Compiler {
+    isa: OwnedTargetIsa,
+    disassembles: bool,
+}
+
+impl Workers {
+    pub fn new(isa: OwnedTargetIsa, disassembles: bool) -> Self {
+        let (jobs, queue) = mpsc::channel();
+        Self {
+            compiler: Compiler { isa, disassembles },
+            batch: Vec::new(),
+            batch_instructions: 0,
+            pending: VecDeque::new(),
+            pending_instructions: 0,
+            jobs,
+            queue: Arc::new(Mutex::new(queue)),
+            threads: 0,
+            processors: None,
+        }
+    }
+
+    /// Gives the results of some earlier functions, or none.
+    pub fn submit(&mut self, definition: Definition, function: Function) -> Results {
+        self.batch_instructions += function.dfg.num_insts();
+        self.batch.push((definition, function));
+        if self.batch_instructions >= BATCH_INSTRUCTIONS {
+            self.hand_over();
+        }
+        self.collect_down_to(PENDING_INSTRUCTIONS)
+    }
+
+    /// Gives all the results that are left.
+    pub fn finish(&mut self) -> Results {
+        let last = self.compiler.compile(mem::take(&mut self.batch), &mut Context::new());
+        let mut results = self.collect_down_to(0);
+        results.extend(last);
+        results
+    }
+
+    fn hand_over(&mut self) {
+        let processors = *self.processors.get_or_insert_with(|| thread::available_parallelism().map_or(1, usize::from));
+        if self.threads < processors {
+            let (compiler, queue) = (self.compiler.clone(), Arc::clone(&self.queue));
+            self.threads += usize::from(thread::Builder::new().spawn(move || compiler.serve(&queue)).is_ok());
+        }
+        let (batch, instructions) = (mem::take(&mut self.batch), mem::take(&mut self.batch_instructions));
+        let (reply, results) = mpsc::channel();
+        // Neither can fail, as both receivers are at hand.
+        if self.threads == 0 {
+            let _ = reply.send(self.compiler.compile(batch, &mut Context::new()));
+        } else {
+            let _ = self.jobs.send((batch, reply));
+        }
+        self.pending.push_back((results, instructions));
+        self.pending_instructions += instructions;
+    }
+
+    fn collect_down_to(&mut self, limit: usize) -> Results {
+        let mut collected = Vec::new();
+        while self.pending_instructions > limit
+            && let Some((results, instructions)) = self.pending.pop_front()
+        {
+            self.pending_instructions -= instructions;
+            collected.extend(results.recv().expect("a worker answers unless Cranelift has panicked"));
+        }
+        collected
+    }
+}
+
+impl Compiler {
+    /// Ends when the `Workers` are dropped.
+    fn serve(&self, queue: &Mutex<Receiver<Job>>) {
+        // One context keeps its allocations from function to function.
+        let mut context = Context::new();
+        while let Some((batch, reply)) = queue.lock().ok().and_then(|queue| queue.recv().ok()) {
+            let _ = reply.send(self.compile(batch, &mut context));
+        }
+    }
+
+    fn compile(&self, batch: Batch, context: &mut Context) -> Results {
+        let compile = |(definition, function): (Definition, Function)| {
+            context.clear();
+            context.func = function;
+            context.set_disasm(self.disassembles);
+            if let Err(error) = context.compile(&*self.isa, &mut ControlPlane::default()) {
+                return Err(format!("in {}: {:?}", definition.name, error.inner));
+            }
+            let code = context.take_compiled_code().expect("it has just been compiled");
+            let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, definition.id);
+            let relocations = code.buffer.relocs().iter().map(relocate).collect();
+            Ok(Compiled { definition, code, relocations })
+        };
+        batch.into_iter().map(compile).collect()
+    }
+}
