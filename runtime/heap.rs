@@ -1,29 +1,118 @@
 //! The allocator. Only name lookup and 41++ programs reach it.
+//!
+//! Small blocks that were just freed are handed out again at once, huge ones are mappings of their
+//! own, and everything else is dlmalloc's.
 
 use crate::global::Global;
 use crate::{fault, memory, sys};
 use core::alloc::{GlobalAlloc, Layout};
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
 use core::ptr::{self, NonNull};
 use dlmalloc::Dlmalloc;
 
+/// The alignment of every block, and the step between small sizes. dlmalloc adds a word of its own.
+const GRAIN: usize = 16;
+const OVERHEAD: usize = 8;
+const SMALL_SIZES: usize = 16;
+/// A shelf holds no more, so that memory freed in one size can serve another.
+const SHELF_BLOCKS: usize = 1 << 14;
+const HUGE_BYTES: usize = 4 << 20;
+const SEGMENT_BYTES: usize = 1 << 20;
+
 #[global_allocator]
-static HEAP: Heap = Heap(Global(RefCell::new(Dlmalloc::new_with_allocator(Pages))));
+static HEAP: Heap = Heap;
+static GENERAL: Global<RefCell<Dlmalloc<Pages>>> = Global(RefCell::new(Dlmalloc::new_with_allocator(Pages)));
+static SHELVES: Global<[Shelf; SMALL_SIZES]> =
+    Global([const { Shelf { first: Cell::new(ptr::null_mut()), count: Cell::new(0) } }; SMALL_SIZES]);
 
-struct Heap(Global<RefCell<Dlmalloc<Pages>>>);
+struct Heap;
 
-// SAFETY: each method passes its own contract on to dlmalloc.
+/// Free blocks of one size, each holding the address of the next.
+struct Shelf {
+    first: Cell<*mut u8>,
+    count: Cell<usize>,
+}
+
+// SAFETY: a block's size decides where it comes from, and so where it goes back to. Nothing in the
+// runtime is aligned to more than `GRAIN`.
 unsafe impl GlobalAlloc for Heap {
+    #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        or_exhausted(unsafe { self.0.borrow_mut().malloc(layout.size(), layout.align()) })
+        match shelf(layout.size()) {
+            Some(shelf) if shelf.count.get() > 0 => {
+                shelf.count.set(shelf.count.get() - 1);
+                shelf.first.replace(unsafe { shelf.first.get().cast::<*mut u8>().read() })
+            }
+            _ => obtain(layout.size()),
+        }
     }
 
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        let block = unsafe { self.alloc(layout) };
+        if layout.size() < HUGE_BYTES {
+            unsafe { block.write_bytes(0, layout.size()) };
+        }
+        block
+    }
+
+    #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        unsafe { self.0.borrow_mut().free(block, layout.size(), layout.align()) }
+        match shelf(layout.size()) {
+            Some(shelf) if shelf.count.get() < SHELF_BLOCKS => {
+                shelf.count.set(shelf.count.get() + 1);
+                unsafe { block.cast::<*mut u8>().write(shelf.first.replace(block)) };
+            }
+            _ => unsafe { give_back(block, layout.size()) },
+        }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        or_exhausted(unsafe { self.0.borrow_mut().realloc(block, layout.size(), layout.align(), size) })
+        let (smaller, larger) = (layout.size().min(size), layout.size().max(size));
+        unsafe {
+            if shelf(smaller).is_none() && larger < HUGE_BYTES {
+                return or_exhausted(GENERAL.borrow_mut().realloc(block, layout.size(), GRAIN, size));
+            }
+            let remapped = (smaller >= HUGE_BYTES).then(|| sys::remap(NonNull::new(block)?, layout.size(), size));
+            remapped.flatten().map(NonNull::as_ptr).unwrap_or_else(|| {
+                let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
+                moved.copy_from_nonoverlapping(block, smaller);
+                self.dealloc(block, layout);
+                moved
+            })
+        }
+    }
+}
+
+fn shelf(size: usize) -> Option<&'static Shelf> {
+    SHELVES.get((size + OVERHEAD - 1) / GRAIN)
+}
+
+/// The most that a block of this size's class holds.
+fn rounded(size: usize) -> usize {
+    (size + OVERHEAD).next_multiple_of(GRAIN) - OVERHEAD
+}
+
+#[inline(never)]
+fn obtain(size: usize) -> *mut u8 {
+    or_exhausted(if size >= HUGE_BYTES {
+        sys::map(size).map_or(ptr::null_mut(), NonNull::as_ptr)
+    } else {
+        // SAFETY: the alignment is a power of two.
+        unsafe { GENERAL.borrow_mut().malloc(rounded(size), GRAIN) }
+    })
+}
+
+/// # Safety
+/// The block came from [`obtain`], for this size, and nothing uses it any more.
+#[inline(never)]
+unsafe fn give_back(block: *mut u8, size: usize) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if size >= HUGE_BYTES {
+            sys::unmap(NonNull::new_unchecked(block), size);
+        } else {
+            GENERAL.borrow_mut().free(block, size, GRAIN);
+        }
     }
 }
 
@@ -34,12 +123,13 @@ fn or_exhausted(block: *mut u8) -> *mut u8 {
     block
 }
 
-/// Memory from the system. It is reused, and never handed back.
+/// dlmalloc's memory. It is reused, and never handed back.
 struct Pages;
 
 // SAFETY: `sys::map` gives fresh zeroed memory of the size asked for.
 unsafe impl dlmalloc::Allocator for Pages {
     fn alloc(&self, size: usize) -> (*mut u8, usize, u32) {
+        let size = size.next_multiple_of(SEGMENT_BYTES);
         (sys::map(size).map_or(ptr::null_mut(), NonNull::as_ptr), size, 0)
     }
 

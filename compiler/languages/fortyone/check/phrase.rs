@@ -1,0 +1,222 @@
+//! Phrases: words with arguments between them, and the places where one may stand without parentheses.
+
+use super::super::syntax::{Phrase, Term, span_of};
+use super::names::Reading;
+use super::operators::{Chain, run_length};
+use super::overload::{Failure, Target};
+use super::types::UNKNOWN;
+use super::{Checker, unknown};
+use crate::models::typed::{Node, Operation, TypeId};
+use crate::source::{Diagnostic, Span};
+
+/// The words that can link any number of arguments.
+const CHAINS: [&[&str]; 3] = [&["and"], &["or"], &["joined", "with"]];
+
+/// A word or an argument of a phrase. Some can be read as either.
+pub(super) struct Piece<'a> {
+    pub word: Option<&'a str>,
+    /// The name of a field, which may be spelled as a word or as a variable.
+    pub field: Option<&'a str>,
+    pub value: Option<Node>,
+    pub span: Span,
+}
+
+impl<'a> Piece<'a> {
+    pub fn of_word(word: Option<&'a str>, span: Span) -> Self {
+        Self { word, field: word, value: None, span }
+    }
+
+    pub fn of_value(value: Node, span: Span) -> Self {
+        Self { word: None, field: None, value: Some(value), span }
+    }
+
+    pub fn reading(&self) -> Reading<'a> {
+        Reading { word: self.word, is_value: self.value.is_some() }
+    }
+
+    pub fn is(&self, word: &str) -> bool {
+        self.word == Some(word)
+    }
+}
+
+pub(super) fn span_of_pieces(pieces: &[Piece]) -> Span {
+    pieces[0].span.to(pieces[pieces.len() - 1].span)
+}
+
+impl<'a> Checker<'_, 'a> {
+    /// A call that stands as a statement.
+    pub(super) fn sentence(&mut self, terms: Phrase<'a>) -> Node {
+        let span = span_of(terms);
+        let Some(mut pieces) = self.pieces(terms) else { return unknown(span) };
+        let whole = self.resolve(&pieces);
+        let tail = self.tail_start(&pieces).filter(|&start| match whole {
+            Ok(_) | Err(Failure::Reported | Failure::Ambiguous(..)) => false,
+            Err(Failure::Mismatch(_)) => self.has_meaning(&pieces[start..]),
+            Err(Failure::Unknown) => true,
+        });
+        let call = match tail {
+            None => self.conclude(whole, pieces, span, terms),
+            Some(start) => {
+                let tail = pieces.split_off(start);
+                let tail_span = span_of_pieces(&tail);
+                let value = self.value(tail, terms);
+                if pieces[0].is("Run") {
+                    return value;
+                }
+                pieces.push(Piece::of_value(value, tail_span));
+                self.call(pieces, span, terms)
+            }
+        };
+        if matches!(call.type_id, TypeId::NOTHING | UNKNOWN) {
+            return call;
+        }
+        let error =
+            Diagnostic::error(span, format!("this outputs {}, which nothing uses", self.types.one(call.type_id)));
+        self.reject(error.hint("to call it and drop its output, put `Run` before it"))
+    }
+
+    /// A value that may be a phrase.
+    pub(super) fn expression(&mut self, terms: Phrase<'a>) -> Node {
+        match self.pieces(terms) {
+            Some(pieces) => self.value(pieces, terms),
+            None => unknown(span_of(terms)),
+        }
+    }
+
+    /// A value that is a phrase only inside parentheses.
+    pub(super) fn argument(&mut self, terms: Phrase<'a>) -> Node {
+        let span = span_of(terms);
+        let Some(pieces) = self.pieces(terms) else { return unknown(span) };
+        if matches!(&*pieces, [Piece { value: Some(_), .. }]) || !self.has_meaning(&pieces) {
+            return self.value(pieces, terms);
+        }
+        let error = Diagnostic::error(span, "a phrase needs parentheses here");
+        self.reject(error.hint(format!("write `({})`", self.quote(span))))
+    }
+
+    /// The call of whichever function fits. `place` is what a run-time error points at.
+    pub(super) fn call(&mut self, pieces: Vec<Piece<'a>>, place: Span, phrase: Phrase<'a>) -> Node {
+        let resolution = self.resolve(&pieces);
+        self.conclude(resolution, pieces, place, phrase)
+    }
+
+    /// Gives nothing after an error that leaves the phrase's form in doubt.
+    fn pieces(&mut self, terms: Phrase<'a>) -> Option<Vec<Piece<'a>>> {
+        if terms.iter().any(Term::is_invalid) {
+            return None;
+        }
+        let mut pieces = Vec::new();
+        let mut start = 0;
+        while let Some(term) = terms.get(start) {
+            let (length, span) = (run_length(&terms[start..]), term.span);
+            let may_be_field =
+                start > 0 && terms[start - 1].is("the") && terms.get(start + 1).is_some_and(|next| next.is("of"));
+            pieces.push(match (term.word(), term.variable()) {
+                (Some(word), _) if length == 0 => {
+                    Piece { value: self.word_value(word, span), ..Piece::of_word(Some(word), span) }
+                }
+                (_, Some(name)) if may_be_field => {
+                    let word = Some(name).filter(|&name| matches!(name, "value" | "length" | "size"));
+                    Piece { word, field: Some(name), value: self.variable(name, span), span }
+                }
+                _ => {
+                    let run = &terms[start..start + length];
+                    Piece::of_value(self.run(run, terms)?, span_of(run))
+                }
+            });
+            start += length.max(1);
+        }
+        Some(pieces)
+    }
+
+    fn value(&mut self, mut pieces: Vec<Piece<'a>>, phrase: Phrase<'a>) -> Node {
+        let span = span_of_pieces(&pieces);
+        let resolution = match &mut *pieces {
+            [Piece { word: None, value: value @ Some(_), .. }] => {
+                return value.take().expect("it has just been matched");
+            }
+            _ => self.resolve(&pieces),
+        };
+        if let Err(Failure::Unknown | Failure::Mismatch(_)) = resolution {
+            if let [Piece { value: Some(value), .. }] = &*pieces {
+                return value.clone();
+            }
+            if let Some(words) = chain_words(&pieces) {
+                return self.chain(pieces, words, phrase);
+            }
+            if let Some(type_id) = self.named_type(&pieces) {
+                return self.type_value(type_id, span);
+            }
+        }
+        let value = self.conclude(resolution, pieces, span, phrase);
+        if value.type_id != TypeId::NOTHING {
+            return value;
+        }
+        let error = Diagnostic::error(span, "this outputs nothing, so it has no value");
+        self.reject(error.hint("write it as a sentence of its own, without `Run`"))
+    }
+
+    fn chain(&mut self, pieces: Vec<Piece<'a>>, words: usize, phrase: Phrase<'a>) -> Node {
+        let span = span_of_pieces(&pieces);
+        let mut rest = pieces.into_iter();
+        let mut chain = Chain::new(rest.next().expect("a chain has links"));
+        while let (words, Some(right)) = (rest.by_ref().take(words).collect(), rest.next()) {
+            self.link(&mut chain, words, right, phrase);
+        }
+        chain.finish().value.unwrap_or_else(|| unknown(span))
+    }
+
+    /// The type that the pieces name, such as `array of number`.
+    fn named_type(&mut self, pieces: &[Piece<'a>]) -> Option<TypeId> {
+        let name = *self.type_names.matches(pieces.iter().map(Piece::reading)).first()?;
+        let argument = |slot: usize| match pieces[slot].value.as_ref()? {
+            Node { operation: Operation::Text(name), type_id: TypeId::TYPE, .. } => {
+                self.types.by_name.get(&**name).copied()
+            }
+            value => (value.type_id == UNKNOWN).then_some(UNKNOWN),
+        };
+        let arguments = self.type_names.slots(name).into_iter().map(argument).collect::<Option<Vec<_>>>()?;
+        Some(self.types.apply(*self.type_names.meaning(name), &arguments))
+    }
+
+    /// Whether the pieces have the form of a value, whatever their types.
+    fn has_meaning(&mut self, pieces: &[Piece<'a>]) -> bool {
+        matches!(pieces, [Piece { value: Some(_), .. }])
+            || !matches!(self.resolve(pieces), Err(Failure::Unknown))
+            || chain_words(pieces).is_some()
+            || self.named_type(pieces).is_some()
+    }
+
+    /// Where the phrase starts that may end this sentence without parentheses.
+    fn tail_start(&self, pieces: &[Piece<'a>]) -> Option<usize> {
+        const LONGEST_SET: usize = 12;
+        let is_ready_set = |&start: &usize| {
+            let readings = pieces[..start].iter().map(Piece::reading).chain([Reading { word: None, is_value: true }]);
+            let is_ready = |name| {
+                self.function_names.meaning(name).iter().any(|overload| matches!(overload.target, Target::Ready(_)))
+            };
+            let sets_field = start == 6 && super::overload::names_field(&pieces[1..5]);
+            pieces[start - 1].is("to")
+                && (sets_field || self.function_names.matches(readings).into_iter().any(is_ready))
+        };
+        let start = match pieces[0].word? {
+            "Run" | "Say" | "Write" => 1,
+            "Set" => (1..pieces.len().min(LONGEST_SET + 1)).find(is_ready_set)?,
+            _ => return None,
+        };
+        (start < pieces.len()).then_some(start)
+    }
+}
+
+/// How many words make each link, if the pieces are a chain of three arguments or more.
+fn chain_words(pieces: &[Piece]) -> Option<usize> {
+    let is_chain = |words: &&[&str]| {
+        let step = words.len() + 1;
+        let is_in_place = |(index, piece): (usize, &Piece)| match index % step {
+            0 => piece.value.is_some(),
+            place => piece.is(words[place - 1]),
+        };
+        pieces.len() > 2 * step && pieces.len() % step == 1 && pieces.iter().enumerate().all(is_in_place)
+    };
+    CHAINS.into_iter().find(is_chain).map(<[&str]>::len)
+}

@@ -1,0 +1,75 @@
+//! Statements, other than definitions and calls.
+
+use super::super::syntax::{Arm, Phrase, Statement, StatementKind, span_of};
+use super::overload::{fits, settle};
+use super::{Checker, unknown};
+use crate::models::typed::{Node, Operation, TypeId};
+use crate::source::{Diagnostic, Span};
+
+impl<'a> Checker<'_, 'a> {
+    pub(super) fn statements(&mut self, statements: &'a [Statement<'a>]) -> Vec<Node> {
+        statements.iter().map(|statement| self.statement(statement)).collect()
+    }
+
+    /// `value`, as the type that is wanted. If it is another, `subject` starts the error.
+    pub(super) fn expect(&mut self, value: Node, wanted: TypeId, span: Span, subject: impl FnOnce() -> String) -> Node {
+        if fits(&value, wanted) {
+            return settle(value, wanted);
+        }
+        let error = self.wrong_type(&subject(), wanted, value.type_id, span);
+        self.reject(error)
+    }
+
+    fn statement(&mut self, statement: &'a Statement<'a>) -> Node {
+        let span = statement.span;
+        match &statement.kind {
+            StatementKind::Define(declaration, settings) => {
+                let type_id = self.written_type(declaration.written_type);
+                let value = self.first_value(declaration.name, type_id, settings, span);
+                Node::statement(Operation::Define(self.define(declaration.name, type_id)), vec![value], span)
+            }
+            StatementKind::If(arms, otherwise) => {
+                let mut operands: Vec<Node> = arms.iter().flat_map(|arm| self.arm(arm)).collect();
+                operands.extend(otherwise.first().map(|first| self.block(otherwise, first.span)));
+                Node::statement(Operation::If, operands, span)
+            }
+            StatementKind::While(arm) => Node::statement(Operation::While, self.arm(arm).into(), span),
+            StatementKind::Block(statements) => self.block(statements, span),
+            StatementKind::Exit(output) => self.exit(*output, span),
+            StatementKind::Call(terms) => self.sentence(terms),
+        }
+    }
+
+    fn arm(&mut self, arm: &'a Arm<'a>) -> [Node; 2] {
+        let condition = arm.condition.map_or(unknown(arm.heading), |terms| {
+            let value = self.expression(terms);
+            self.expect(value, TypeId::BOOL, span_of(terms), || "a condition is".to_owned())
+        });
+        [condition, self.block(&arm.body, arm.heading)]
+    }
+
+    fn block(&mut self, statements: &'a [Statement<'a>], span: Span) -> Node {
+        Node::statement(Operation::Block, self.scoped(|this| this.statements(statements)), span)
+    }
+
+    fn exit(&mut self, output: Option<Phrase<'a>>, span: Span) -> Node {
+        let value = output.map(|terms| (self.expression(terms), span_of(terms)));
+        let error = |message: String| Diagnostic::error(span, message);
+        let operands = match (self.body.result, value) {
+            (None, _) => return self.reject(error("there is no function here to exit".to_owned())),
+            (Some(TypeId::NOTHING), None) => Vec::new(),
+            (Some(TypeId::NOTHING), Some(_)) => {
+                let hint = "to give a value, add `and outputs a TYPE` to its heading";
+                return self.reject(error("this function outputs nothing".to_owned()).hint(hint));
+            }
+            (Some(result), None) => {
+                let message = format!("this function must output {}", self.types.one(result));
+                return self.reject(error(message).hint("write `Exit the function and output ...`"));
+            }
+            (Some(result), Some((value, span))) => {
+                vec![self.expect(value, result, span, || "this function outputs".to_owned())]
+            }
+        };
+        Node::statement(Operation::Return, operands, span)
+    }
+}

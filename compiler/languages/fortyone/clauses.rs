@@ -1,0 +1,283 @@
+//! From text to clauses of terms, with parentheses paired and literals decoded.
+
+use super::syntax::{Term, TermKind};
+use crate::source::{Diagnostic, Diagnostics, Lookalike, NESTING_LIMIT, Sources, Span};
+use pest::Parser;
+use std::borrow::Cow;
+
+const TAB_STOP: u32 = 8;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "compiler/languages/fortyone/grammar.pest"]
+struct Grammar;
+
+#[derive(Debug)]
+pub(super) struct Clause<'a> {
+    /// Never empty.
+    pub terms: Vec<Term<'a>>,
+    pub ending: Ending,
+    /// Of the line on which it starts.
+    pub indent: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Ending {
+    Period,
+    Semicolon,
+    Colon,
+}
+
+/// Gives nothing if the text nests past the limit.
+pub(super) fn read<'a>(text: &'a str, sources: &Sources, diagnostics: &mut Diagnostics) -> Option<Vec<Clause<'a>>> {
+    let mut reader = Reader {
+        sources,
+        diagnostics,
+        clauses: Vec::new(),
+        terms: Vec::new(),
+        groups: Vec::new(),
+        indent: indent_of(text),
+        clause_indent: 0,
+        starts_line: true,
+    };
+    let mut offset = 0;
+    loop {
+        // A clause at a time, because pest takes far more memory than the terms do.
+        let clause = Grammar::parse(Rule::clause, &text[offset..]).ok()?.next()?;
+        let length = clause.as_str().len();
+        for pair in clause.into_inner() {
+            let span = Span::from(pair.as_span()).shifted(offset);
+            reader.take(pair.as_rule(), pair.as_str(), span)?;
+            if pair.as_rule() == Rule::EOI {
+                return Some(reader.clauses);
+            }
+        }
+        offset += length;
+    }
+}
+
+struct Reader<'r, 'a> {
+    sources: &'r Sources,
+    diagnostics: &'r mut Diagnostics,
+    clauses: Vec<Clause<'a>>,
+    /// Those of the innermost open group, or of the clause.
+    terms: Vec<Term<'a>>,
+    /// For each open parenthesis, the terms outside it, of which it is the last.
+    groups: Vec<Vec<Term<'a>>>,
+    indent: u32,
+    clause_indent: u32,
+    starts_line: bool,
+}
+
+impl<'a> Reader<'_, 'a> {
+    fn take(&mut self, rule: Rule, text: &'a str, span: Span) -> Option<()> {
+        match rule {
+            Rule::line_start => (self.indent, self.starts_line) = (indent_of(&text[1..]), true),
+            Rule::comma => self.terms.last_mut().into_iter().for_each(|term| term.has_comma = true),
+            Rule::open if self.groups.len() == NESTING_LIMIT => {
+                let message = format!("parentheses nest deeper than the limit of {NESTING_LIMIT}");
+                self.diagnostics.report(Diagnostic::error(span, message));
+                return None;
+            }
+            Rule::open => {
+                self.push(Ok(TermKind::Invalid), span);
+                self.groups.push(std::mem::take(&mut self.terms));
+            }
+            Rule::close => self.close(span),
+            Rule::period => self.end(Ending::Period, span),
+            Rule::semicolon => self.end(Ending::Semicolon, span),
+            Rule::colon => self.end(Ending::Colon, span),
+            Rule::unclosed_text => {
+                self.push(Err(unclosed(text, span)), span);
+                self.groups.iter_mut().for_each(|outside| outside.last_mut().expect("a parenthesis").span = span);
+                self.end(Ending::Period, span);
+            }
+            Rule::EOI => self.end_text(span),
+            _ => self.push(self.term(rule, text, span), span),
+        }
+        Some(())
+    }
+
+    fn term(&self, rule: Rule, text: &'a str, span: Span) -> Result<TermKind<'a>, Diagnostic> {
+        let error = |message: &str| Diagnostic::error(span, message);
+        if !text.is_ascii() && rule != Rule::unclosed_comment {
+            self.sources.encoding_error(span).map_or(Ok(()), Err)?;
+        }
+        if matches!(rule, Rule::word | Rule::variable) {
+            unfit_character(text, span).map_or(Ok(()), Err)?;
+        }
+        match rule {
+            Rule::word => Ok(TermKind::Word(Cow::Borrowed(text))),
+            Rule::number => Ok(TermKind::Number(text)),
+            Rule::operator => Ok(TermKind::Operator(text)),
+            Rule::text => unescape(&text[1..text.len() - 1], span.range().start + 1).map(TermKind::Text),
+            Rule::variable | Rule::quoted_variable if matches!(text, "_" | "\"\"") => {
+                Err(error("this variable has no name"))
+            }
+            Rule::variable if text[1..].starts_with(|first: char| first.is_ascii_digit() || first == '\'') => {
+                Err(error("a variable's name cannot start with a digit or a quote").hint("put a letter after the `_`"))
+            }
+            Rule::variable => Ok(TermKind::Variable(&text[1..])),
+            Rule::quoted_variable => Ok(TermKind::Variable(&text[1..text.len() - 1])),
+            Rule::unclosed_comment => {
+                let bracket = Span { end: span.start + 1, ..span };
+                Err(Diagnostic::error(bracket, "this comment is never closed").hint("end it with `]`"))
+            }
+            _ => Err(error("this `]` closes no comment").hint("comments do not nest: the first `]` ends one")),
+        }
+    }
+
+    fn push(&mut self, kind: Result<TermKind<'a>, Diagnostic>, span: Span) {
+        let kind = kind.unwrap_or_else(|error| {
+            self.diagnostics.report(error);
+            TermKind::Invalid
+        });
+        if self.terms.is_empty() && self.groups.is_empty() {
+            self.clause_indent = self.indent;
+        }
+        self.terms.push(Term { kind, span, starts_line: std::mem::take(&mut self.starts_line), has_comma: false });
+    }
+
+    fn close(&mut self, span: Span) {
+        let Some(outside) = self.groups.pop() else {
+            return self.push(Err(Diagnostic::error(span, "this `)` has no `(` before it")), span);
+        };
+        let mut inside = std::mem::replace(&mut self.terms, outside);
+        let group = self.terms.last_mut().expect("a parenthesis");
+        group.span = group.span.to(span);
+        if inside.is_empty() {
+            self.diagnostics.report(Diagnostic::error(group.span, "there is nothing between these parentheses"));
+        } else {
+            inside.shrink_to_fit();
+            group.kind = TermKind::Group(inside);
+        }
+    }
+
+    fn end(&mut self, ending: Ending, span: Span) {
+        if let Some(innermost) = self.groups.last().and_then(|outside| outside.last()) {
+            // An unclosed string has taken the rest of its line, `)` and all.
+            if innermost.span != span {
+                let error = Diagnostic::error(innermost.span, "this `(` is never closed");
+                self.diagnostics.report(error.hint("add `)` before the sentence ends"));
+            }
+            self.terms = self.groups.swap_remove(0);
+            self.groups.clear();
+        }
+        let mut terms = std::mem::take(&mut self.terms);
+        terms.shrink_to_fit();
+        let Some(first) = terms.first_mut() else {
+            return self.diagnostics.report(Diagnostic::error(span, "there is no sentence before this mark"));
+        };
+        let starts_sentence = self.clauses.last().is_none_or(|clause| clause.ending == Ending::Period);
+        if let Err(error) = capitalise(first, starts_sentence) {
+            self.diagnostics.report(error);
+        }
+        self.clauses.push(Clause { terms, ending, indent: self.clause_indent });
+    }
+
+    fn end_text(&mut self, span: Span) {
+        let is_reported = !self.groups.is_empty() || self.terms.iter().any(Term::is_invalid);
+        let unfinished = self.clauses.last().filter(|clause| clause.ending == Ending::Semicolon);
+        let last = self.terms.last().or(unfinished.and_then(|clause| clause.terms.last()));
+        if let Some(last) = last.filter(|_| !is_reported) {
+            let error = Diagnostic::error(last.span, "this sentence does not end with a period");
+            self.diagnostics.report(error.label("put `.` after this"));
+        }
+        if is_reported || !self.terms.is_empty() {
+            self.end(Ending::Period, span);
+        }
+    }
+}
+
+fn indent_of(line: &str) -> u32 {
+    let blanks = line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));
+    blanks.fold(0, |column, blank| if blank == b'\t' { (column + 1).next_multiple_of(TAB_STOP) } else { column + 1 })
+}
+
+fn capitalise(first: &mut Term, starts_sentence: bool) -> Result<(), Diagnostic> {
+    let error = Diagnostic::error(first.span, "a sentence starts with a capital letter");
+    match &mut first.kind {
+        TermKind::Invalid => Ok(()),
+        TermKind::Word(word) if word.starts_with(char::is_uppercase) => Ok(()),
+        TermKind::Word(word) if word.starts_with(char::is_lowercase) => {
+            let mut letters = word.chars();
+            *word = Cow::Owned(letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect());
+            if starts_sentence { Err(error.hint(format!("write `{word}`"))) } else { Ok(()) }
+        }
+        kind => {
+            *kind = TermKind::Invalid;
+            Err(error.hint("to change a variable, write `Set the value of _x to ...`; to show a value, `Say ...`"))
+        }
+    }
+}
+
+fn unfit_character(text: &str, span: Span) -> Option<Diagnostic> {
+    text.char_indices().filter(|(_, character)| !character.is_ascii_graphic()).find_map(|(index, character)| {
+        let offset = span.range().start + index;
+        Lookalike::of(character).map(|lookalike| lookalike.error(offset)).or_else(|| {
+            let message = format!("the invisible character U+{:04X} cannot stand in code", u32::from(character));
+            let error = Diagnostic::error(Span::new(offset, offset + character.len_utf8()), message);
+            (character.is_control() || character.is_whitespace()).then(|| error.hint("use an ordinary space"))
+        })
+    })
+}
+
+fn unclosed(text: &str, span: Span) -> Diagnostic {
+    let quote = &text[..1];
+    let lookalike = text.char_indices().find_map(|(index, character)| {
+        Lookalike::of(character).filter(|lookalike| lookalike.plain == quote).map(|lookalike| (index, lookalike))
+    });
+    match lookalike {
+        Some((index, lookalike)) => lookalike.error(span.range().start + index),
+        None if quote == "'" => Diagnostic::error(span, "this string is not closed on its line")
+            .hint("end it with `'`, and write `\\n` for a new line or `\\'` for a quote"),
+        None => Diagnostic::error(span, "this variable's name is not closed on its line").hint("end it with `\"`"),
+    }
+}
+
+/// Decodes the inside of a literal, which starts at `offset`.
+fn unescape(written: &str, offset: usize) -> Result<String, Diagnostic> {
+    let mut decoded = String::new();
+    let mut rest = written;
+    while let Some((plain, escaped)) = rest.split_once('\\') {
+        decoded.push_str(plain);
+        let (character, length) = escape(escaped).map_err(|(length, message)| {
+            let start = offset + written.len() - escaped.len() - 1;
+            Diagnostic::error(Span::new(start, start + 1 + length), message)
+                .hint("the escapes are \\' \\\" \\\\ \\n \\r \\t \\b \\f, \\u with four hex digits, and \\0 with up to three octal")
+        })?;
+        decoded.push(character);
+        rest = &escaped[length..];
+    }
+    Ok(decoded + rest)
+}
+
+/// Reads what follows a backslash. Both a character and an error come with the length that was read.
+fn escape(text: &str) -> Result<(char, usize), (usize, &'static str)> {
+    let unit = |text: &str| {
+        let digits =
+            text.strip_prefix('u')?.get(..4).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
+        u16::from_str_radix(digits?, 16).ok()
+    };
+    let character = match text.chars().next().unwrap_or_default() {
+        same @ ('\'' | '"' | '\\') => same,
+        'n' => '\n',
+        'r' => '\r',
+        't' => '\t',
+        'b' => '\u{8}',
+        'f' => '\u{C}',
+        '0' => {
+            let length = text.bytes().take(4).take_while(|digit| (b'0'..=b'7').contains(digit)).count();
+            let code = u32::from_str_radix(&text[..length], 8).unwrap_or_default();
+            return Ok((char::from_u32(code).unwrap_or_default(), length));
+        }
+        'u' => {
+            let first = unit(text).ok_or((1, "`\\u` needs four hexadecimal digits"))?;
+            let second = text[5..].strip_prefix('\\').and_then(unit);
+            let decoded = char::decode_utf16([first].into_iter().chain(second)).next().and_then(Result::ok);
+            let character = decoded.ok_or((5, "this is half of a surrogate pair, and no character by itself"))?;
+            return Ok((character, 6 * character.len_utf16() - 1));
+        }
+        other => return Err((other.len_utf8(), "there is no such escape")),
+    };
+    Ok((character, 1))
+}

@@ -1,0 +1,282 @@
+//! A checked program: a tree for each function, in which every name and type is resolved.
+
+use crate::source::Span;
+use std::ops::{Index, IndexMut};
+
+#[derive(Debug, Default)]
+pub(crate) struct Program {
+    pub types: Vec<Type>,
+    /// Those of every function.
+    pub variables: Vec<Variable>,
+    /// The first is the top level.
+    pub functions: Vec<Function>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct TypeId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) struct VariableId(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct FunctionId(pub u32);
+
+#[derive(Debug)]
+pub(crate) struct Type {
+    /// As a program writes it out.
+    pub name: String,
+    pub shape: Shape,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) enum Shape {
+    /// What a statement gives.
+    Nothing,
+    Number,
+    Character,
+    Bool,
+    Text,
+    /// A type as a value is its name.
+    Type,
+    Array(TypeId),
+    Structure(Vec<(String, TypeId)>),
+    /// A structure whose fields are its width and height, and which has that many numbers besides.
+    Matrix(Vec<(String, TypeId)>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Variable {
+    pub name: String,
+    pub type_id: TypeId,
+    pub storage: Storage,
+    /// Whether anything but its definition changes it.
+    pub is_assigned: bool,
+    /// Whether it only ever holds whole numbers that fit in a word.
+    pub is_small: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Storage {
+    Register,
+    /// A slot in the memory that a function shares with its parts.
+    Frame(u32),
+    /// A slot that every function can reach. It holds the zero word until it is first defined.
+    Global(u32),
+}
+
+#[derive(Debug)]
+pub(crate) struct Function {
+    pub name: String,
+    pub span: Span,
+    pub parameters: Vec<VariableId>,
+    pub result: TypeId,
+    pub body: Node,
+    /// It is 0 unless the body has parts. The first slot is for the result.
+    pub frame_slots: u32,
+}
+
+/// A statement or an expression. Its operands are evaluated in order, unless its operation says otherwise.
+#[derive(Clone, Debug)]
+pub(crate) struct Node {
+    pub operation: Operation,
+    pub operands: Vec<Node>,
+    pub type_id: TypeId,
+    pub span: Span,
+    /// How many nodes it has, not counting those inside parts.
+    pub size: u32,
+    pub effects: Effects,
+    /// Whether it and its operands are surely whole numbers that fit in a word.
+    pub is_small: bool,
+}
+
+/// What a node, or any node within it, may do.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Effects {
+    /// Only through a call can an expression change what another reads.
+    pub calls: bool,
+    /// Running out of memory aside.
+    pub fails: bool,
+    pub returns: bool,
+    pub has_parts: bool,
+}
+
+/// The comments name the operands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Operation {
+    /// One that fits in a word.
+    Integer(i64),
+    /// Any other number, as a literal.
+    Decimal(Box<str>),
+    Character(char),
+    Bool(bool),
+    /// A string or a type.
+    Text(Box<str>),
+
+    Read(VariableId),
+    /// The value. It stands directly in a block, to whose end the variable lives.
+    Define(VariableId),
+    Assign(VariableId),
+
+    /// Statements. Unless its type is nothing, it gives the value of the last.
+    Block,
+    /// Like a block with no variables of its own, and compiled as a function by itself.
+    Part,
+    /// Pairs of a condition and a block, and perhaps a last block.
+    If,
+    /// A condition and a block.
+    While,
+    /// The result, if the function has one.
+    Return,
+    Call(FunctionId),
+
+    Arithmetic(Arithmetic),
+    /// Two values of one type. Only numbers, characters and strings have an order.
+    Compare(Comparison),
+    And,
+    Or,
+    Not,
+
+    /// The operands are for the listed fields, which are all of them.
+    NewStructure(Box<[u32]>),
+    NewMatrix,
+    Field(u32),
+    /// A structure and a value.
+    SetField(u32),
+    /// A size and, unless the zero word will do, what to evaluate for each element.
+    NewArray,
+    /// An array or a string.
+    Length,
+    /// An index and an array; or a row, a column and a matrix.
+    Element,
+    /// The operands of [`Operation::Element`], and a value.
+    SetElement,
+    /// A value and an array.
+    Append,
+    RemoveLast,
+
+    Join,
+    Split,
+    Combine,
+    ToText,
+    /// A string.
+    ToNumber,
+    /// A code, or a string of one letter.
+    ToCharacter,
+    Code,
+
+    Write {
+        is_quoted: bool,
+        ends_line: bool,
+    },
+    ReadLine,
+    InputHasEnded,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    /// Cut toward zero after 100 places.
+    Divide,
+    /// Cut toward zero at the point.
+    Quotient,
+    Remainder,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Comparison {
+    Equal,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+}
+
+impl TypeId {
+    pub const NOTHING: Self = Self(0);
+    pub const NUMBER: Self = Self(1);
+    pub const CHARACTER: Self = Self(2);
+    pub const BOOL: Self = Self(3);
+    pub const TEXT: Self = Self(4);
+    pub const TYPE: Self = Self(5);
+}
+
+impl FunctionId {
+    pub const TOP_LEVEL: Self = Self(0);
+}
+
+impl Arithmetic {
+    pub fn divides(self) -> bool {
+        matches!(self, Self::Divide | Self::Quotient | Self::Remainder)
+    }
+}
+
+impl Node {
+    pub fn new(operation: Operation, operands: Vec<Node>, type_id: TypeId, span: Span) -> Self {
+        let mut node =
+            Self { operation, operands, type_id, span, size: 1, effects: Effects::default(), is_small: false };
+        node.measure();
+        node
+    }
+
+    pub fn leaf(operation: Operation, type_id: TypeId, span: Span) -> Self {
+        Self::new(operation, Vec::new(), type_id, span)
+    }
+
+    pub fn statement(operation: Operation, operands: Vec<Node>, span: Span) -> Self {
+        Self::new(operation, operands, TypeId::NOTHING, span)
+    }
+
+    pub fn integer(&self) -> Option<i64> {
+        if let Operation::Integer(integer) = self.operation { Some(integer) } else { None }
+    }
+
+    /// Calls `visit` on this node and on every one within it, outermost first.
+    pub fn visit<'n>(&'n self, visit: &mut impl FnMut(&'n Self)) {
+        visit(self);
+        self.operands.iter().for_each(|operand| operand.visit(visit));
+    }
+
+    /// Works out the size and the effects again, from those of the operands.
+    pub(super) fn measure(&mut self) {
+        let is_part = self.operation == Operation::Part;
+        let any = |effect: fn(Effects) -> bool| self.operands.iter().any(|operand| effect(operand.effects));
+        self.effects = Effects {
+            calls: matches!(self.operation, Operation::Call(_)) || any(|effects| effects.calls),
+            fails: self.can_fail() || any(|effects| effects.fails),
+            returns: self.operation == Operation::Return || any(|effects| effects.returns),
+            has_parts: is_part || any(|effects| effects.has_parts),
+        };
+        self.size = 1 + if is_part { 0 } else { self.operands.iter().map(|operand| operand.size).sum() };
+    }
+
+    fn can_fail(&self) -> bool {
+        use Operation::{Character, Code, Decimal, Field, Integer, Length, Read, Text};
+        match self.operation {
+            Integer(_) | Decimal(_) | Character(_) | Text(_) | Read(_) | Field(_) | Length | Code => false,
+            Operation::Arithmetic(arithmetic) => arithmetic.divides() && self.operands[1].integer().unwrap_or(0) == 0,
+            _ => true,
+        }
+    }
+}
+
+macro_rules! tables {
+    ($($table:ident[$id:ty]: $item:ty),*) => {$(
+        impl Index<$id> for Program {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$table[id.0 as usize]
+            }
+        }
+
+        impl IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$table[id.0 as usize]
+            }
+        }
+    )*};
+}
+
+tables!(types[TypeId]: Type, variables[VariableId]: Variable, functions[FunctionId]: Function);

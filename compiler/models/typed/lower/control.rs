@@ -1,0 +1,152 @@
+//! Blocks, branches, loops and returns.
+
+use super::super::{Node, Operation, TypeId};
+use super::Lowering;
+use super::ownership::{Hold, Operand};
+use crate::backend::Level;
+use cranelift_codegen::ir::{InstBuilder, Value};
+
+/// A loop's condition of up to this many nodes is repeated at its end, which saves a jump a turn.
+const REPEATED_CONDITION_NODES: u32 = 24;
+
+impl<'p> Lowering<'_, '_, '_, 'p> {
+    pub(super) fn statement(&mut self, node: &'p Node) {
+        let operands = &node.operands;
+        if node.operation != Operation::Block {
+            self.builder.at(node.span);
+        }
+        match node.operation {
+            Operation::Define(variable) => {
+                let operand = self.owned(&operands[0]);
+                self.bind(variable, operand);
+            }
+            Operation::Assign(variable) => self.assign_variable(variable, &operands[0]),
+            Operation::Block if node.type_id == TypeId::NOTHING => self.scoped(|this| this.statements(operands)),
+            Operation::If => self.branches(operands),
+            Operation::While => self.repeat(node),
+            Operation::Return => self.leave_with(operands.first()),
+            Operation::SetField(field) => self.set_field(node, field),
+            Operation::SetElement => self.set_element(node),
+            Operation::Append => self.append(node),
+            Operation::RemoveLast => self.remove_last(node),
+            _ => {
+                let operand = self.expression(node);
+                self.discard(operand);
+            }
+        }
+    }
+
+    /// Stops at one that never ends, since what follows is not reached.
+    pub(super) fn statements(&mut self, nodes: &'p [Node]) {
+        for node in nodes {
+            if self.builder.is_open() {
+                self.statement(node);
+            }
+        }
+    }
+
+    /// The value of the last node, which it owns, after the others have run.
+    pub(super) fn last_value(&mut self, nodes: &'p [Node]) -> Operand {
+        let (last, statements) = nodes.split_last().expect("a block that gives a value is not empty");
+        self.scoped(|this| {
+            this.statements(statements);
+            this.owned(last)
+        })
+    }
+
+    /// Leaves the function. The result is owned.
+    pub(super) fn leave(&mut self, result: Value) {
+        self.write_back(0);
+        let given = match self.frame {
+            Some(frame) if self.activation.is_part => {
+                self.store(result, frame, 0);
+                self.builder.word(1)
+            }
+            _ => result,
+        };
+        self.jump_with(self.activation.exit, given);
+    }
+
+    fn leave_with(&mut self, result: Option<&'p Node>) {
+        // A variable that is about to die hands its value over.
+        let moved = result.and_then(|node| match node.operation {
+            Operation::Read(variable) if self.activation.owners.contains(&variable) => Some(variable),
+            _ => None,
+        });
+        let result = match (result, moved) {
+            (_, Some(variable)) => Operand { hold: Hold::Owned, ..self.read(variable) },
+            (Some(node), None) => self.owned(node),
+            (None, None) => self.constant(0, TypeId::NOTHING),
+        };
+        self.release_variables(0, moved);
+        self.leave(result.value);
+    }
+
+    fn scoped<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let owners = self.activation.owners.len();
+        let result = body(self);
+        if self.builder.is_open() {
+            self.release_variables(owners, None);
+        }
+        self.activation.owners.truncate(owners);
+        result
+    }
+
+    fn branches(&mut self, operands: &'p [Node]) {
+        let mut end = None;
+        let mut run = |this: &mut Self, body: Option<&'p Node>| {
+            this.conditionally(|this| body.into_iter().for_each(|body| this.statement(body)));
+            if this.builder.is_open() {
+                let end = *end.get_or_insert_with(|| this.builder.create_block());
+                this.builder.ins().jump(end, &[]);
+            }
+        };
+        let (arms, otherwise) = operands.as_chunks();
+        self.conditionally(|this| {
+            for [condition, body] in arms {
+                let (taken, next) = (this.builder.create_block(), this.builder.create_block());
+                this.builder.at(condition.span);
+                this.branch(condition, taken, next);
+                this.builder.enter_sealed(taken);
+                run(this, Some(body));
+                this.builder.enter_sealed(next);
+            }
+            run(this, otherwise.first());
+        });
+        if let Some(end) = end {
+            self.builder.enter_sealed(end);
+        }
+    }
+
+    fn repeat(&mut self, node: &'p Node) {
+        let may_repeat = std::mem::replace(&mut self.may_repeat, true);
+        if self.level == Level::None {
+            self.turns(node, false);
+        } else {
+            let condition = &node.operands[0];
+            let is_short = condition.size <= REPEATED_CONDITION_NODES && !condition.effects.has_parts;
+            self.with_cached_variables(node, |this| this.turns(node, is_short));
+        }
+        self.may_repeat = may_repeat;
+    }
+
+    fn turns(&mut self, node: &'p Node, repeats_condition: bool) {
+        let [test, turn, end] = [(); 3].map(|()| self.builder.create_block());
+        self.builder.ins().jump(test, &[]);
+        self.builder.switch_to_block(test);
+        self.branch(&node.operands[0], turn, end);
+        self.builder.switch_to_block(turn);
+        self.conditionally(|this| {
+            this.statement(&node.operands[1]);
+            this.builder.at(node.span);
+            match this.builder.is_open() {
+                true if repeats_condition => this.branch(&node.operands[0], turn, end),
+                true => _ = this.builder.ins().jump(test, &[]),
+                false => {}
+            }
+        });
+        self.builder.seal_block(test);
+        self.builder.seal_block(turn);
+        self.builder.enter_sealed(end);
+    }
+}

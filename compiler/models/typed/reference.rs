@@ -1,0 +1,1 @@
+//! A plain evaluator of the typed IR.

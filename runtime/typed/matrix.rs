@@ -1,0 +1,49 @@
+//! The ready structure `matrix`.
+
+use super::array;
+use super::layout::{MATRIX_CELLS, MATRIX_HEIGHT, MATRIX_WIDTH};
+use super::value::{self, Kind, Value};
+use crate::abi::Place;
+use crate::fault;
+
+exports! {
+    NEW = new_matrix(place: Place) -> Value;
+    /// Sets the width or the height, and keeps the elements that still fit.
+    RESIZE = resize_matrix(matrix: Value, field: usize, size: Value, place: Place);
+    FAIL_CELL = fail_cell(matrix: Value, row: Value, column: Value, place: Place);
+}
+
+fn new_matrix(place: Place) -> Value {
+    let matrix = value::new_structure(MATRIX_CELLS + 1, place);
+    let fields = [Value::ZERO, Value::ZERO, array::zeros(Kind::Words, 0)];
+    // SAFETY: the structure has room for these fields after its header.
+    unsafe { matrix.object::<Value>().add(1).cast::<[Value; 3]>().write(fields) };
+    matrix
+}
+
+fn resize_matrix(matrix: Value, field: usize, size: Value, place: Place) {
+    fault::set_current_place(place);
+    array::count(size, if field == MATRIX_WIDTH { b"the width of a matrix" } else { b"the height of a matrix" }, place);
+    let old_width = side(matrix, MATRIX_WIDTH);
+    matrix.fields()[field].set(size);
+    let width = side(matrix, MATRIX_WIDTH);
+    let cells = array::zeros(Kind::Words, width.saturating_mul(side(matrix, MATRIX_HEIGHT)));
+    let old_cells = matrix.fields()[MATRIX_CELLS].replace(cells);
+    let old_rows = old_cells.array().words().chunks(old_width.max(1));
+    for (row, old_row) in cells.array().words().chunks(width.max(1)).zip(old_rows) {
+        row.iter().zip(old_row).for_each(|(cell, old_cell)| cell.swap(old_cell));
+    }
+    value::release(old_cells);
+}
+
+fn fail_cell(matrix: Value, row: Value, column: Value, place: Place) -> ! {
+    let height = side(matrix, MATRIX_HEIGHT);
+    if row.integer().is_some_and(|row| (1..=height as i64).contains(&row)) {
+        array::fail_position(b"the matrix", side(matrix, MATRIX_WIDTH), b"column", column, place)
+    }
+    array::fail_position(b"the matrix", height, b"row", row, place)
+}
+
+fn side(matrix: Value, field: usize) -> usize {
+    matrix.fields()[field].get().integer().unwrap_or_default() as usize
+}
