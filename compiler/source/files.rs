@@ -102,6 +102,11 @@ impl Sources {
         &self.files
     }
 
+    pub fn text(&self, span: Span) -> &str {
+        let file = &self.files[self.index_at(span.start)];
+        &file.text[span.range().start - file.start..span.range().end - file.start]
+    }
+
     pub fn locate(&self, offset: u32) -> Location {
         let index = self.index_at(offset);
         let file = &self.files[index];
@@ -127,9 +132,8 @@ impl Sources {
 
     /// An error for the first character in `span` that an editor, not the author, put there.
     pub fn stray_character(&self, span: Span) -> Option<Diagnostic> {
-        let file = &self.files[self.index_at(span.start)];
         let start = span.range().start;
-        let mut characters = file.text[start - file.start..span.range().end - file.start].char_indices();
+        let mut characters = self.text(span).char_indices();
         let lookalike =
             || characters.find_map(|(offset, character)| Some(Lookalike::of(character)?.error(start + offset)));
         self.encoding_error(span).or_else(lookalike)
@@ -144,6 +148,10 @@ impl SourceFile {
     /// The name without its folders, as run-time errors give it.
     pub fn short_name(&self) -> String {
         self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into_owned()
+    }
+
+    pub fn span(&self) -> Span {
+        Span::new(self.start, self.start + self.text.len())
     }
 
     /// The number and the span of each line that is not blank, without the white space around it.

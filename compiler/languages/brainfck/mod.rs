@@ -1,8 +1,37 @@
+//! Brainfck++: a tape language with literals, definitions and imports.
+//!
+//! `library` finds every file and definition, `expansion` works out what each use stands for, and
+//! `commands` reads the text that results.
+
+mod commands;
+mod directives;
+mod expansion;
+mod library;
+#[cfg(test)]
+mod tests;
+
 use super::Context;
 use crate::models::Model;
-use crate::source::Diagnostic;
+use crate::models::tape::{self, Machine, Program, Width};
+use expansion::Expansion;
+use library::Library;
+
+const DEFAULT_CELLS: u64 = 1 << 28;
+
+#[derive(pest_derive::Parser)]
+#[grammar = "compiler/languages/brainfck/grammar.pest"]
+struct Grammar;
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    context.diagnostics.report(Diagnostic::general("this language is not implemented yet"));
-    None
+    read(context).map(Program::into_model)
+}
+
+fn read(context: &mut Context) -> Option<Program> {
+    let library = Library::gather(context.sources, context.diagnostics);
+    let expansion = Expansion::resolve(&library, context.sources, context.diagnostics)?;
+    let commands = commands::read(&expansion, context)?;
+    let machine = Machine::new(Width(32), context.settings.cells.unwrap_or(DEFAULT_CELLS));
+    let program = Program { machine, commands };
+    tape::certain_escape(&program).into_iter().for_each(|warning| context.diagnostics.report(warning));
+    Some(program)
 }
