@@ -99,6 +99,18 @@ impl Children {
 }
 
 impl Child<'_> {
+    /// Has the system end the child once it has used this much processor time or made a file this
+    /// large. That holds even after a kill that gave esoc no chance to.
+    #[cfg(target_os = "linux")]
+    pub fn confine(&self, seconds: u64, file_bytes: u64) {
+        use rustix::process::{Pid, Resource, Rlimit, prlimit};
+        for (resource, limit) in [(Resource::Cpu, seconds), (Resource::Fsize, file_bytes), (Resource::Core, 0)] {
+            // This fails if the child has ended, or has a lower limit already.
+            let limit = Rlimit { current: Some(limit), maximum: Some(limit) };
+            let _ = prlimit(Some(Pid::from_child(&self.process)), resource, limit);
+        }
+    }
+
     pub fn wait(mut self) -> io::Result<ExitStatus> {
         self.process.wait()
     }

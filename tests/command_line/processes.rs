@@ -53,6 +53,18 @@ fn a_signal_to_test_ends_the_programs_too() {
 }
 
 #[test]
+fn an_endless_program_ends_even_if_test_is_killed_outright() {
+    let folder = Folder::new();
+    let mut esoc = esoc(&folder, WRAPPER, &["test", ".", "--timeout", "1"]).stdout(Stdio::null()).spawn().unwrap();
+    let about = |file: &str| program_id(&folder).and_then(|id| fs::read_to_string(format!("/proc/{id}/{file}")).ok());
+    let is_confined = |limits: String| limits.lines().any(|line| line.contains("cpu") && !line.contains("unlimited"));
+    wait_until(|| about("limits").is_some_and(is_confined));
+    esoc.kill().unwrap();
+    esoc.wait().unwrap();
+    wait_until(|| about("status").is_none_or(|status| status.contains("zombie")));
+}
+
+#[test]
 fn a_signal_to_run_reaches_a_program_under_a_runner() {
     let folder = Folder::new();
     terminate(esoc(&folder, WRAPPER, &["run", "endless.b"]), |_| program_id(&folder).is_some());

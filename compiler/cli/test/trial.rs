@@ -3,7 +3,7 @@
 use super::case::{Case, Configuration};
 use super::diff;
 use crate::Target;
-use crate::cli::children::Children;
+use crate::cli::children::{Child, Children};
 use crate::cli::runner::Runner;
 use crate::cli::{output, terminal};
 use crate::source::escape::visible;
@@ -150,8 +150,15 @@ impl Trial<'_> {
         let time_limit = configuration.timeout.map_or(bench.timeout, |limit| limit.0);
         let mut command = self.runner.command(executable);
         command.current_dir(scratch.path("work")).stdin(input.map_or_else(Stdio::null, Stdio::from));
-        let ending = scratch.watch(&bench.children, &mut command, time_limit, output_limit);
-        let (kind, message) = match ending.map_err(cannot("run the program"))? {
+        let child = scratch.capture(&mut command).and_then(|()| bench.children.spawn(&mut command));
+        let child = child.map_err(cannot("run the program"))?;
+        // Wine's server, which all the tests share, would inherit the limits.
+        #[cfg(target_os = "linux")]
+        if self.target.system() == crate::backend::System::Linux {
+            child.confine(time_limit.as_secs().saturating_add(2).saturating_mul(2), output_limit + (1 << 30));
+        }
+        let ending = scratch.watch(child, time_limit, output_limit);
+        let (kind, message) = match ending.map_err(cannot("watch the program"))? {
             Ending::Exit(status) => return Ok(status),
             Ending::OutOfTime => ("timeout", format!("it timed out after {} s", time_limit.as_secs_f64())),
             Ending::TooMuchOutput => {
@@ -180,10 +187,8 @@ impl Scratch {
         Ok(())
     }
 
-    fn watch(&self, children: &Children, command: &mut Command, time: Duration, output: u64) -> io::Result<Ending> {
-        self.capture(command)?;
+    fn watch(&self, mut child: Child, time: Duration, output: u64) -> io::Result<Ending> {
         let size = |stream: &str| fs::metadata(self.path(stream)).map(|file| file.len());
-        let mut child = children.spawn(command)?;
         let started = Instant::now();
         loop {
             let status = child.process.try_wait()?;
