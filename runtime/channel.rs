@@ -12,8 +12,8 @@ const CAPACITY: usize = 1 << 16;
 
 /// Takes a name from the tape, with the zero cell that ends it. There is none if it runs off the
 /// tape, outgrows `space` or holds a zero byte.
-pub(crate) fn take_name<'a>(cells: &mut impl Iterator<Item: Into<u64>>, space: &'a mut [u8]) -> Option<&'a CStr> {
-    for (index, cell) in (0..space.len()).zip(cells.map(Into::into)) {
+pub(crate) fn take_name<'a>(cells: &mut impl Iterator<Item = u64>, space: &'a mut [u8]) -> Option<&'a CStr> {
+    for (index, cell) in (0..space.len()).zip(cells) {
         space[index] = cell as u8;
         if cell == 0 {
             return CStr::from_bytes_with_nul(&space[..=index]).ok();

@@ -24,9 +24,9 @@ pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
     sys::exit(FAULT_STATUS)
 }
 
+/// It flushes nothing, so that it can be called in the middle of a flush.
 #[cold]
 pub(crate) fn warn(place: Place, message: &[&[u8]]) {
-    console::flush();
     report(place, b": warning: ", message);
 }
 

@@ -47,7 +47,7 @@ fn toggle_file(index: u64, value: u64, create: u64) -> u64 {
 
 fn read_file(value: u64, fold_newlines: u64, place: Place) -> u64 {
     let Some(file) = &*FILE.borrow() else {
-        warn_once(place, &[b"`:` does nothing, because no file is open"]);
+        warn_in_order(place, b"`:` does nothing, because no file is open");
         return value;
     };
     INCOMING.read(fold_newlines != 0, |buffer| {
@@ -59,10 +59,10 @@ fn read_file(value: u64, fold_newlines: u64, place: Place) -> u64 {
 
 fn write_file(value: u64, place: Place) {
     let Some(file) = &*FILE.borrow() else {
-        return warn_once(place, &[b"`;` does nothing, because no file is open"]);
+        return warn_in_order(place, b"`;` does nothing, because no file is open");
     };
     if !file.is_writable {
-        return warn_once(place, &[b"what `;` wrote is lost, because the file is read-only"]);
+        return warn_in_order(place, b"what `;` wrote is lost, because the file is read-only");
     }
     if OUTGOING.is_empty() {
         OLDEST_PLACE.set(place);
@@ -81,6 +81,15 @@ fn flush() {
     let Some(file) = &*FILE.borrow() else { return };
     if let Err(error) = OUTGOING.drain(|bytes| sys::write_all(file.handle(), bytes)) {
         warn_once(OLDEST_PLACE.get(), &[b"what `;` wrote to the file is lost: ", error.text()]);
+    }
+}
+
+/// The warning follows the output that came before it.
+#[cold]
+fn warn_in_order(place: Place, message: &[u8]) {
+    if !HAS_WARNED.get() {
+        console::flush();
+        warn_once(place, &[message]);
     }
 }
 

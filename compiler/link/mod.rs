@@ -23,9 +23,15 @@ pub(crate) fn executable(object: Vec<u8>, target: Target, debug_info: bool) -> R
         })?;
         lld::link(&lld, &object, &runtime(target)?, target, debug_info).map_err(|error| error.to_string())
     };
-    linked.map_err(|error| Diagnostic::general(format!("linking failed: {error}")))
+    linked.map_err(|error| failure("linking failed", &error))
 }
 
 pub(crate) fn has_linker(target: Target) -> bool {
     target.system() == System::Linux || lld::find(target).is_some()
+}
+
+/// A diagnostic is one line, and the start of what a tool said is the part that explains.
+fn failure(title: &str, complaint: &str) -> Diagnostic {
+    let lines: Vec<_> = complaint.lines().map(str::trim).filter(|line| !line.is_empty()).take(8).collect();
+    Diagnostic::general(format!("{title}: {}", lines.join(" ")))
 }

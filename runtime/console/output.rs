@@ -30,7 +30,7 @@ type Flush = Cell<Option<fn()>>;
 /// Pointers, so that the linker drops files and sockets from programs that open none.
 static OTHER_FLUSHES: Global<[Flush; 2]> = Global([const { Cell::new(None) }; 2]);
 
-/// Has `flush` called whenever standard output is flushed. It may itself warn, and so flush.
+/// Has `flush` called whenever standard output is flushed. It must not flush the console itself.
 pub(crate) fn flush_with(stream: Stream, flush: fn()) {
     OTHER_FLUSHES[stream as usize].set(Some(flush));
 }

@@ -17,6 +17,10 @@ fn in_each_language() -> impl Iterator<Item = (&'static str, Program)> {
     SEVENS.into_iter().map(|(name, source)| (name, Program::named(Target::host(), name, source, &[])))
 }
 
+fn closed_pipe() -> io::PipeWriter {
+    io::pipe().unwrap().1
+}
+
 #[test]
 fn a_full_disk_is_a_run_time_error_in_every_language() {
     for (name, program) in in_each_language() {
@@ -41,7 +45,7 @@ fn a_full_disk_under_a_file_is_one_warning() {
 fn a_closed_pipe_ends_the_program_quietly_and_loses_nothing_else() {
     for target in runnable_targets() {
         let program = Program::new(target, &format!("{}{}[.]", open_file("f"), each(b"k", ";")), &["--create-files"]);
-        let output = program.command().stdout(io::pipe().unwrap().1).output().unwrap();
+        let output = program.command().stdout(closed_pipe()).output().unwrap();
         assert_eq!((output.status.code(), &output.stderr[..]), (Some(141), &b""[..]));
         assert_eq!(program.folder.read("f"), b"k");
     }
@@ -50,7 +54,7 @@ fn a_closed_pipe_ends_the_program_quietly_and_loses_nothing_else() {
 #[test]
 fn an_error_that_cannot_be_reported_keeps_its_status() {
     let program = Program::new(Target::host(), "<", &["-w"]);
-    assert_eq!(program.command().stderr(io::pipe().unwrap().1).status().unwrap().code(), Some(70));
+    assert_eq!(program.command().stderr(closed_pipe()).status().unwrap().code(), Some(70));
     program.run_in_shell(r#""$@" 2>&-"#, b"").expect_status(70);
 }
 

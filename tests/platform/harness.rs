@@ -81,7 +81,7 @@ impl Program {
     }
 
     pub fn start(&self) -> Running {
-        Running(self.command().stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap())
+        Running(self.command().stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap())
     }
 }
 

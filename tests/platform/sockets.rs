@@ -3,6 +3,7 @@
 use crate::harness::{Program, each, long_text, open_socket, runnable_targets};
 use crate::support::{example, wait_until};
 use esoc::Target;
+use object::{Object, ObjectSymbol};
 use std::io::{self, ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
 use std::time::Duration;
@@ -224,10 +225,11 @@ fn a_request_that_is_never_read_does_not_reset_the_answer() {
 
 #[test]
 fn only_programs_that_open_a_socket_carry_the_code() {
-    let has_resolver = |source: &str| {
-        let executable = fs::read(&Program::new(Target::host(), source, &[]).path).unwrap();
-        String::from_utf8_lossy(&executable).contains("/etc/resolv.conf")
+    let has_network_code = |source: &str| {
+        let executable = fs::read(&Program::new(Target::host(), source, &["-g"]).path).unwrap();
+        let file = object::read::elf::ElfFile64::<object::Endianness>::parse(&*executable).unwrap();
+        file.symbols().flat_map(|symbol| symbol.name()).any(|name| name.contains("socket") || name.contains("dns"))
     };
-    assert!(has_resolver(",%"));
-    assert!(!has_resolver(",#:;."));
+    assert!(has_network_code(",%"));
+    assert!(!has_network_code(",#:;."));
 }

@@ -81,5 +81,5 @@ fn build(target: Target, entry: &Entry) -> Result<Vec<u8>, Diagnostic> {
     let progress = progress::show(format!("Building the runtime for {target}; this happens once"));
     let library = entry.fill(|folder| toolchain.build(PACKAGE, target.platform(), folder));
     progress.finish_and_clear();
-    library.map_err(|error| Diagnostic::general(format!("cannot build the runtime for {target}: {error}")))
+    library.map_err(|error| super::failure(&format!("cannot build the runtime for {target}"), &error.to_string()))
 }

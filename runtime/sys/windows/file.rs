@@ -27,7 +27,12 @@ impl File {
             (handle != INVALID_HANDLE_VALUE)
                 .then(|| Self { handle: Handle(handle), is_writable: access & GENERIC_WRITE != 0 })
         };
-        open(GENERIC_READ | GENERIC_WRITE, if create { fs::OPEN_ALWAYS } else { fs::OPEN_EXISTING })
+        // wine lets root write to anything, so the system's refusal cannot be relied on.
+        // SAFETY: the name ends with a zero.
+        let attributes = unsafe { fs::GetFileAttributesW(name.as_ptr()) };
+        let is_read_only = attributes != fs::INVALID_FILE_ATTRIBUTES && attributes & fs::FILE_ATTRIBUTE_READONLY != 0;
+        let access = if is_read_only { GENERIC_READ } else { GENERIC_READ | GENERIC_WRITE };
+        open(access, if create { fs::OPEN_ALWAYS } else { fs::OPEN_EXISTING })
             .or_else(|| open(GENERIC_READ, fs::OPEN_EXISTING))
     }
 
