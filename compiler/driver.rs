@@ -11,6 +11,8 @@ use std::thread;
 /// Parsers and passes recurse as deep as the source nests. This holds the deepest that is allowed,
 /// whatever stack the caller has.
 const STACK_BYTES: usize = 256 << 20;
+/// For when address space is limited, as by `ulimit -v`.
+const FALLBACK_STACK_BYTES: usize = 48 << 20;
 
 /// The result of [`compile`].
 #[derive(Debug)]
@@ -85,10 +87,14 @@ fn generate(mut model: Box<dyn Model>, sources: &Sources, options: &Options) -> 
 }
 
 fn on_large_stack(work: impl FnOnce() -> Generated + Send) -> Generated {
-    thread::scope(|scope| {
-        let worker = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work);
-        let worker =
-            worker.map_err(|error| Diagnostic::general(format!("cannot start the compiler's thread: {error}")))?;
-        worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    let mut work = Some(work);
+    let mut attempt = |bytes: usize| {
+        thread::scope(|scope| {
+            let once = || work.take().expect("only one thread starts")();
+            thread::Builder::new().stack_size(bytes).spawn_scoped(scope, once).map(|worker| worker.join())
+        })
+    };
+    let ended = attempt(STACK_BYTES).or_else(|_| attempt(FALLBACK_STACK_BYTES));
+    let ended = ended.map_err(|error| Diagnostic::general(format!("cannot start the compiler's thread: {error}")))?;
+    ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
 }

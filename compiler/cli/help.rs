@@ -3,6 +3,7 @@
 use super::{Arguments, Failure, Outcome, terminal};
 use crate::Language;
 use clap::CommandFactory;
+use clap::error::{ContextKind, ContextValue};
 use clap_mangen::Man;
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -30,6 +31,17 @@ pub(super) fn overview() -> String {
     let languages =
         Language::all().map(|language| format!("  {:14}.{}\n", language.name(), language.extensions().join(" .")));
     format!("Languages:\n{}\n{EXAMPLES}\n\n{STATUSES}", languages.collect::<String>())
+}
+
+/// Adds a tip for `esoc FILE`, which is how other compilers are called.
+pub(super) fn suggest_command(mut error: clap::Error) -> clap::Error {
+    if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
+        && Language::of_path(word.as_ref()).is_some()
+    {
+        let tip = format!("try 'esoc run {word}' or 'esoc build {word}'");
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
 }
 
 pub(super) fn completions(shell: clap_complete::Shell) -> Outcome {

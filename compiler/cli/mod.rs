@@ -67,7 +67,7 @@ type Outcome = Result<ExitCode, Failure>;
 pub fn main() -> ExitCode {
     let arguments = Arguments::try_parse().unwrap_or_else(|error| {
         terminal::set_color(terminal::color_among(std::env::args_os()));
-        error.exit()
+        help::suggest_command(error).exit()
     });
     terminal::set_color(arguments.color);
     let (format, outcome) = match arguments.command {

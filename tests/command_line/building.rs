@@ -84,6 +84,7 @@ fn a_usage_error_says_what_would_work() {
         (&["check", "-"], "needs --lang"),
         (&["test", ".", "--shard", "3/2"], "from 1 to N"),
         (&["test", ".", "--timeout", "0"], "above 0"),
+        (&["a.b"], "esoc run a.b"),
         (&[], "Examples:"),
     ] {
         folder.esoc(arguments).expect_status(2).expect_message(message);

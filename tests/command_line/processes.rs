@@ -1,7 +1,7 @@
 //! However esoc ends, it leaves no process and no temporary file.
 
-use crate::ENDLESS;
 use crate::support::{ESOC, Folder, finish, wait_until};
+use crate::{CAT, ENDLESS};
 use rustix::process::{Pid, Signal, kill_process};
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
@@ -77,4 +77,12 @@ fn run_becomes_the_program_and_needs_no_temporary_folder() {
     let mut command = folder.write("endless.b", ENDLESS).command(ESOC);
     command.args(["run", "-w", "endless.b"]).env("TMPDIR", folder.path("missing"));
     terminate(command, |id| fs::read(format!("/proc/{id}/cmdline")).unwrap() == b"endless\0");
+}
+
+#[test]
+fn run_works_in_little_address_space() {
+    let folder = Folder::new();
+    let script = r#"ulimit -v 200000; exec "$0" run a.b"#;
+    let ran = finish(folder.write("a.b", CAT).command("sh").args(["-c", script, ESOC]), b"small");
+    assert_eq!(ran.expect_status(0).text(), "small");
 }
