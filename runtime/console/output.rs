@@ -32,7 +32,8 @@ static OTHER_FLUSHES: Global<[Flush; 2]> = Global([const { Cell::new(None) }; 2]
 
 /// Has `flush` called whenever standard output is flushed. It must not flush the console itself.
 pub(crate) fn flush_with(stream: Stream, flush: fn()) {
-    OTHER_FLUSHES[stream as usize].set(Some(flush));
+    // LLVM would see that only one function is ever stored, and make every program call it by name.
+    OTHER_FLUSHES[stream as usize].set(core::hint::black_box(Some(flush)));
 }
 
 #[inline]

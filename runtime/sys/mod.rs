@@ -42,7 +42,8 @@ static BEFORE_EXIT: Global<Cell<Option<Action>>> = Global(Cell::new(None));
 
 /// Has `action` called however the program ends.
 pub(crate) fn before_exit(action: Action) {
-    BEFORE_EXIT.set(Some(action));
+    // Hidden from LLVM, which would link the only `action` that it can see into every program.
+    BEFORE_EXIT.set(core::hint::black_box(Some(action)));
 }
 
 pub(crate) fn exit(status: u8) -> ! {
