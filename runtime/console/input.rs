@@ -1,28 +1,25 @@
 //! Standard input.
 
+use super::Buffer;
 use crate::abi::Place;
 use crate::global::Global;
 use crate::{fault, sys};
-use core::cell::{Cell, RefCell};
+use core::cell::Cell;
 
-const CAPACITY: usize = 1 << 16;
-
-static BUFFER: Global<RefCell<[u8; CAPACITY]>> = Global(RefCell::new([0; CAPACITY]));
-static NEXT: Global<Cell<usize>> = Global(Cell::new(0));
-static END: Global<Cell<usize>> = Global(Cell::new(0));
+pub(super) static BUFFER: Global<Buffer> = Global(Buffer::new());
 /// A terminal would block again after its end-of-file key, even for a byte already peeked at.
 static HAS_ENDED: Global<Cell<bool>> = Global(Cell::new(false));
 
 #[inline]
 pub(crate) fn read_byte(place: Place) -> Option<u8> {
     let byte = peek_byte(place)?;
-    NEXT.set(NEXT.get() + 1);
+    BUFFER.advance(1);
     Some(byte)
 }
 
 #[inline]
 pub(crate) fn peek_byte(place: Place) -> Option<u8> {
-    (NEXT.get() < END.get() || refill(place)).then(|| BUFFER.borrow()[NEXT.get() % CAPACITY])
+    (BUFFER.is_ready() || refill(place)).then(|| BUFFER.current().get())
 }
 
 /// As C's `isspace` has it.
@@ -43,13 +40,14 @@ fn refill(place: Place) -> bool {
         return false;
     }
     super::flush();
-    let length = match sys::read(sys::standard_input(), &mut *BUFFER.borrow_mut()) {
+    // SAFETY: the system call knows nothing of the buffer.
+    let length = match unsafe { BUFFER.with_bytes(|bytes| sys::read(sys::standard_input(), bytes)) } {
         Ok(length) => length,
         Err(sys::Error::NotOpen) => 0,
         Err(error) => fault::fail(place, &[b"cannot read standard input: ", error.text()]),
     };
-    NEXT.set(0);
-    END.set(length);
+    BUFFER.next.set(0);
+    BUFFER.limit.set(length);
     HAS_ENDED.set(length == 0);
     length > 0
 }

@@ -1,10 +1,12 @@
 //! Standard input and output: buffered bytes, never translated.
 
+mod buffer;
 mod decimal;
 mod input;
 mod newlines;
 mod output;
 
+pub use buffer::Buffer;
 pub(crate) use decimal::Decimal;
 pub(crate) use input::{is_white_space, peek_byte, read_byte, skip_white_space};
 pub(crate) use newlines::NewlineFolder;
@@ -24,6 +26,9 @@ exports! {
     READ_BYTE = read_byte_or(at_end: u64, place: Place) -> u64;
     /// The same, reading CRLF or CR as one LF.
     READ_FOLDED_BYTE = read_folded_byte_or(at_end: u64, place: Place) -> u64;
+    /// For a loop that reads or writes so often that it should make no call for each byte.
+    INPUT_BUFFER = input_buffer() -> &'static Buffer;
+    OUTPUT_BUFFER = output_buffer() -> &'static Buffer;
     /// Delivers all output and ends the program with success.
     EXIT = finish();
 }
@@ -50,4 +55,12 @@ fn read_byte_or(at_end: u64, place: Place) -> u64 {
 fn read_folded_byte_or(at_end: u64, place: Place) -> u64 {
     static FOLDER: Global<RefCell<NewlineFolder>> = Global(RefCell::new(NewlineFolder::new()));
     FOLDER.borrow_mut().read(|| read_byte(place)).map_or(at_end, u64::from)
+}
+
+fn input_buffer() -> &'static Buffer {
+    &input::BUFFER
+}
+
+fn output_buffer() -> &'static Buffer {
+    &output::BUFFER
 }

@@ -1,19 +1,16 @@
 //! Standard output, and the moments at which all buffered output is delivered.
 
+use super::buffer::{Buffer, CAPACITY};
 use crate::abi::Place;
 use crate::global::Global;
 use crate::{fault, sys};
-use core::cell::{Cell, RefCell};
+use core::cell::Cell;
 
-const CAPACITY: usize = 1 << 16;
 /// What a shell reports for a death by SIGPIPE.
 const CLOSED_PIPE_STATUS: u8 = 141;
 
-static BUFFER: Global<RefCell<[u8; CAPACITY]>> = Global(RefCell::new([0; CAPACITY]));
-static LENGTH: Global<Cell<usize>> = Global(Cell::new(0));
-/// Below this length a byte is simply appended. It is 0 while the buffer is empty and on a
-/// terminal, so that the fast path makes one comparison.
-static FAST_LIMIT: Global<Cell<usize>> = Global(Cell::new(0));
+/// Its limit is 0 while it is empty and on a terminal, so that the fast path makes one comparison.
+pub(super) static BUFFER: Global<Buffer> = Global(Buffer::new());
 /// Where the oldest undelivered byte was written: the place to blame if it cannot be delivered.
 static OLDEST_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
 static IS_TERMINAL: Global<Cell<Option<bool>>> = Global(Cell::new(None));
@@ -38,7 +35,7 @@ pub(crate) fn flush_with(stream: Stream, flush: fn()) {
 
 #[inline]
 pub(crate) fn write_byte(byte: u8, place: Place) {
-    if LENGTH.get() < FAST_LIMIT.get() {
+    if BUFFER.is_ready() {
         append(byte);
     } else {
         write_byte_slowly(byte, place);
@@ -48,10 +45,11 @@ pub(crate) fn write_byte(byte: u8, place: Place) {
 pub(crate) fn write(mut bytes: &[u8], place: Place) {
     while let Some((&first, rest)) = bytes.split_first() {
         write_byte(first, place);
-        let length = LENGTH.get();
-        let (fitting, later) = rest.split_at(rest.len().min(FAST_LIMIT.get().saturating_sub(length)));
-        BUFFER.borrow_mut()[length..][..fitting.len()].copy_from_slice(fitting);
-        LENGTH.set(length + fitting.len());
+        let length = BUFFER.next.get();
+        let (fitting, later) = rest.split_at(rest.len().min(BUFFER.limit.get().saturating_sub(length)));
+        // SAFETY: `fitting` is the caller's, and no caller can borrow the buffer.
+        unsafe { BUFFER.with_bytes(|space| space[length..][..fitting.len()].copy_from_slice(fitting)) };
+        BUFFER.advance(fitting.len());
         bytes = later;
     }
 }
@@ -77,25 +75,24 @@ pub(crate) fn finish() -> ! {
 
 #[inline]
 fn append(byte: u8) {
-    let length = LENGTH.get();
-    BUFFER.borrow_mut()[length % CAPACITY] = byte;
-    LENGTH.set(length + 1);
+    BUFFER.current().set(byte);
+    BUFFER.advance(1);
 }
 
 #[cold]
 #[inline(never)]
 fn write_byte_slowly(byte: u8, place: Place) {
-    if LENGTH.get() == CAPACITY {
+    if BUFFER.next.get() == CAPACITY {
         flush();
     }
-    if LENGTH.get() == 0 {
+    if BUFFER.next.get() == 0 {
         OLDEST_PLACE.set(place);
     }
     append(byte);
     let is_terminal = IS_TERMINAL.get().unwrap_or_else(|| sys::is_terminal(sys::standard_output()));
     IS_TERMINAL.set(Some(is_terminal));
     if !is_terminal {
-        FAST_LIMIT.set(CAPACITY);
+        BUFFER.limit.set(CAPACITY);
     } else if byte == b'\n' {
         flush();
     }
@@ -104,6 +101,7 @@ fn write_byte_slowly(byte: u8, place: Place) {
 fn deliver() -> Result<(), sys::Error> {
     // The others go first, since a closed pipe ends the program on the spot.
     OTHER_FLUSHES.iter().filter_map(Cell::get).for_each(|flush| flush());
-    FAST_LIMIT.set(0);
-    sys::write_all(sys::standard_output(), &BUFFER.borrow()[..LENGTH.take()])
+    BUFFER.limit.set(0);
+    // SAFETY: the system call knows nothing of the buffer.
+    unsafe { BUFFER.with_bytes(|bytes| sys::write_all(sys::standard_output(), &bytes[..BUFFER.next.take()])) }
 }

@@ -73,7 +73,11 @@ impl Lowering<'_, '_, '_, '_> {
     fn quotient(&mut self, value: &Polynomial, divisor: u64) -> Value {
         let value = self.value(value);
         let value = self.widen(value);
-        if divisor == 1 { value } else { self.builder.ins().udiv_imm_u(value, divisor as i64) }
+        match divisor {
+            1 => value,
+            _ if divisor.is_power_of_two() => self.builder.ins().ushr_imm_u(value, i64::from(divisor.ilog2())),
+            _ => self.builder.ins().udiv_imm_u(value, divisor as i64),
+        }
     }
 
     /// The target's own old value is added last, so that the sum can be made in memory.
@@ -103,6 +107,7 @@ impl Lowering<'_, '_, '_, '_> {
         match self.machine.width.signed(coefficient) {
             1 => product,
             -1 => self.builder.ins().ineg(product),
+            2 => self.builder.ins().iadd(product, product),
             coefficient => self.builder.ins().imul_imm_s(product, coefficient),
         }
     }

@@ -70,7 +70,7 @@ impl Lowering<'_, '_, '_, '_> {
 
     pub(super) fn move_index(&mut self, distance: i64) {
         let index = self.index_at(distance);
-        self.builder.def_var(self.index, index);
+        self.set_index(index);
         let loaded = std::mem::take(&mut self.loaded).into_iter();
         self.loaded = loaded.map(|(slot, value)| (slot.shifted(-distance, self.machine), value)).collect();
     }
@@ -84,6 +84,12 @@ impl Lowering<'_, '_, '_, '_> {
 
     pub(super) fn forget_loaded(&mut self) {
         self.loaded = SlotMap::default();
+        self.origin = None;
+    }
+
+    pub(super) fn set_index(&mut self, index: Value) {
+        self.builder.def_var(self.index, index);
+        self.origin = None;
     }
 
     /// Moves the slots of a footprint into registers.
@@ -115,8 +121,11 @@ impl Lowering<'_, '_, '_, '_> {
         let index = self.index();
         let bytes = self.machine.width.bytes();
         let length = self.machine.cells * bytes;
+        if offset == 0 {
+            return index;
+        }
         let moved = self.builder.ins().iadd_imm_s(index, offset * bytes);
-        if !self.machine.wraps || offset == 0 {
+        if !self.machine.wraps {
             return moved;
         }
         if length.count_ones() == 1 {
@@ -140,12 +149,17 @@ impl Lowering<'_, '_, '_, '_> {
 
     fn address(&mut self, slot: Slot) -> (Value, i32) {
         let bytes = self.machine.width.bytes() as i32;
-        let (index, displacement) = match slot.offset() {
+        match slot.offset() {
             // SAVE lives at the far end of the padding, which no offset reaches.
-            None => return (self.base, -(PADDING_CELLS as i32) * bytes),
-            Some(offset) if self.machine.wraps => (self.index_at(offset), 0),
-            Some(offset) => (self.index(), offset as i32 * bytes),
-        };
-        (self.builder.ins().iadd(self.base, index), displacement)
+            None => (self.base, -(PADDING_CELLS as i32) * bytes),
+            Some(offset) if self.machine.wraps => {
+                let index = self.index_at(offset);
+                (self.builder.ins().iadd(self.base, index), 0)
+            }
+            Some(offset) => {
+                let index = self.index();
+                (*self.origin.get_or_insert_with(|| self.builder.ins().iadd(self.base, index)), offset as i32 * bytes)
+            }
+        }
     }
 }

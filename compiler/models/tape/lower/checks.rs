@@ -17,7 +17,7 @@ impl Lowering<'_, '_, '_, '_> {
         self.builder.enter_sealed(rare);
 
         // Keeping values in registers for the sake of this path would slow the usual one.
-        let loaded = std::mem::take(&mut self.loaded);
+        let at_hand = (self.origin.take(), std::mem::take(&mut self.loaded));
         for condition in &check.conditions {
             let holds = self.builder.create_cold_block();
             self.jump_on(condition, holds, next);
@@ -33,7 +33,7 @@ impl Lowering<'_, '_, '_, '_> {
         }
         self.builder.fail_with(if check.edge.side == Side::Left { tape::LEAVE_LEFT } else { tape::LEAVE_RIGHT }, place);
         self.builder.enter_sealed(next);
-        self.loaded = loaded;
+        (self.origin, self.loaded) = at_hand;
     }
 
     /// A comparison of the index with a bound, which holds when the edge is on the tape.

@@ -29,14 +29,15 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             self.builder.ins().brif(value, entry, &[], after, &[]);
             self.builder.enter_sealed(entry);
         }
+        let buffers = self.find_buffers(body);
+        let outer_buffers = std::mem::replace(&mut self.buffers, buffers);
         let footprint = self.footprint_to_promote(&body.summary);
         footprint.into_iter().for_each(|footprint| self.promote(footprint));
         let tested = self.builder.declare_var(self.cell_type);
         self.builder.def_var(tested, value);
-        self.builder.ins().jump(head, &[]);
 
-        self.builder.switch_to_block(head);
-        self.loaded = SlotMap::from_iter([(*test, Loaded::Variable(tested))]);
+        self.begin_loop(head);
+        self.loaded.insert(*test, Loaded::Variable(tested));
         let value = match body.nodes.split_last() {
             // Loading first lets the index be changed in place.
             Some((Node { kind: Kind::Move(stride), span }, work)) => {
@@ -54,6 +55,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         self.builder.def_var(tested, value);
         self.builder.ins().brif(value, head, &[], exit, &[]);
         self.builder.seal_block(head);
+        self.buffers = outer_buffers;
 
         self.builder.enter_sealed(exit);
         footprint.into_iter().for_each(|footprint| self.demote(footprint));
@@ -70,6 +72,13 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             }
         };
         self.builder.ins().brif(value, not_zero, &[], zero, &[]);
+    }
+
+    /// Goes on in a block that a later jump comes back to.
+    pub(super) fn begin_loop(&mut self, head: Block) {
+        self.builder.ins().jump(head, &[]);
+        self.builder.switch_to_block(head);
+        self.forget_loaded();
     }
 
     /// Goes on in a block that other paths also lead to.

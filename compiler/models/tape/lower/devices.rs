@@ -1,6 +1,7 @@
 //! Input and output, as calls to the runtime.
 
 use super::Lowering;
+use crate::backend::Builder;
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 use crate::models::tape::{AtEnd, Input, Output};
@@ -23,10 +24,17 @@ impl Lowering<'_, '_, '_, '_> {
             }
         };
         let new = match input {
-            Input::Byte(_) if machine.folds_newlines => {
-                self.builder.ask_runtime(console::READ_FOLDED_BYTE, &[old, place])
+            Input::Byte(_) => {
+                let function = if machine.folds_newlines { console::READ_FOLDED_BYTE } else { console::READ_BYTE };
+                let call = |builder: &mut Builder| {
+                    let place = builder.place(span);
+                    builder.ask_runtime(function, &[old, place])
+                };
+                match self.buffers.input {
+                    Some(buffer) => self.take_byte(buffer, call),
+                    None => call(self.builder),
+                }
             }
-            Input::Byte(_) => self.builder.ask_runtime(console::READ_BYTE, &[old, place]),
             Input::Integer => self.builder.ask_runtime(tape::READ_INTEGER, &[place]),
             Input::Line => return self.read_text(tape::READ_LINE, slot, place),
             Input::Word => return self.read_text(tape::READ_WORD, slot, place),
@@ -53,11 +61,17 @@ impl Lowering<'_, '_, '_, '_> {
     pub(super) fn output(&mut self, output: Output, value: &Polynomial, span: Span) {
         let value = self.value(value);
         let value = if output == Output::Decimal { self.widen_signed(value) } else { self.widen(value) };
-        let place = self.builder.place(span);
+        let call = |builder: &mut Builder, function: abi::Function| {
+            let place = builder.place(span);
+            builder.call_runtime(function, &[value, place]);
+        };
         match output {
-            Output::Byte => self.builder.call_runtime(console::WRITE_BYTE, &[value, place]),
-            Output::Decimal => self.builder.call_runtime(console::WRITE_DECIMAL, &[value, place]),
-            Output::File => self.builder.call_runtime(file::WRITE, &[value, place]),
+            Output::Byte => match self.buffers.output {
+                Some(buffer) => self.put_byte(buffer, value, |builder| call(builder, console::WRITE_BYTE)),
+                None => call(self.builder, console::WRITE_BYTE),
+            },
+            Output::Decimal => call(self.builder, console::WRITE_DECIMAL),
+            Output::File => call(self.builder, file::WRITE),
             Output::Socket => self.builder.call_runtime(socket::SEND, &[value]),
         }
         self.forget_loaded();
@@ -79,7 +93,7 @@ impl Lowering<'_, '_, '_, '_> {
         let distance = self.builder.ins().imul_imm_s(cells, self.machine.width.bytes());
         let index = self.index();
         let index = self.builder.ins().iadd(index, distance);
-        self.builder.def_var(self.index, index);
+        self.set_index(index);
         self.forget_loaded();
     }
 

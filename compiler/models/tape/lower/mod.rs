@@ -1,6 +1,7 @@
 //! From the tree to Cranelift IR.
 
 mod arithmetic;
+mod buffers;
 mod cells;
 mod checks;
 mod control;
@@ -28,7 +29,8 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
             let cells = builder.ask_runtime(tape::LENGTH, &[]);
             builder.ins().imul_imm_s(cells, machine.width.bytes())
         });
-        Lowering::new(builder, machine, [base, index], length, &mut parts).nodes(nodes);
+        let room = parts::main_room(&builder.module.settings);
+        Lowering { room, ..Lowering::new(builder, machine, [base, index], length, &mut parts) }.nodes(nodes);
     });
     while let Some(Part { id, nodes }) = parts.pop() {
         module.define_function(id, "part", nodes[0].span, |builder, parameters| {
@@ -58,10 +60,13 @@ struct Lowering<'l, 'f, 'a, 'n> {
     /// In bytes, like `length`. Unlike an address, it is checked against a constant.
     index: Variable,
     length: Option<Value>,
+    /// `base` plus `index`, if it is at hand.
+    origin: Option<Value>,
     /// Cells that need not be loaded again. Memory has them too.
     loaded: SlotMap<cells::Loaded>,
     /// Cells that live in registers for the length of a loop. Memory's copies are stale.
     promoted: SlotMap<Variable>,
+    buffers: buffers::Buffers,
     /// How much more this function may take, by [`summary::size`](super::summary::size).
     room: usize,
     parts: &'l mut Vec<Part<'n>>,
@@ -78,8 +83,9 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
         let index = builder.declare_var(WORD);
         builder.def_var(index, first_index);
         let cell_type = Type::int(machine.width.0.into()).expect("every width is that of an integer type");
-        let (loaded, promoted) = Default::default();
-        Self { builder, machine, cell_type, base, index, length, loaded, promoted, room: parts::FUNCTION_SIZE, parts }
+        let (origin, loaded, promoted, buffers) = Default::default();
+        let room = parts::FUNCTION_SIZE;
+        Self { builder, machine, cell_type, base, index, length, origin, loaded, promoted, buffers, room, parts }
     }
 
     fn node(&mut self, Node { kind, span }: &'n Node) {

@@ -1,17 +1,24 @@
 //! Cuts a large program into functions, since Cranelift's time grows faster than a function does.
 
 use super::{Lowering, Part};
-use crate::backend::WORD;
+use crate::backend::{Level, Settings, WORD};
 use crate::models::tape::ir::Node;
 use crate::models::tape::summary::size;
 use cranelift_codegen::ir::Value;
 
 /// Small enough to share among threads, and large enough that calls are rare in hot loops.
 pub(super) const FUNCTION_SIZE: usize = 600;
+/// A debugger steps over a call, so a program of ordinary size is kept whole for it.
+const DEBUGGED_FUNCTION_SIZE: usize = 50_000;
 /// Anything smaller takes less code than the call would.
 const LEAST_PART: usize = 24;
 /// About the most calls in one body. A longer one gets parts that have parts.
 const CALL_LIMIT: usize = 100;
+
+/// How much the main function may take.
+pub(super) fn main_room(settings: &Settings) -> usize {
+    if settings.debug_info && settings.level == Level::None { DEBUGGED_FUNCTION_SIZE } else { FUNCTION_SIZE }
+}
 
 impl<'n> Lowering<'_, '_, '_, 'n> {
     pub(super) fn nodes(&mut self, mut nodes: &'n [Node]) {
@@ -53,7 +60,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         self.parts.push(Part { id, nodes });
         self.builder.at(nodes[0].span);
         let index = self.builder.call(id, &arguments)[0];
-        self.builder.def_var(self.index, index);
+        self.set_index(index);
         self.forget_loaded();
     }
 }

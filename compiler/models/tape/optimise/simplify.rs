@@ -16,7 +16,7 @@ use crate::models::tape::interpreter::console_bytes;
 use crate::models::tape::ir::{Body, Check, Condition, Kind, Loop, Node, Operation, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
-use crate::models::tape::summary::{UNBOUNDED, Write};
+use crate::models::tape::summary::{Summary, UNBOUNDED, Write};
 use crate::models::tape::{Machine, Output};
 use crate::source::Span;
 
@@ -188,13 +188,7 @@ impl Simplifier<'_> {
         match (closed_form::after_checks(body), condition.non_zero_slot()) {
             ([], _) => true,
             ([Node { kind: Kind::Update(stores), .. }], Some(test)) => {
-                let before = |slot: Slot| {
-                    if slot == test {
-                        Some(0)
-                    } else {
-                        self.current(&Polynomial::slot(self.machine.width, slot))?.as_constant()
-                    }
-                };
+                let before = |slot: Slot| if slot == test { Some(0) } else { self.known(slot) };
                 with_constant(stores, test, 0, self.machine).iter().all(|(slot, value)| {
                     value.as_slot() == Some(slot)
                         || value.as_constant().is_some_and(|value| before(slot) == Some(value))
@@ -210,7 +204,7 @@ impl Simplifier<'_> {
         if entry == Some(false) {
             return;
         }
-        if body.summary.write_to(test) == Write::Always(0) {
+        if self.runs_once(test, &body) {
             return self.branch(&condition, body.nodes, span);
         }
 
@@ -233,6 +227,24 @@ impl Simplifier<'_> {
         facts.assume(&condition, false);
         self.facts = facts;
         self.done.push(Kind::Loop(Loop { test, is_entered: entry.is_some(), body: Body::new(body) }).at(span));
+    }
+
+    /// Whether a loop's first turn is sure to end on a zero.
+    fn runs_once(&self, test: Slot, body: &Body) -> bool {
+        let Some((Node { kind: Kind::Move(stride), .. }, work)) = body.nodes.split_last() else {
+            return body.summary.write_to(test) == Write::Always(0);
+        };
+        let next = test.shifted(*stride, self.machine);
+        match Summary::of(work).write_to(next) {
+            Write::Always(0) => true,
+            Write::Never | Write::Sometimes(0) => self.known(next) == Some(0),
+            _ => false,
+        }
+    }
+
+    /// The value after the held stores.
+    fn known(&self, slot: Slot) -> Option<u64> {
+        self.stores.get(slot).map_or(self.facts.value(slot), Polynomial::as_constant)
     }
 
     fn decide(&self, condition: &Condition) -> Option<bool> {

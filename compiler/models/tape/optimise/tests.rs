@@ -107,7 +107,7 @@ fn each_optimisation_shows_in_the_listing() {
         ("a loop that runs once", ",[.[-]]"),
         ("an endless loop", "+[]"),
         ("a loop that may leave the tape", ",[-<+>]"),
-        ("a ladder", ",[->+<[->+<[->+<[.[-]]]]]>."),
+        ("a ladder", ",>,<[->+<[->+<[->+<[.[-]]]]]>."),
         ("a division", ",>,<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]>>>."),
         ("a scan", ",[>,]<[<]>>[>>]."),
         ("a loop that travels", ",[>,]<[-<<]."),
