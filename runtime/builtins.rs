@@ -5,6 +5,9 @@ use core::sync::atomic::{Ordering, compiler_fence};
 /// An integer, since where unaligned access is slow LLVM would copy an array by calling `memcpy`.
 type Chunk = u128;
 const CHUNK: usize = size_of::<Chunk>();
+/// From this length on, the processor's own copy repays the time that it takes to start.
+#[cfg(target_arch = "x86_64")]
+const STRING_MOVE_BYTES: usize = 1024;
 
 /// Keeps LLVM from turning a loop into a call to the very function that holds it.
 fn keep_loop() {
@@ -19,6 +22,14 @@ unsafe extern "C" fn memcpy(to: *mut u8, from: *const u8, length: usize) -> *mut
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, length: usize) -> *mut u8 {
+    #[cfg(target_arch = "x86_64")]
+    if length >= STRING_MOVE_BYTES && to.addr().abs_diff(from.addr()) >= length {
+        // SAFETY: the ranges are the caller's, and are apart. The ABI keeps the direction flag clear.
+        unsafe {
+            core::arch::asm!("rep movsb", inout("rdi") to => _, inout("rsi") from => _, inout("rcx") length => _, options(nostack, preserves_flags));
+        }
+        return to;
+    }
     let whole = length - length % CHUNK;
     // SAFETY: every offset is below `length`, and each piece is read before it is written.
     let copy_chunk = |index: usize| unsafe {

@@ -151,8 +151,16 @@ fn join_texts(left: Value, right: Value, place: Place) -> Value {
     joined
 }
 
-fn compare_texts(left: Value, right: Value) -> i64 {
-    left.bytes().cmp(right.bytes()) as i64
+pub(super) fn compare_texts(left: Value, right: Value) -> i64 {
+    if !(left.is_object() || right.is_object()) {
+        // The bytes come first, from the top down, and then the length.
+        let key = |text: Value| text.0.swap_bytes().rotate_left(8);
+        return key(left).cmp(&key(right)) as i64;
+    }
+    let (left, right) = (left.bytes(), right.bytes());
+    let words = left.as_chunks().0.iter().zip(right.as_chunks().0);
+    let same = 8 * words.take_while(|&(left, right)| u64::from_ne_bytes(*left) == u64::from_ne_bytes(*right)).count();
+    left[same..].cmp(&right[same..]) as i64
 }
 
 fn count_letters(text: Value) -> usize {

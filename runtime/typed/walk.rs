@@ -1,7 +1,7 @@
 //! Going through nested arrays and structures without recursion, however deep they are.
 
-use super::number;
 use super::value::{Kind, Mark, Value};
+use super::{number, text};
 use crate::abi::Place;
 use crate::fault;
 use alloc::vec::Vec;
@@ -56,7 +56,7 @@ fn compare_scalars(left: Value, right: Value) -> Option<bool> {
     }
     match left.kind() {
         Kind::Number => Some(number::objects_are_equal(left, right)),
-        Kind::Text => Some(left.bytes() == right.bytes()),
+        Kind::Text => Some(left.bytes().len() == right.bytes().len() && text::compare_texts(left, right) == 0),
         Kind::Words | Kind::Flags | Kind::Structure => None,
     }
 }

@@ -41,10 +41,10 @@ pub(super) fn read<'a>(text: &'a str, sources: &Sources, diagnostics: &mut Diagn
     };
     let mut offset = 0;
     loop {
-        // A clause at a time, because pest takes far more memory than the terms do.
-        let clause = Grammar::parse(Rule::clause, &text[offset..]).ok()?.next()?;
-        let length = clause.as_str().len();
-        for pair in clause.into_inner() {
+        // A stretch at a time, because pest takes far more memory than the terms do.
+        let stretch = Grammar::parse(Rule::stretch, &text[offset..]).ok()?.next()?;
+        let length = stretch.as_str().len();
+        for pair in stretch.into_inner() {
             let span = Span::from(pair.as_span()).shifted(offset);
             reader.take(pair.as_rule(), pair.as_str(), span)?;
             if pair.as_rule() == Rule::EOI {
@@ -71,7 +71,7 @@ struct Reader<'r, 'a> {
 impl<'a> Reader<'_, 'a> {
     fn take(&mut self, rule: Rule, text: &'a str, span: Span) -> Option<()> {
         match rule {
-            Rule::line_start => (self.indent, self.starts_line) = (indent_of(&text[1..]), true),
+            Rule::line_start => (self.indent, self.starts_line) = (indent_of(text.rsplit('\n').next()?), true),
             Rule::comma => self.terms.last_mut().into_iter().for_each(|term| term.has_comma = true),
             Rule::open if self.groups.len() == NESTING_LIMIT => {
                 let message = format!("parentheses nest deeper than the limit of {NESTING_LIMIT}");
@@ -164,11 +164,14 @@ impl<'a> Reader<'_, 'a> {
         }
         let mut terms = std::mem::take(&mut self.terms);
         terms.shrink_to_fit();
+        let is_reported = terms.iter().any(Term::is_invalid);
         let Some(first) = terms.first_mut() else {
             return self.diagnostics.report(Diagnostic::error(span, "there is no sentence before this mark"));
         };
         let starts_sentence = self.clauses.last().is_none_or(|clause| clause.ending == Ending::Period);
-        if let Err(error) = capitalise(first, starts_sentence) {
+        if let Err(error) = capitalise(first, starts_sentence)
+            && !is_reported
+        {
             self.diagnostics.report(error);
         }
         self.clauses.push(Clause { terms, ending, indent: self.clause_indent });
@@ -216,7 +219,8 @@ fn unfit_character(text: &str, span: Span) -> Option<Diagnostic> {
         Lookalike::of(character).map(|lookalike| lookalike.error(offset)).or_else(|| {
             let message = format!("the invisible character U+{:04X} cannot stand in code", u32::from(character));
             let error = Diagnostic::error(Span::new(offset, offset + character.len_utf8()), message);
-            (character.is_control() || character.is_whitespace()).then(|| error.hint("use an ordinary space"))
+            let hint = if character.is_whitespace() { "use an ordinary space" } else { "delete it" };
+            (character.is_control() || character.is_whitespace()).then(|| error.hint(hint))
         })
     })
 }

@@ -5,6 +5,7 @@ mod constants;
 mod ir;
 mod listing;
 mod lower;
+mod quick;
 #[cfg(test)]
 pub(crate) mod reference;
 mod split;

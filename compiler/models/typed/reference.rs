@@ -1,1 +1,342 @@
-//! A plain evaluator of the typed IR.
+//! A plain evaluator of the typed IR, to which the tests hold compiled programs. It shares no code
+//! with the runtime, and its big numbers come from another library.
+
+use super::{Arithmetic, Comparison, FunctionId, Node, Operation, Program, Shape, Storage, TypeId, VariableId};
+use crate::source::Span;
+use num_bigint::BigInt;
+use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+use std::cmp::Ordering;
+use std::rc::Rc;
+
+const STEP_LIMIT: u32 = 300_000;
+/// Of a number, in bits or places, or of a string or an array.
+const SIZE_LIMIT: usize = 4_000;
+
+/// Why a program stopped short of its end.
+#[derive(Debug, PartialEq)]
+pub(crate) enum Stop {
+    Failed(Span),
+    /// It took too long, or its values grew too large.
+    GaveUp,
+}
+
+/// Gives the output. Values must not contain themselves.
+pub(crate) fn evaluate(program: &Program, input: &str) -> (String, Option<Stop>) {
+    let mut machine = Machine { program, input, output: String::new(), globals: FxHashMap::default(), steps: 0 };
+    let stop = machine.call(FunctionId::TOP_LEVEL, Vec::new()).err();
+    (machine.output, stop)
+}
+
+/// `mantissa / 10^scale`, with no trailing zero after the point.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Number {
+    mantissa: BigInt,
+    scale: u32,
+}
+
+impl Number {
+    pub fn parse(text: &str) -> Option<Self> {
+        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+        let digits = whole.strip_prefix(['+', '-']).unwrap_or(whole).to_owned() + fraction;
+        let magnitude: BigInt = digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))?;
+        Some(Self::new(if text.starts_with('-') { -magnitude } else { magnitude }, fraction.len() as u32))
+    }
+
+    /// Gives nothing for a zero divisor.
+    pub fn calculate(&self, arithmetic: Arithmetic, other: &Self) -> Option<Self> {
+        let (left, right, scale) = self.aligned(other);
+        Some(match arithmetic {
+            _ if arithmetic.divides() && right == BigInt::ZERO => return None,
+            Arithmetic::Add => Self::new(left + right, scale),
+            Arithmetic::Subtract => Self::new(left - right, scale),
+            Arithmetic::Multiply => Self::new(left * right, 2 * scale),
+            Arithmetic::Divide => Self::new(left * BigInt::from(10).pow(100) / right, 100),
+            Arithmetic::Quotient => Self::new(left / right, 0),
+            Arithmetic::Remainder => Self::new(left % right, scale),
+        })
+    }
+
+    pub fn compare(&self, other: &Self) -> Ordering {
+        let (left, right, _) = self.aligned(other);
+        left.cmp(&right)
+    }
+
+    pub fn show(&self) -> String {
+        let mut digits = format!("{:0>1$}", self.mantissa.magnitude().to_string(), self.scale as usize + 1);
+        if self.scale > 0 {
+            digits.insert(digits.len() - self.scale as usize, '.');
+        }
+        if self.mantissa < BigInt::ZERO { format!("-{digits}") } else { digits }
+    }
+
+    fn new(mut mantissa: BigInt, mut scale: u32) -> Self {
+        while scale > 0 && &mantissa % 10 == BigInt::ZERO {
+            (mantissa, scale) = (mantissa / 10, scale - 1);
+        }
+        Self { mantissa, scale }
+    }
+
+    fn aligned(&self, other: &Self) -> (BigInt, BigInt, u32) {
+        let scale = self.scale.max(other.scale);
+        let scaled = |number: &Self| &number.mantissa * BigInt::from(10).pow(scale - number.scale);
+        (scaled(self), scaled(other), scale)
+    }
+
+    fn count(&self) -> Option<usize> {
+        usize::try_from(&self.mantissa).ok().filter(|_| self.scale == 0)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Value {
+    Nothing,
+    Number(Number),
+    Character(char),
+    Bool(bool),
+    Text(String),
+    /// An array's elements or a structure's fields. A matrix's third field is an array of its rows.
+    Shared(Rc<RefCell<Vec<Value>>>),
+}
+
+fn integer(integer: impl Into<BigInt>) -> Value {
+    Value::Number(Number::new(integer.into(), 0))
+}
+
+fn shared(parts: Vec<Value>) -> Value {
+    Value::Shared(Rc::new(RefCell::new(parts)))
+}
+
+impl Value {
+    fn parts(&self) -> &RefCell<Vec<Value>> {
+        if let Self::Shared(parts) = self { parts } else { panic!("{self:?} has no parts") }
+    }
+
+    fn part(&self, index: usize) -> Option<Self> {
+        self.parts().borrow().get(index).cloned()
+    }
+
+    fn count(&self) -> Option<usize> {
+        if let Self::Number(number) = self { number.count() } else { panic!("{self:?} is no number") }
+    }
+
+    fn size(&self) -> usize {
+        match self {
+            Self::Number(number) => number.mantissa.bits().max(number.scale.into()) as usize,
+            Self::Text(text) => text.len(),
+            Self::Shared(parts) => parts.borrow().len(),
+            _ => 0,
+        }
+    }
+}
+
+enum Jump {
+    Return(Value),
+    Stop(Stop),
+}
+
+type Variables = FxHashMap<VariableId, Value>;
+
+struct Machine<'p> {
+    program: &'p Program,
+    input: &'p str,
+    output: String,
+    globals: Variables,
+    steps: u32,
+}
+
+impl Machine<'_> {
+    fn call(&mut self, id: FunctionId, arguments: Vec<Value>) -> Result<Value, Stop> {
+        let function = &self.program[id];
+        let mut locals = function.parameters.iter().copied().zip(arguments).collect();
+        match self.evaluate(&function.body, &mut locals) {
+            Ok(value) | Err(Jump::Return(value)) => Ok(value),
+            Err(Jump::Stop(stop)) => Err(stop),
+        }
+    }
+
+    fn evaluate(&mut self, node: &Node, locals: &mut Variables) -> Result<Value, Jump> {
+        self.steps += 1;
+        let operands = &node.operands;
+        let mut operand = |index: usize| self.evaluate(&operands[index], locals);
+        let value = match node.operation {
+            Operation::If => {
+                for index in (0..operands.len()).step_by(2) {
+                    if index + 1 == operands.len() || operand(index)? == Value::Bool(true) {
+                        return operand((index + 1).min(operands.len() - 1));
+                    }
+                }
+                Value::Nothing
+            }
+            Operation::While => {
+                while operand(0)? == Value::Bool(true) {
+                    operand(1)?;
+                }
+                Value::Nothing
+            }
+            Operation::And | Operation::Or => match operand(0)? {
+                Value::Bool(truth) if truth == (node.operation == Operation::Or) => Value::Bool(truth),
+                _ => operand(1)?,
+            },
+            Operation::NewArray => {
+                let size = operand(0)?.count().ok_or(Jump::Stop(Stop::Failed(node.span)))?.min(SIZE_LIMIT + 1);
+                if operands.len() > 1 {
+                    shared((0..size).map(|_| operand(1)).collect::<Result<_, _>>()?)
+                } else {
+                    shared((0..size).map(|_| zero(self.element(node.type_id))).collect())
+                }
+            }
+            _ => {
+                let mut values = (0..operands.len()).map(operand).collect::<Result<Vec<_>, _>>()?;
+                match node.operation {
+                    Operation::Return => return Err(Jump::Return(values.pop().unwrap_or(Value::Nothing))),
+                    Operation::Call(callee) => self.call(callee, values).map_err(Jump::Stop)?,
+                    _ => self.apply(node, &values, locals).ok_or(Jump::Stop(Stop::Failed(node.span)))?,
+                }
+            }
+        };
+        if self.steps > STEP_LIMIT || value.size() > SIZE_LIMIT { Err(Jump::Stop(Stop::GaveUp)) } else { Ok(value) }
+    }
+
+    /// Gives nothing for a run-time error.
+    fn apply(&mut self, node: &Node, values: &[Value], locals: &mut Variables) -> Option<Value> {
+        let program = self.program;
+        let is_global = |id: VariableId| matches!(program[id].storage, Storage::Global(_));
+        let first_type = node.operands.first().map_or(TypeId::NOTHING, |operand| operand.type_id);
+        Some(match (&node.operation, values) {
+            (&Operation::Integer(value), _) => integer(value),
+            (Operation::Decimal(literal), _) => Value::Number(Number::parse(literal)?),
+            (&Operation::Character(character), _) => Value::Character(character),
+            (&Operation::Bool(truth), _) => Value::Bool(truth),
+            (Operation::Text(text), _) => Value::Text(text.to_string()),
+            (&Operation::Read(id), _) if is_global(id) => {
+                self.globals.get(&id).cloned().unwrap_or_else(|| zero(node.type_id))
+            }
+            (Operation::Read(id), _) => locals[id].clone(),
+            (&(Operation::Define(id) | Operation::Assign(id)), [value]) => {
+                if is_global(id) { &mut self.globals } else { locals }.insert(id, value.clone());
+                Value::Nothing
+            }
+            (Operation::Block, _) => values.last().cloned().unwrap_or(Value::Nothing),
+            (&Operation::Arithmetic(arithmetic), [Value::Number(left), Value::Number(right)]) => {
+                Value::Number(left.calculate(arithmetic, right)?)
+            }
+            (&Operation::Compare(comparison), [left, right]) => Value::Bool(compare(comparison, left, right)),
+            (Operation::Not, [Value::Bool(truth)]) => Value::Bool(!truth),
+            (Operation::NewStructure(fields), _) => {
+                let mut in_order: Vec<_> = fields.iter().zip(values).collect();
+                in_order.sort_by_key(|&(field, _)| field);
+                shared(in_order.into_iter().map(|(_, value)| value.clone()).collect())
+            }
+            (Operation::NewMatrix, _) => shared(vec![integer(0), integer(0), shared(Vec::new())]),
+            (&Operation::Field(index), [structure]) => structure.part(index as usize)?,
+            (&Operation::SetField(index), [structure, value]) => {
+                structure.parts().borrow_mut()[index as usize] = value.clone();
+                if let Shape::Matrix(_) = program[first_type].shape {
+                    let rows = structure.part(2)?;
+                    let (width, height) = (structure.part(0)?.count()?, structure.part(1)?.count()?);
+                    rows.parts().borrow_mut().resize_with(height, || shared(Vec::new()));
+                    rows.parts().borrow().iter().for_each(|row| row.parts().borrow_mut().resize(width, integer(0)));
+                }
+                Value::Nothing
+            }
+            (Operation::Length, [Value::Text(text)]) => integer(text.chars().count()),
+            (Operation::Length, [array]) => integer(array.size()),
+            (Operation::Element, _) => locate(values).and_then(|(array, index)| array.part(index))?,
+            (Operation::SetElement, [place @ .., value]) => {
+                let (array, index) = locate(place)?;
+                *array.parts().borrow_mut().get_mut(index)? = value.clone();
+                Value::Nothing
+            }
+            (Operation::Append, [value, array]) => {
+                array.parts().borrow_mut().push(value.clone());
+                Value::Nothing
+            }
+            (Operation::RemoveLast, [array]) => array.parts().borrow_mut().pop().map(|_| Value::Nothing)?,
+            (Operation::Join, [Value::Text(left), Value::Text(right)]) => Value::Text(left.clone() + right),
+            (Operation::Split, [Value::Text(text)]) => {
+                shared(text.chars().map(|letter| Value::Text(letter.into())).collect())
+            }
+            (Operation::Combine, [letters]) => Value::Text(
+                letters.parts().borrow().iter().map(|letter| self.show(letter, TypeId::TEXT, false)).collect(),
+            ),
+            (Operation::ToText, [value]) => Value::Text(self.show(value, first_type, false)),
+            (Operation::ToNumber, [Value::Text(text)]) => Value::Number(Number::parse(text)?),
+            (Operation::ToCharacter, [Value::Text(text)]) => Value::Character(text.parse().ok()?),
+            (Operation::ToCharacter, [code]) => Value::Character(char::from_u32(code.count()?.try_into().ok()?)?),
+            (Operation::Code, [Value::Character(character)]) => integer(u32::from(*character)),
+            (&Operation::Write { is_quoted, ends_line }, [value]) => {
+                self.output += &(self.show(value, first_type, is_quoted) + if ends_line { "\n" } else { "" });
+                Value::Nothing
+            }
+            (Operation::ReadLine, _) => {
+                let line = self.input.lines().next().unwrap_or_default();
+                self.input = self.input.split_once('\n').map_or("", |(_, rest)| rest);
+                Value::Text(line.to_owned())
+            }
+            (Operation::InputHasEnded, _) => Value::Bool(self.input.is_empty()),
+            (operation, _) => panic!("{operation:?} cannot take {values:?}"),
+        })
+    }
+
+    fn show(&self, value: &Value, type_id: TypeId, is_quoted: bool) -> String {
+        let quote = if is_quoted && type_id != TypeId::TYPE { "'" } else { "" };
+        match (value, &self.program[type_id].shape) {
+            (Value::Number(number), _) => number.show(),
+            (Value::Character(character), _) => format!("{quote}{character}{quote}"),
+            (Value::Text(text), _) => format!("{quote}{text}{quote}"),
+            (Value::Bool(truth), _) => truth.to_string(),
+            (_, Shape::Structure(fields) | Shape::Matrix(fields)) => {
+                let parts = value.parts().borrow();
+                let field = |((name, id), part): (&(String, TypeId), _)| {
+                    format!("\"{name}\" <= {}", self.show(part, *id, true))
+                };
+                let shown = fields.iter().zip(parts.iter()).map(field).collect::<Vec<_>>().join(", ");
+                format!("{{{}{}{shown}}}", self.program[type_id].name, if fields.is_empty() { "" } else { ": " })
+            }
+            _ => {
+                let element = |part| self.show(part, self.element(type_id), true);
+                format!("[{}]", value.parts().borrow().iter().map(element).collect::<Vec<_>>().join(", "))
+            }
+        }
+    }
+
+    fn element(&self, array: TypeId) -> TypeId {
+        if let Shape::Array(element) = self.program[array].shape { element } else { panic!("{array:?} is no array") }
+    }
+}
+
+fn zero(type_id: TypeId) -> Value {
+    match type_id {
+        TypeId::NUMBER => integer(0),
+        TypeId::CHARACTER => Value::Character('\0'),
+        TypeId::BOOL => Value::Bool(false),
+        TypeId::TEXT => Value::Text(String::new()),
+        _ => panic!("{type_id:?} has no zero"),
+    }
+}
+
+/// The array, and the index in it counted from 0.
+fn locate(operands: &[Value]) -> Option<(Value, usize)> {
+    let position = |index: &Value| index.count()?.checked_sub(1);
+    match operands {
+        [row, column, matrix] => Some((matrix.part(2)?.part(position(row)?)?, position(column)?)),
+        _ => Some((operands[1].clone(), position(&operands[0])?)),
+    }
+}
+
+fn compare(comparison: Comparison, left: &Value, right: &Value) -> bool {
+    let order = match (left, right) {
+        (Value::Number(left), Value::Number(right)) => left.compare(right),
+        (Value::Character(left), Value::Character(right)) => left.cmp(right),
+        (Value::Text(left), Value::Text(right)) => left.chars().cmp(right.chars()),
+        _ => return left == right,
+    };
+    match comparison {
+        Comparison::Equal => order.is_eq(),
+        Comparison::Less => order.is_lt(),
+        Comparison::AtMost => order.is_le(),
+        Comparison::Greater => order.is_gt(),
+        Comparison::AtLeast => order.is_ge(),
+    }
+}

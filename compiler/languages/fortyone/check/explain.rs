@@ -28,7 +28,15 @@ impl<'a> Checker<'_, 'a> {
                 .unwrap_or_else(|| self.unknown_phrase(pieces, phrase)),
             Failure::Mismatch(name) => {
                 let error = self.mismatch(name, pieces);
-                match self.wants_hint(span).then(|| self.parenthesised(phrase, Some(span))).flatten() {
+                // After `joined with`, a number was meant to be converted, whatever operators it has.
+                let joins_number = pieces.len() == 4
+                    && pieces[1].is("joined")
+                    && pieces
+                        .iter()
+                        .filter_map(|piece| piece.value.as_ref())
+                        .any(|value| value.type_id == TypeId::NUMBER);
+                match (self.wants_hint(span) && !joins_number).then(|| self.parenthesised(phrase, Some(span))).flatten()
+                {
                     Some(mended) => {
                         error.hint(format!("operators bind tighter than words, so you may mean `{mended}`"))
                     }
@@ -121,12 +129,7 @@ impl<'a> Checker<'_, 'a> {
             Some("Set") if pieces.len() > 2 && pieces[2].is("to") => "write `Set the value of _name to ...`",
             _ => "",
         };
-        let bare_variable = pieces.iter().find(|piece| {
-            piece.value.is_none()
-                && pieces.len() == 1
-                && piece.word.is_some_and(|word| self.variable(word, span).is_some())
-        });
-        if let Some(word) = bare_variable.and_then(|piece| piece.word) {
+        if let Some(word) = pieces[0].word.filter(|word| pieces.len() <= 2 && self.variable(word, span).is_some()) {
             return error.label(format!("did you mean the variable {}?", spell_variable(word)));
         }
         if !form.is_empty() {

@@ -107,7 +107,8 @@ struct Body<'a> {
 impl<'a> Checker<'_, 'a> {
     fn check_everything(&mut self) {
         let start = self.document.statements.first().map_or(Span::default(), |first| first.span);
-        self.add_function("the top level".to_owned(), start, TypeId::NOTHING);
+        // A debugger ends a backtrace at this name.
+        self.add_function("main".to_owned(), start, TypeId::NOTHING);
         self.announce_top_level_variables();
         let mut statements = self.scoped(|this| this.statements(&this.document.statements));
         statements.extend(self.call_of_this_first());

@@ -4,7 +4,7 @@
 
 use super::super::{Function, FunctionId, Node, TypeId, VariableId};
 use super::ownership::{Hold, Operand};
-use super::{Activation, Lowering, Piece, data};
+use super::{Activation, Lowering, Piece, PieceKind, data};
 use crate::backend::WORD;
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -18,9 +18,12 @@ const INLINING_DEPTH: u32 = 2;
 
 impl<'p> Lowering<'_, '_, '_, 'p> {
     pub(super) fn piece(&mut self, piece: Piece<'p>, parameters: &[Value]) {
-        match piece.part {
-            Some(part) => self.whole_part(part, parameters[0]),
-            None => self.whole_function(&self.program[piece.function], parameters),
+        let function = &self.program[piece.function];
+        match piece.kind {
+            PieceKind::Function => self.whole_function(function, parameters),
+            PieceKind::QuickFunction => self.whole_quick_function(function, parameters),
+            PieceKind::Part(part) => self.whole_part(part, parameters[0]),
+            PieceKind::QuickLoop(repetition) => self.whole_quick_loop(repetition, parameters[0]),
         }
     }
 
@@ -32,13 +35,15 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         };
         let arguments: Vec<Operand> = node.operands.iter().map(keep).collect();
         let size = function.body.size;
-        let is_inlined = self.may_repeat
+        let is_inlined = self.copies_code
+            && self.may_repeat
+            && (self.quick.is_some() || !self.starts_quickly(callee))
             && function.frame_slots == 0
             && size <= INLINED_NODES.min(self.inlining_budget)
             && self.activation.depth < INLINING_DEPTH;
         let result = if is_inlined {
             self.inlining_budget -= size;
-            let inner = Activation::new(self.builder, false, self.activation.depth + 1);
+            let inner = Activation::new(self.builder, callee, false, self.activation.depth + 1);
             let outer = std::mem::replace(&mut self.activation, inner);
             let result = self.conditionally(|this| this.body(function, &arguments));
             self.activation = outer;
@@ -47,19 +52,30 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             if function.body.effects.calls || function.frame_slots > 0 {
                 self.check_stack(node.span);
             }
-            let id = self.unit.function(callee, self.builder.module);
+
             let values: Vec<Value> = arguments.iter().map(|argument| argument.value).collect();
-            let result = self.builder.call(id, &values).first().copied();
+            let result = match self.escape() {
+                Some(escape) => Some(self.call_quick_function(callee, &values, escape)),
+                None => {
+                    let id = self.unit.function(callee, false, self.builder.module);
+                    self.builder.call(id, &values).first().copied()
+                }
+            };
             self.discard_all(&arguments);
             result.unwrap_or_else(|| self.builder.word(0))
         };
-        self.operand(result, node.type_id, Hold::Owned)
+        self.operand(result, node.type_id, if self.quick.is_some() { Hold::Plain } else { Hold::Owned })
     }
 
     pub(super) fn call_part(&mut self, part: &'p Node) -> Operand {
         let frame = self.frame.expect("a function that has parts has a frame");
         let id = self.builder.module.declare_function(&[WORD], &[WORD]);
-        self.unit.waiting.push(Piece { id, function: self.function, part: Some(part), may_repeat: self.may_repeat });
+        self.unit.waiting.push(Piece {
+            id,
+            function: self.activation.function,
+            kind: PieceKind::Part(part),
+            may_repeat: self.may_repeat,
+        });
         self.check_stack(part.span);
         let given = self.builder.call(id, &[frame])[0];
         if part.effects.returns {
@@ -83,6 +99,9 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         self.frame = frame.map(|frame| self.load(frame, ARRAY_ELEMENTS));
         let borrow = |(&value, &id): (&Value, &VariableId)| self.operand(value, self.program[id].type_id, Hold::Stable);
         let arguments: Vec<Operand> = parameters.iter().zip(&function.parameters).map(borrow).collect();
+        if self.starts_quickly(self.activation.function) {
+            self.try_quick_function(self.activation.function, &arguments);
+        }
         let result = self.body(function, &arguments);
         if let Some(frame) = frame {
             self.builder.call_runtime(value::RELEASE, &[frame]);
@@ -106,20 +125,25 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
     }
 
     /// Takes over the arguments that are owned, and gives the result.
-    fn body(&mut self, function: &'p Function, arguments: &[Operand]) -> Value {
+    pub(super) fn body(&mut self, function: &'p Function, arguments: &[Operand]) -> Value {
         for (&parameter, &argument) in function.parameters.iter().zip(arguments) {
             self.bind(parameter, argument);
         }
         self.statements(&function.body.operands);
         if self.builder.is_open() {
             // The system takes back what the top level holds sooner than freeing would.
-            if !std::ptr::eq(function, &self.program[FunctionId::TOP_LEVEL]) || cfg!(test) {
+            if self.activation.function != FunctionId::TOP_LEVEL || cfg!(test) {
                 self.release_variables(0, None);
             }
             let nothing = self.builder.word(0);
             self.leave(nothing);
         }
         self.enter_merge(self.activation.exit)
+    }
+
+    /// Whether the function tries its quick copy first. One that makes no calls gains as much from its loops' copies.
+    fn starts_quickly(&self, id: FunctionId) -> bool {
+        self.copies_code && self.unit.candidates.functions[id.0 as usize] && self.program[id].body.effects.calls
     }
 
     fn check_stack(&mut self, span: Span) {

@@ -11,6 +11,13 @@ const REPEATED_CONDITION_NODES: u32 = 24;
 
 impl<'p> Lowering<'_, '_, '_, 'p> {
     pub(super) fn statement(&mut self, node: &'p Node) {
+        if node.operation != Operation::While {
+            self.resume_at(node);
+        }
+        self.at_point(node, |this| this.perform(node));
+    }
+
+    fn perform(&mut self, node: &'p Node) {
         let operands = &node.operands;
         if node.operation != Operation::Block {
             self.builder.at(node.span);
@@ -120,27 +127,37 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
 
     fn repeat(&mut self, node: &'p Node) {
         let may_repeat = std::mem::replace(&mut self.may_repeat, true);
-        if self.level == Level::None {
-            self.turns(node, false);
+        // A jump into the middle of a loop would pass by the loading of its variables.
+        let may_be_entered = self.activation.resumptions.contains_key(&std::ptr::from_ref(node));
+        if self.level == Level::None || may_be_entered || self.quick.is_some() {
+            self.turns(node);
         } else {
-            let condition = &node.operands[0];
-            let is_short = condition.size <= REPEATED_CONDITION_NODES && !condition.effects.has_parts;
-            self.with_cached_variables(node, |this| this.turns(node, is_short));
+            self.with_cached_variables(node, |this| this.turns(node));
         }
         self.may_repeat = may_repeat;
     }
 
-    fn turns(&mut self, node: &'p Node, repeats_condition: bool) {
+    fn turns(&mut self, node: &'p Node) {
+        let (condition, body) = (&node.operands[0], &node.operands[1]);
+        let plan = (self.copies_code && self.quick.is_none()).then(|| self.unit.candidates.plan(node)).flatten();
+        let repeats_condition = self.level > Level::None
+            && plan.is_none()
+            && condition.size <= REPEATED_CONDITION_NODES
+            && !condition.effects.has_parts;
         let [test, turn, end] = [(); 3].map(|()| self.builder.create_block());
         self.builder.ins().jump(test, &[]);
         self.builder.switch_to_block(test);
-        self.branch(&node.operands[0], turn, end);
-        self.builder.switch_to_block(turn);
+        if let Some(plan) = plan {
+            self.try_quick_loop(node, &plan, end);
+        }
+        self.resume_at(node);
         self.conditionally(|this| {
-            this.statement(&node.operands[1]);
+            this.branch(condition, turn, end);
+            this.builder.switch_to_block(turn);
+            this.statement(body);
             this.builder.at(node.span);
             match this.builder.is_open() {
-                true if repeats_condition => this.branch(&node.operands[0], turn, end),
+                true if repeats_condition => this.branch(condition, turn, end),
                 true => _ = this.builder.ins().jump(test, &[]),
                 false => {}
             }

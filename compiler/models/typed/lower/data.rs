@@ -1,6 +1,6 @@
 //! A program's static data: one table of words, and the descriptions of its types.
 
-use super::super::{Program, Shape, Storage};
+use super::super::{FunctionId, Program, Shape, Storage, Variable};
 use crate::backend::{Builder, Module, WORD};
 use cranelift_codegen::ir::Value;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData};
@@ -9,10 +9,12 @@ use esoc_runtime::typed::layout::{Description, Form};
 use esoc_runtime::typed::{program, value};
 use rustc_hash::FxHashMap;
 
-/// The table holds the stack's limit, the globals, and the constants that the runtime makes at the start.
+/// The table holds the stack's limit, the globals, a flag for each function, and the constants that
+/// the runtime makes at the start.
 pub(super) struct Data<'p> {
     pub table: DataId,
     globals: u32,
+    functions: u32,
     constants: FxHashMap<(u8, &'p str), u32>,
     constant_list: Vec<u8>,
 }
@@ -29,13 +31,19 @@ pub(super) fn global_offset(slot: u32) -> i32 {
 
 impl<'p> Data<'p> {
     pub fn new(program: &Program, module: &mut Module) -> Self {
-        let is_global = |variable: &&super::super::Variable| matches!(variable.storage, Storage::Global(_));
+        let is_global = |variable: &&Variable| matches!(variable.storage, Storage::Global(_));
         Self {
             table: module.declare_data(Some("globals"), true),
             globals: program.variables.iter().filter(is_global).count() as u32,
+            functions: program.functions.len() as u32,
             constants: FxHashMap::default(),
             constant_list: Vec::new(),
         }
+    }
+
+    /// Where it is noted that a function's quick copy has given up.
+    pub fn giving_up_offset(&self, function: FunctionId) -> i32 {
+        global_offset(self.globals + function.0)
     }
 
     /// Where in the table a constant will be.
@@ -54,7 +62,7 @@ impl<'p> Data<'p> {
         builder.ins().store(MemFlagsData::trusted(), stack_limit, table, STACK_LIMIT_OFFSET);
         if !self.constants.is_empty() {
             let [list, length] = builder.bytes(&self.constant_list);
-            let slots = builder.ins().iadd_imm_s(table, i64::from(global_offset(self.globals)));
+            let slots = builder.ins().iadd_imm_s(table, i64::from(global_offset(self.globals + self.functions)));
             builder.call_runtime(program::MAKE_CONSTANTS, &[list, length, slots]);
         }
     }
@@ -76,7 +84,7 @@ impl<'p> Data<'p> {
     }
 
     fn slots(&self) -> u32 {
-        self.globals + self.constants.len() as u32
+        self.globals + self.functions + self.constants.len() as u32
     }
 }
 

@@ -8,12 +8,15 @@ mod expression;
 mod number;
 mod object;
 mod ownership;
+mod quick;
 mod variable;
 
+use super::quick::Candidates;
 use super::{FunctionId, Node, Program, TypeId, VariableId};
 use crate::backend::{Builder, Level, Module, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
+use cranelift_frontend::Variable;
 use cranelift_module::FuncId;
 use data::Data;
 use esoc_runtime::typed::program;
@@ -30,13 +33,14 @@ pub(super) fn lower(program: &Program, module: &mut Module) {
     let mut unit = Unit {
         program,
         data: Data::new(program, module),
-        functions: vec![None; program.functions.len()],
+        candidates: Candidates::find(program),
+        functions: FxHashMap::default(),
         waiting: Vec::new(),
     };
-    let top_level = unit.function(FunctionId::TOP_LEVEL, module);
+    let top_level = unit.function(FunctionId::TOP_LEVEL, false, module);
     while let Some(piece) = unit.waiting.pop() {
         let function = &program[piece.function];
-        let span = piece.part.map_or(function.span, |part| part.span);
+        let span = if let PieceKind::Part(part) = piece.kind { part.span } else { function.span };
         module.define_function(piece.id, &function.name, span, |builder, parameters| {
             Lowering::new(builder, &mut unit, piece).piece(piece, parameters);
         });
@@ -74,7 +78,9 @@ fn stack_bytes(program: &Program) -> usize {
 struct Unit<'p> {
     program: &'p Program,
     data: Data<'p>,
-    functions: Vec<Option<FuncId>>,
+    candidates: Candidates<'p>,
+    /// By whether each is the quick copy.
+    functions: FxHashMap<(FunctionId, bool), FuncId>,
     waiting: Vec<Piece<'p>>,
 }
 
@@ -83,17 +89,26 @@ struct Unit<'p> {
 struct Piece<'p> {
     id: FuncId,
     function: FunctionId,
-    part: Option<&'p Node>,
+    kind: PieceKind<'p>,
     may_repeat: bool,
 }
 
+#[derive(Clone, Copy)]
+enum PieceKind<'p> {
+    Function,
+    QuickFunction,
+    Part(&'p Node),
+    QuickLoop(&'p Node),
+}
+
 impl Unit<'_> {
-    fn function(&mut self, function: FunctionId, module: &mut Module) -> FuncId {
-        *self.functions[function.0 as usize].get_or_insert_with(|| {
+    fn function(&mut self, function: FunctionId, is_quick: bool, module: &mut Module) -> FuncId {
+        *self.functions.entry((function, is_quick)).or_insert_with(|| {
             let parameters = vec![WORD; self.program[function].parameters.len()];
             let results = if self.program[function].result == TypeId::NOTHING { &[][..] } else { &[WORD] };
             let id = module.declare_function(&parameters, results);
-            self.waiting.push(Piece { id, function, part: None, may_repeat: function != FunctionId::TOP_LEVEL });
+            let kind = if is_quick { PieceKind::QuickFunction } else { PieceKind::Function };
+            self.waiting.push(Piece { id, function, kind, may_repeat: function != FunctionId::TOP_LEVEL });
             id
         })
     }
@@ -105,7 +120,9 @@ struct Lowering<'l, 'f, 'a, 'p> {
     unit: &'l mut Unit<'p>,
     program: &'p Program,
     level: Level,
-    function: FunctionId,
+    /// Whether code may be inlined and copied, which would confuse a debugger.
+    copies_code: bool,
+    quick: Option<quick::Quick<'p>>,
     activation: Activation,
     /// The address of the function's frame, if it has one.
     frame: Option<Value>,
@@ -119,11 +136,16 @@ struct Lowering<'l, 'f, 'a, 'p> {
 
 /// The state of one function's body: the piece's own, or one that is being inlined.
 struct Activation {
+    function: FunctionId,
     bindings: FxHashMap<VariableId, Binding>,
     /// The variables in scope that own their values, oldest first.
     owners: Vec<VariableId>,
     /// The variables in memory that a loop is changing in registers.
     cached: Vec<VariableId>,
+    /// Where the statements that are yet to be lowered are entered from quick copies.
+    resumptions: FxHashMap<*const Node, Block>,
+    /// The variables that quick copies of loops hand back in the middle of their lives.
+    resumed: FxHashMap<VariableId, Variable>,
     /// It takes the result. A part's takes its value, or whether the whole function is to return.
     exit: Block,
     is_part: bool,
@@ -131,29 +153,39 @@ struct Activation {
 }
 
 impl Activation {
-    fn new(builder: &mut Builder, is_part: bool, depth: u32) -> Self {
+    fn new(builder: &mut Builder, function: FunctionId, is_part: bool, depth: u32) -> Self {
         let exit = builder.create_block();
         builder.append_block_param(exit, WORD);
-        Self { bindings: FxHashMap::default(), owners: Vec::new(), cached: Vec::new(), exit, is_part, depth }
+        Self {
+            function,
+            resumptions: FxHashMap::default(),
+            resumed: FxHashMap::default(),
+            bindings: FxHashMap::default(),
+            owners: Vec::new(),
+            cached: Vec::new(),
+            exit,
+            is_part,
+            depth,
+        }
     }
 }
 
 impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
     fn new(builder: &'l mut Builder<'f, 'a>, unit: &'l mut Unit<'p>, piece: Piece) -> Self {
         let settings = builder.module.settings;
-        // A debugger's backtrace should show every call.
-        let inlines = settings.level == Level::Full && !settings.debug_info;
+
         Self {
-            activation: Activation::new(builder, piece.part.is_some(), 0),
+            activation: Activation::new(builder, piece.function, matches!(piece.kind, PieceKind::Part(_)), 0),
             program: unit.program,
             builder,
             unit,
             level: settings.level,
-            function: piece.function,
+            copies_code: settings.level == Level::Full && !settings.debug_info,
+            quick: None,
             frame: None,
             may_repeat: piece.may_repeat,
             has_checked_stack: false,
-            inlining_budget: if inlines { call::INLINING_BUDGET } else { 0 },
+            inlining_budget: call::INLINING_BUDGET,
         }
     }
 

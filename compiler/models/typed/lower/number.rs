@@ -13,7 +13,6 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use esoc_runtime::abi;
 use esoc_runtime::typed::layout::consumes;
 use esoc_runtime::typed::{number, text, value};
-use target_lexicon::Architecture;
 
 const CODES: i64 = 0x11_0000;
 const SURROGATES: std::ops::Range<i64> = 0xD800..0xE000;
@@ -56,7 +55,12 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             [Some(left), Some(right)] if node.is_small => {
                 Tree::Input(self.unchecked(arithmetic, left, right, node.span))
             }
-            _ => Tree::Step(arithmetic, Box::new(sides), node.span),
+            _ => {
+                let step = Tree::Step(arithmetic, Box::new(sides), node.span);
+                let Some(escape) = self.escape() else { return step };
+                let result = self.checked(&step, escape);
+                Tree::Input(self.assumed_small(result, TypeId::NUMBER))
+            }
         }
     }
 
@@ -71,7 +75,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
     /// Gives an owned number, and releases `old` on behalf of its owner.
     pub(super) fn compute_in_place_of(&mut self, tree: Tree, old: Operand) -> Value {
         if let Some(input) = tree.input() {
-            let new = if old.is_plain() && input.is_plain() { input } else { self.own(input) };
+            let new = self.own(input);
             self.discard(if old.is_plain() { old } else { Operand { hold: Hold::Owned, ..old } });
             return new.value;
         }
@@ -109,7 +113,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
 
     pub(super) fn character_of_code(&mut self, node: &'p Node) -> Operand {
         let operand = self.expression(&node.operands[0]);
-        let code = self.untagged_or_huge(operand);
+        let code = self.untagged_or_huge(operand.value);
         let is_too_large = self.builder.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, code, CODES);
         let past_start = self.builder.ins().iadd_imm_s(code, -SURROGATES.start);
         let is_surrogate =
@@ -120,8 +124,8 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
     }
 
     /// A small integer that is not negative, or else 2^62 or more: the tag ends up in the top bit.
-    pub(super) fn untagged_or_huge(&mut self, number: Operand) -> Value {
-        self.builder.ins().rotr_imm_u(number.value, 1)
+    pub(super) fn untagged_or_huge(&mut self, number: Value) -> Value {
+        self.builder.ins().rotr_imm_u(number, 1)
     }
 
     fn sides(&mut self, node: &'p Node) -> [Tree; 2] {
@@ -145,16 +149,20 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         let slow = self.builder.create_cold_block();
         let mut inputs = Vec::new();
         formulas.iter().for_each(|formula| formula.doubtful_inputs(&mut inputs));
-        if let Some(tags) = inputs.into_iter().reduce(|tags, input| self.builder.ins().bor(tags, input)) {
-            let is_not_small = self.builder.ins().band_imm_s(tags, 1);
-            self.give_up_if(is_not_small, slow);
-        }
+        self.give_up_unless_small(&inputs, slow);
         let results = formulas.each_ref().map(|formula| self.checked(formula, slow));
         finish(self, results);
         self.builder.enter_sealed(slow);
     }
 
-    fn give_up_if(&mut self, condition: Value, slow: Block) {
+    pub(super) fn give_up_unless_small(&mut self, numbers: &[Value], slow: Block) {
+        if let Some(tags) = numbers.iter().copied().reduce(|tags, number| self.builder.ins().bor(tags, number)) {
+            let is_not_small = self.builder.ins().band_imm_s(tags, 1);
+            self.give_up_if(is_not_small, slow);
+        }
+    }
+
+    pub(super) fn give_up_if(&mut self, condition: Value, slow: Block) {
         let next = self.builder.create_block();
         self.builder.ins().brif(condition, slow, &[], next, &[]);
         self.builder.enter_sealed(next);
@@ -166,6 +174,18 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             Tree::Step(arithmetic, sides, _) => (*arithmetic, sides),
         };
         let [left, right] = sides.each_ref().map(|side| self.checked(side, slow));
+        if let (Arithmetic::Add | Arithmetic::Subtract, Some(step)) = (arithmetic, sides[1].constant()) {
+            // Cranelift fuses a comparison with its branch, and not an overflow flag.
+            let rises = (step >= 0) == (arithmetic == Arithmetic::Add);
+            let result = self.wrapping(arithmetic, [left, right]);
+            let wrapped = self.builder.ins().icmp(
+                if rises { IntCC::SignedLessThan } else { IntCC::SignedGreaterThan },
+                result,
+                left,
+            );
+            self.give_up_if(wrapped, slow);
+            return result;
+        }
         if !arithmetic.divides() {
             // Halving a constant costs nothing.
             let swaps = arithmetic == Arithmetic::Multiply && sides[0].constant().is_some();
@@ -215,7 +235,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
     fn overflowing(&mut self, arithmetic: Arithmetic, [left, right]: [Value; 2]) -> (Value, Value) {
         let factor = |this: &mut Self| this.builder.ins().sshr_imm_u(right, 1);
         // Cranelift has no such instructions for RISC-V, which has no flags.
-        if !matches!(self.builder.module.settings.target.triple().architecture, Architecture::Riscv64(_)) {
+        if self.builder.module.settings.target.architecture() != "riscv64" {
             return match arithmetic {
                 Arithmetic::Add => self.builder.ins().sadd_overflow(left, right),
                 Arithmetic::Subtract => self.builder.ins().ssub_overflow(left, right),

@@ -3,10 +3,11 @@
 use super::super::{Node, Shape, TypeId};
 use super::Lowering;
 use super::ownership::{Hold, Operand};
+use super::quick::Quick;
 use super::variable::Target;
 use crate::backend::WORD;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use esoc_runtime::typed::layout::{
     ARRAY_CAPACITY, ARRAY_ELEMENTS, ARRAY_LENGTH, FIRST_FIELD, MATRIX_CELLS, MATRIX_HEIGHT, MATRIX_WIDTH,
 };
@@ -56,7 +57,8 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             let is_full = self.builder.ins().icmp(IntCC::Equal, position, length);
             self.when(is_full, false, |this| _ = this.builder.ins().jump(done, &[]));
             let value = self.conditionally(|this| this.owned(value)).value;
-            let target = self.array_target(array, position, element);
+            let number = self.number_of(position);
+            let target = self.array_target(array, number, element);
             self.put(target, value);
             let next = self.builder.ins().iadd_imm_s(position, 1);
             self.jump_with(test, next);
@@ -70,10 +72,10 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         let whole = self.expression(&node.operands[0]);
         let length = match whole.type_id {
             TypeId::TEXT => self.builder.ask_runtime(text::LENGTH, &[whole.value]),
-            _ => self.load(whole.value, ARRAY_LENGTH),
+            _ => self.load_shape(whole.value, ARRAY_LENGTH),
         };
         self.discard(whole);
-        let length = self.builder.ins().ishl_imm_u(length, 1);
+        let length = self.number_of(length);
         self.operand(length, TypeId::NUMBER, Hold::Plain)
     }
 
@@ -96,8 +98,12 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         let array = self.expression(&node.operands[1]);
         let (length, capacity) = (self.load(array.value, ARRAY_LENGTH), self.load(array.value, ARRAY_CAPACITY));
         let is_full = self.builder.ins().icmp(IntCC::Equal, length, capacity);
-        self.when(is_full, true, |this| _ = this.call_at(array::GROW, &[array.value], node.span));
-        let target = self.array_target(array.value, length, self.element_type(array.type_id));
+        match self.escape() {
+            Some(escape) => self.give_up_if(is_full, escape),
+            None => self.when(is_full, true, |this| _ = this.call_at(array::GROW, &[array.value], node.span)),
+        }
+        let position = self.number_of(length);
+        let target = self.array_target(array.value, position, self.element_type(array.type_id));
         self.put(target, value.value);
         let length = self.builder.ins().iadd_imm_s(length, 1);
         self.store(length, array.value, ARRAY_LENGTH);
@@ -112,7 +118,8 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         let length = self.builder.ins().iadd_imm_s(length, -1);
         self.store(length, array.value, ARRAY_LENGTH);
         let element = self.element_type(array.type_id);
-        let target = self.array_target(array.value, length, element);
+        let position = self.number_of(length);
+        let target = self.array_target(array.value, position, element);
         let removed = self.fetch(target);
         self.discard_all(&[self.operand(removed, element, Hold::Owned), array]);
     }
@@ -121,7 +128,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
     fn locate(&mut self, operands: &[Operand], node: &Node) -> Target {
         match *operands {
             [index, array] => {
-                let length = self.load(array.value, ARRAY_LENGTH);
+                let length = self.load_shape(array.value, ARRAY_LENGTH);
                 let (position, is_outside) = self.position(index, length);
                 self.fail_when(is_outside, array::FAIL_INDEX, &[array.value, index.value], node.span);
                 self.array_target(array.value, position, self.element_type(array.type_id))
@@ -129,7 +136,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             [row, column, matrix] => {
                 let [(down, _), (across, width)] =
                     [(row, MATRIX_HEIGHT), (column, MATRIX_WIDTH)].map(|(index, side)| {
-                        let side = self.load(matrix.value, field_offset(side));
+                        let side = self.load_shape(matrix.value, field_offset(side));
                         let side = self.builder.ins().ushr_imm_u(side, 1);
                         let (position, is_outside) = self.position(index, side);
                         self.fail_when(
@@ -142,27 +149,45 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
                     });
                 let row_start = self.builder.ins().imul(down, width);
                 let position = self.builder.ins().iadd(row_start, across);
-                let cells = self.load(matrix.value, field_offset(MATRIX_CELLS));
+                let cells = self.load_shape(matrix.value, field_offset(MATRIX_CELLS));
                 self.array_target(cells, position, TypeId::NUMBER)
             }
             _ => unreachable!("an element has one index or two"),
         }
     }
 
-    /// The index counted from 0, and whether it is anything but a position within `length`.
+    /// The index counted from 0, as a number, and whether it is anything but a position within `length`.
     fn position(&mut self, index: Operand, length: Value) -> (Value, Value) {
-        let index = self.untagged_or_huge(index);
-        let position = self.builder.ins().iadd_imm_s(index, -1);
-        (position, self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, position, length))
+        let position = self.builder.ins().iadd_imm_s(index.value, -2);
+        let (found, limit) = if index.is_plain() {
+            (position, self.number_of(length))
+        } else {
+            (self.untagged_or_huge(position), length)
+        };
+        (position, self.builder.ins().icmp(IntCC::UnsignedGreaterThanOrEqual, found, limit))
     }
 
+    /// The position is a number, so it is already doubled.
     fn array_target(&mut self, array: Value, position: Value, element: TypeId) -> Target {
-        let elements = self.load(array, ARRAY_ELEMENTS);
+        let elements = self.load_shape(array, ARRAY_ELEMENTS);
         if element == TypeId::BOOL {
-            return Target::Byte(self.builder.ins().iadd(elements, position));
+            let offset = self.builder.ins().ushr_imm_u(position, 1);
+            return Target::Byte(self.builder.ins().iadd(elements, offset));
         }
-        let offset = self.builder.ins().ishl_imm_u(position, 3);
+        let offset = self.builder.ins().ishl_imm_u(position, 2);
         Target::Word(self.builder.ins().iadd(elements, offset), 0)
+    }
+
+    /// Loads what only resizing changes. Where nothing is resized, Cranelift may lift it out of loops.
+    fn load_shape(&mut self, object: Value, offset: i32) -> Value {
+        if !self.quick.as_ref().is_some_and(Quick::keeps_shapes) {
+            return self.load(object, offset);
+        }
+        self.builder.ins().load(WORD, MemFlagsData::trusted().with_readonly().with_can_move(), object, offset)
+    }
+
+    fn number_of(&mut self, count: Value) -> Value {
+        self.builder.ins().ishl_imm_u(count, 1)
     }
 
     fn element_type(&self, array: TypeId) -> TypeId {

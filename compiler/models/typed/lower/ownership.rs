@@ -100,7 +100,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
 
     /// A part of `whole`, which is discarded.
     pub(super) fn taken_from(&mut self, whole: Operand, value: Value, type_id: TypeId) -> Operand {
-        let part = self.operand(value, type_id, Hold::Fleeting);
+        let part = self.loaded(value, type_id, Hold::Fleeting);
         let part = if whole.hold == Hold::Owned { self.own(part) } else { part };
         self.discard(whole);
         part

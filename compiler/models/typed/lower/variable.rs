@@ -1,5 +1,6 @@
 //! Reading variables, and storing to variables, fields and elements.
 
+use super::super::quick::Passed;
 use super::super::{Node, Operation, Storage, TypeId, VariableId};
 use super::ownership::{Hold, Operand};
 use super::{Lowering, data};
@@ -35,7 +36,10 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         };
         let target = self.target(id);
         let value = self.fetch(target);
-        self.operand(value, variable.type_id, hold)
+        match target {
+            Target::Register(_) if self.quick.is_some() => self.assumed_small(value, variable.type_id),
+            _ => self.loaded(value, variable.type_id, hold),
+        }
     }
 
     /// Starts a variable's life. A borrowed value must outlast it.
@@ -52,16 +56,32 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             let is_plain = variable.is_small || self.operand(old, variable.type_id, Hold::Owned).is_plain();
             return self.discard(self.operand(old, TypeId::NUMBER, if is_plain { Hold::Plain } else { Hold::Owned }));
         }
-        let binding = if variable.is_assigned {
+        let resumed = self.activation.resumed.get(&id).copied();
+        let changes = variable.is_assigned || resumed.is_some();
+        let binding = if changes {
             operand = self.own(operand);
-            self.changing(operand.value)
+            let register = resumed.unwrap_or_else(|| self.builder.declare_var(WORD));
+            self.builder.def_var(register, operand.value);
+            Binding::Changing(register)
         } else {
             Binding::Fixed(Operand { hold: if operand.is_plain() { operand.hold } else { Hold::Stable }, ..operand })
         };
         self.activation.bindings.insert(id, binding);
-        if operand.hold == Hold::Owned || (variable.is_assigned && !self.read(id).is_plain()) {
+        if operand.hold == Hold::Owned || (changes && !self.read(id).is_plain()) {
             self.activation.owners.push(id);
         }
+    }
+
+    /// Takes a variable's value back from a loop's quick copy. What it replaces was plain.
+    pub(super) fn restore(&mut self, passed: &Passed, value: Value) {
+        let target = if passed.is_inner {
+            Target::Register(
+                *self.activation.resumed.entry(passed.id).or_insert_with(|| self.builder.declare_var(WORD)),
+            )
+        } else {
+            self.target(passed.id)
+        };
+        self.put(target, value);
     }
 
     /// Releases the variables that came to life after the first `count`.
@@ -96,7 +116,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         let pieces: Vec<Operand> = pieces.into_iter().rev().map(|piece| self.owned(piece)).collect();
         let target = locate(self);
         let old = self.fetch(target);
-        let old = self.operand(old, value.type_id, Hold::Owned);
+        let old = self.loaded(old, value.type_id, Hold::Owned);
         if pieces.is_empty() {
             self.put(target, new.value);
             return self.discard(old);
@@ -168,7 +188,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         }
     }
 
-    fn changing(&mut self, value: Value) -> Binding {
+    pub(super) fn changing(&mut self, value: Value) -> Binding {
         let variable = self.builder.declare_var(WORD);
         self.builder.def_var(variable, value);
         Binding::Changing(variable)
