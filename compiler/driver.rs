@@ -1,6 +1,6 @@
 //! Takes a source through every stage.
 
-use crate::backend::{self, Module};
+use crate::backend::{self, Level, Module};
 use crate::languages::Context;
 use crate::link;
 use crate::models::Model;
@@ -69,6 +69,7 @@ fn generate(mut model: Box<dyn Model>, sources: &Sources, options: &Options) -> 
             target: options.target,
             cpu: options.cpu,
             level: options.level,
+            rewrites: options.level != Level::None && model.wants_rewrites(),
             debug_info: options.debug_info,
             product,
         };

@@ -37,7 +37,7 @@ pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> 
         |error: &dyn std::fmt::Display| Diagnostic::general(format!("cannot generate code for this target: {error}"));
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if settings.level == Level::None { "none" } else { "speed" }),
+        ("opt_level", if settings.rewrites { "speed" } else { "none" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),

@@ -17,6 +17,8 @@ pub(crate) struct Settings {
     pub target: Target,
     pub cpu: Cpu,
     pub level: Level,
+    /// Whether Cranelift's own optimiser runs.
+    pub rewrites: bool,
     pub debug_info: bool,
     pub product: Product,
 }

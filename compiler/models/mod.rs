@@ -14,6 +14,11 @@ pub(crate) trait Model {
     /// What `--emit ir` shows.
     fn listing(&self, sources: &Sources) -> String;
 
+    /// Whether Cranelift's own optimiser improves what [`Model::lower`] gives it.
+    fn wants_rewrites(&self) -> bool {
+        true
+    }
+
     /// Defines the program's functions, [`Module::define_main`] among them.
     fn lower(&self, module: &mut Module);
 }

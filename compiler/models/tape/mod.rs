@@ -59,6 +59,12 @@ impl Model for TapeModel {
         listing::render(&self.nodes, &self.program.machine, sources)
     }
 
+    /// Lowering numbers its own values, and Cranelift would reassociate the index arithmetic, which
+    /// leaves moves and taken jumps in hot loops.
+    fn wants_rewrites(&self) -> bool {
+        false
+    }
+
     fn lower(&self, module: &mut Module) {
         lower::program(&self.nodes, &self.program.machine, module);
     }
