@@ -4,7 +4,12 @@ use crate::abi::Place;
 use crate::console::{self, Decimal};
 use crate::fault;
 
+/// The fewest bytes that [`FILL`] takes.
+pub const FILL_CHUNK: usize = 64;
+
 exports! {
+    /// Repeats a word of memory, which `pattern` holds as often as it fits.
+    FILL = fill(start: *mut u8, length: usize, pattern: u64);
     /// Writes a 16-bit word in `+` and `-`, then a newline.
     WRITE_SIGNS = write_signs(value: u64, place: Place);
     /// Writes a signed decimal, then the byte `end`.
@@ -17,6 +22,17 @@ exports! {
     FAIL_ADDRESS = fail_address(address: i64, cells: i64, place: Place);
     /// Stops the program for a jump to before the first line.
     FAIL_JUMP = fail_jump(line: i64, place: Place);
+}
+
+/// # Safety
+/// The bytes are writable, and there are at least [`FILL_CHUNK`].
+unsafe fn fill(start: *mut u8, length: usize, pattern: u64) {
+    // The last chunk overlaps the one before.
+    for chunk in 0..length.div_ceil(FILL_CHUNK) {
+        let offset = (chunk * FILL_CHUNK).min(length - FILL_CHUNK);
+        // SAFETY: the chunk ends within `length`.
+        unsafe { start.add(offset).cast::<[u64; FILL_CHUNK / 8]>().write_unaligned([pattern; FILL_CHUNK / 8]) };
+    }
 }
 
 fn write_signs(value: u64, place: Place) {

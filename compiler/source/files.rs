@@ -78,16 +78,17 @@ impl Sources {
         let decoded = decode(&source.bytes).map_err(|encoding| {
             Diagnostic::general(format!("{name} seems to be saved as {encoding}")).hint("save it as UTF-8")
         })?;
-        let offsets = |wanted: fn(u8) -> bool| {
-            let bytes = (0..).zip(decoded.text.bytes());
-            bytes.filter(move |&(_, byte)| wanted(byte)).map(|(offset, _): (u32, u8)| offset)
-        };
+        let line_ends = decoded.text.match_indices('\n').map(|(end, _)| end as u32);
+        let wide = if decoded.text.is_ascii() { "" } else { &decoded.text };
         self.files.push(SourceFile {
             path: source.path,
             // The gap keeps the end of one file apart from the start of the next.
             start: self.files.last().map_or(0, |last| last.start + last.text.len() + 1),
-            line_starts: [0].into_iter().chain(offsets(|byte| byte == b'\n').map(|end| end + 1)).collect(),
-            continuations: offsets(|byte| byte & 0xC0 == 0x80).collect(),
+            line_starts: [0].into_iter().chain(line_ends.map(|end| end + 1)).collect(),
+            continuations: (0..)
+                .zip(wide.bytes())
+                .filter_map(|(offset, byte)| (byte & 0xC0 == 0x80).then_some(offset))
+                .collect(),
             undecodable: decoded.undecodable,
             text: decoded.text,
         });

@@ -198,3 +198,24 @@ fn a_very_long_expression_is_evaluated_in_order() {
     let nest = format!("{}[(-)]{}", "[(-)]++(".repeat(90), "+[(+)]++)".repeat(90));
     check_against_reference(&format!("[[(+)]++] {terms}{nest};\n[(+)]!!;\n{terms}(+)!!;"), "").unwrap();
 }
+
+#[test]
+fn differential_of_filling_loops() {
+    let number = || prop_oneof![0..4_usize, 0..120_usize, 65_450..65_536_usize].prop_map(literal);
+    let turn = select(
+        &[
+            "[BASE+I] VALUE;\nI++-+LIMIT{turn}",
+            "I+-LIMIT{done}\n[I+++BASE] VALUE;\n(+){turn}",
+            "LIMIT+-+I{done}\n[I+BASE] VALUE;\nI I+(+);\n(+){turn}",
+        ][..],
+    );
+    let numbers = [number(), number(), number(), number(), number(), number()];
+    for_all(60, (turn, numbers, any::<bool>()), |(turn, [counter, other, from, limit, base, value], is_fixed)| {
+        let turn = turn.replace("LIMIT", if is_fixed { &limit } else { "N" }).replace("BASE", &base);
+        let turn = turn.replace("VALUE", &value);
+        let show: String =
+            (0..250).chain(65_440..65_536).map(|address| format!("[{}]!;\n", literal(address))).collect();
+        let source = format!("N {limit};\nI {from};\nturn:\n{turn}\ndone:\n{show}");
+        check_against_reference(&source.replace('I', &format!("[{counter}]")).replace('N', &format!("[{other}]")), "")
+    });
+}

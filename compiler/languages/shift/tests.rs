@@ -216,3 +216,20 @@ fn very_long_lines_are_evaluated_in_order() {
     check_against_reference(&format!("#3>$A\n{sum}#1>@1\n_PRINT_ {row} #5>$B {row}\n{sum}$A?_PRINT_ {row}:!"), &[])
         .unwrap();
 }
+
+#[test]
+fn differential_of_filling_loops() {
+    let turn = select(
+        &["#V>@(I+#B)\n(I+#1>I)_LT_M?^4:#0", "M_GT_I?#V>@(#B+I):^7\nI+#1>I\n^4", "#V>@(I+#B)\nI+#1>I\nI_NEQ_M?^4:#0"][..],
+    );
+    let bound = || prop_oneof![3 => -2..6_i64, 6 => 0..70_i64, 1 => select(&EDGES[..])].prop_map(number);
+    let case = (turn, ["\\$A|@[0-9]|@40", "\\$C|@[0-9]|@40|#30"], [bound(), bound()], 0..20_u8, 0..3_u8);
+    for_all(60, case, |(turn, [counter, cell], [from, limit], base, value)| {
+        let turn = turn.replace('B', &base.to_string()).replace('V', &value.to_string());
+        let turn = turn.replace('I', &counter).replace('M', &cell);
+        let limit = if cell.starts_with('#') { limit } else { format!("{limit}>{cell}") };
+        let show: String = (0..64).map(|address| format!(" @{address}")).collect();
+        let source = format!("#7>@$Z\n{limit}\n{from}>{counter}\n{turn}\n\n_PRINT_ {counter}{show}");
+        check_against_reference(&source, &["--cells=64"])
+    });
+}

@@ -64,8 +64,20 @@ pub(super) enum Instruction {
         condition: Value,
         choices: [Value; 2],
     },
+    /// Takes a counter and a limit. Either does nothing and gives the counter, or fills the word for
+    /// each count up to one below the limit, and gives that count, whose word it has not filled.
+    Fill(Fill, [Value; 2]),
     Write(Output, Value),
     Read(Input),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Fill {
+    /// From a count to its word's address.
+    pub offset: u32,
+    pub value: u8,
+    /// It does nothing rather than change one of these.
+    pub spared: [Cell; 2],
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -117,6 +129,15 @@ impl Block {
     }
 }
 
+impl Cell {
+    pub fn address(self) -> Option<u32> {
+        match self {
+            Self::Word(address) => Some(address),
+            Self::Variable(_) => None,
+        }
+    }
+}
+
 impl Value {
     /// Follows a renumbering, in which `results` holds what became of each instruction.
     pub fn renumber(&mut self, results: &[Self]) {
@@ -131,7 +152,9 @@ impl Instruction {
         match self {
             Self::Get(_) | Self::Read(_) => smallvec![],
             Self::Set(_, value) | Self::Write(_, value) | Self::Load { address: value } => smallvec![value],
-            Self::Store { address: first, value: second } | Self::Binary(_, [first, second]) => {
+            Self::Store { address: first, value: second }
+            | Self::Binary(_, [first, second])
+            | Self::Fill(_, [first, second]) => {
                 smallvec![first, second]
             }
             Self::Speculate { operands: [first, second], needed: third, .. }

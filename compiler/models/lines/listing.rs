@@ -1,6 +1,6 @@
 //! The graph as text.
 
-use super::graph::{Block, BlockId, Cell, Exit, Graph, Instruction, Value};
+use super::graph::{Block, BlockId, Cell, Exit, Fill, Graph, Instruction, Value};
 use super::{Input, Machine, Operator, Output, Word};
 use crate::source::Sources;
 use std::fmt::{self, Display, Formatter};
@@ -45,6 +45,9 @@ fn write_block(out: &mut Formatter, id: BlockId, block: &Block) -> fmt::Result {
             }
             Instruction::Select { condition, choices: [then, otherwise] } => {
                 format!("{result} = {condition} ? {then} : {otherwise}")
+            }
+            Instruction::Fill(Fill { offset, value, .. }, [from, limit]) => {
+                format!("{result} = fill memory[{offset} + count] with {value}, counting from {from} toward {limit}")
             }
             Instruction::Write(Output::Signs, value) => format!("write signs {value}"),
             Instruction::Write(Output::Decimal(end), value) => format!("write decimal {value}, {:?}", char::from(end)),

@@ -99,7 +99,7 @@ impl Lowering<'_, '_, '_> {
         let mut blocks = Vec::new();
         for &target in targets {
             let to = self.registers.region(target);
-            let is_direct = spills(from, to).chain(fills(from, to)).next().is_none();
+            let is_direct = spills(from, to).chain(reloads(from, to)).next().is_none();
             blocks.push(self.own_block(target).filter(|_| is_direct).unwrap_or_else(|| {
                 let detour = self.builder.create_block();
                 detours.push((detour, target));
@@ -116,7 +116,7 @@ impl Lowering<'_, '_, '_> {
     fn go(&mut self, from: &Region, target: BlockId) {
         let to = self.registers.region(target);
         spills(from, to).for_each(|cell| self.spill(cell));
-        fills(from, to).for_each(|cell| self.fill(cell));
+        reloads(from, to).for_each(|cell| self.reload(cell));
         if let Some(block) = self.own_block(target) {
             self.builder.ins().jump(block, &[]);
         } else {
@@ -160,6 +160,6 @@ fn spills(from: &Region, to: &Region) -> impl Iterator<Item = Cell> {
 }
 
 /// The cells to load on an edge between two regions.
-fn fills(from: &Region, to: &Region) -> impl Iterator<Item = Cell> {
+fn reloads(from: &Region, to: &Region) -> impl Iterator<Item = Cell> {
     to.cells().filter(|&cell| !from.holds(cell))
 }

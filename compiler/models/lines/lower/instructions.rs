@@ -22,6 +22,7 @@ impl Lowering<'_, '_, '_> {
                 let (condition, [then, otherwise]) = (self.truth(condition), choices.map(|choice| self.value(choice)));
                 return Some(self.builder.ins().select(condition, then, otherwise));
             }
+            Instruction::Fill(fill, operands) => return Some(self.fill_array(fill, operands)),
             Instruction::Read(input) => return Some(self.read(input, span)),
             Instruction::Set(cell, value) => {
                 let value = self.value(value);

@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod control;
+mod fill;
 mod instructions;
 mod interval;
 mod layout;

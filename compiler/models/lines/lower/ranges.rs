@@ -144,12 +144,13 @@ impl Tracker<'_> {
             Instruction::Load { address } => self.passed_bounds_check(address),
             Instruction::Store { address, value } => {
                 self.passed_bounds_check(address);
-                for (position, &cell) in self.ranges.cells.iter().enumerate() {
-                    if matches!(cell, Cell::Word(word) if self.range(address).contains(word.into())) {
-                        let either = self.slots[self.cell_slots[position]].join(self.range(value));
-                        self.cell_slots[position] = self.new_slot(either);
-                    }
-                }
+                self.may_store(self.range(address), self.range(value));
+            }
+            Instruction::Fill(fill, [from, limit]) => {
+                let from = self.range(from);
+                range = Interval::new(from.low, from.high.max(self.range(limit).high.saturating_sub(1)));
+                let [low, high] = [range.low.max(0), range.high].map(|count| count.saturating_add(fill.offset.into()));
+                self.may_store(Interval::new(low, high), Interval::new(fill.value.into(), fill.value.into()));
             }
             // A speculated result is outside its range only when nothing uses it.
             Instruction::Binary(operator, operands) | Instruction::Speculate { operator, operands, .. } => {
@@ -189,6 +190,15 @@ impl Tracker<'_> {
             self.slots[self.result_slots[index]] = narrower;
         }
         Some(())
+    }
+
+    fn may_store(&mut self, addresses: Interval, values: Interval) {
+        for (position, cell) in self.ranges.cells.iter().enumerate() {
+            if cell.address().is_some_and(|address| addresses.contains(address.into())) {
+                let either = self.slots[self.cell_slots[position]].join(values);
+                self.cell_slots[position] = self.new_slot(either);
+            }
+        }
     }
 
     /// If the check always fails, nothing after it runs, and any range will do.

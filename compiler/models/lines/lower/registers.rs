@@ -104,7 +104,7 @@ impl Region {
 
     /// From the lowest to the highest address that is held.
     pub fn window(&self) -> Option<RangeInclusive<u32>> {
-        Some(self.cells().filter_map(address).min()?..=self.cells().filter_map(address).max()?)
+        Some(self.cells().filter_map(Cell::address).min()?..=self.cells().filter_map(Cell::address).max()?)
     }
 
     fn of(graph: &Graph, layout: &Layout, blocks: Range<BlockId>) -> Self {
@@ -124,16 +124,9 @@ impl Region {
     fn busiest(self, count: usize) -> Self {
         let mut cells: Vec<_> = self.0.into_iter().collect();
         cells.sort_by_key(|(_, usage)| Reverse(usage.weight));
-        let busiest = cells.iter().find_map(|&(cell, _)| address(cell)).unwrap_or(0);
-        cells.retain(|&(cell, _)| address(cell).is_none_or(|address| address.abs_diff(busiest) <= NEARBY));
+        let busiest = cells.iter().find_map(|&(cell, _)| cell.address()).unwrap_or(0);
+        cells.retain(|&(cell, _)| cell.address().is_none_or(|address| address.abs_diff(busiest) <= NEARBY));
         Self(cells.into_iter().take(count).collect())
-    }
-}
-
-fn address(cell: Cell) -> Option<u32> {
-    match cell {
-        Cell::Word(address) => Some(address),
-        Cell::Variable(_) => None,
     }
 }
 

@@ -45,7 +45,7 @@ impl<'l> Lowering<'l, '_, '_> {
     pub(super) fn store(&mut self, address: graph::Value, value: Value, span: Span) {
         let pointer = self.pointer(address, true, span, |lowering, pointer| {
             lowering.builder.ins().store(MemFlagsData::trusted(), value, pointer, 0);
-            lowering.held_words().for_each(|cell| lowering.fill(cell));
+            lowering.held_words().for_each(|cell| lowering.reload(cell));
         });
         self.builder.ins().store(MemFlagsData::trusted(), value, pointer, 0);
     }
@@ -58,7 +58,7 @@ impl<'l> Lowering<'l, '_, '_> {
     }
 
     /// Copies a cell from its storage to its register.
-    pub(super) fn fill(&mut self, cell: Cell) {
+    pub(super) fn reload(&mut self, cell: Cell) {
         let (register, value) = (self.register(cell), self.read_storage(cell));
         self.builder.def_var(register, value);
     }

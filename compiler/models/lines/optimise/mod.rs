@@ -1,6 +1,7 @@
 //! Rewrites of the graph. None changes the output, the status or the place of an error.
 
 mod constants;
+mod fill;
 mod flow;
 mod returns;
 mod select;
@@ -21,6 +22,7 @@ pub(super) fn run(graph: &mut Graph, level: Level) {
     if level == Level::Full {
         select::convert(graph);
         flow::prune(graph);
+        fill::hasten(graph);
     }
 }
 
