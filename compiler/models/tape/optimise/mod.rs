@@ -22,7 +22,8 @@ pub(super) type Pass = fn(Vec<Node>, &Machine) -> Vec<Node>;
 /// `checks` must be last: the others rely on the pointer being on the tape at every loop's test.
 pub(super) fn passes(level: Level) -> &'static [Pass] {
     match level {
-        Level::None => &[],
+        // Without shortcuts, programs that copy wide cells one unit at a time would take hours.
+        Level::None => &[shortcuts::run],
         Level::Basic => &[simplify::run, checks::run],
         Level::Full => &[
             simplify::run,
