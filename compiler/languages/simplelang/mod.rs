@@ -64,7 +64,8 @@ fn tokens(dialect: Rule, text: &str) -> impl Iterator<Item = (Rule, Span)> {
         let start = text.ceil_char_boundary(offset);
         let piece = &text[start..text.ceil_char_boundary(offset + PIECE_BYTES)];
         let pairs = Grammar::parse(dialect, piece).expect("any text is a program");
-        pairs.map(move |pair| (pair.as_rule(), Span::from(pair.as_span()).shifted(start)))
+        let commands = pairs.filter(|pair| pair.as_rule() != Rule::comment);
+        commands.map(move |pair| (pair.as_rule(), Span::from(pair.as_span()).shifted(start)))
     })
 }
 
@@ -92,8 +93,8 @@ fn command(rule: Rule, span: Span, settings: &Settings) -> Command {
         Rule::toggle_socket => unless_denied(Denied::Net, Input::ToggleSocket),
         Rule::send => Command::Output(Output::Socket),
         Rule::receive => Command::Input(Input::Socket),
-        Rule::classic | Rule::extended | Rule::classic_command | Rule::extended_command => {
-            unreachable!("silent rules make no tokens")
+        Rule::comment | Rule::classic | Rule::extended | Rule::classic_command | Rule::extended_command => {
+            unreachable!("only commands are tokens")
         }
     }
 }
