@@ -50,10 +50,17 @@ pub(super) type Stores = SlotMap<Polynomial>;
 /// What a polynomial cannot say.
 #[derive(Clone, Debug)]
 pub(super) enum Operation {
-    /// The least of the values, unsigned, each divided by its constant.
-    Minimum(Vec<(Polynomial, u64)>),
+    /// The least of the quotients.
+    Minimum(Vec<Bound>),
     /// n(n-1)/2, halved before it wraps.
     Pairs(Polynomial),
+}
+
+/// An unsigned quotient, rounded down. The divisor is never 0 where it is evaluated.
+#[derive(Clone, Debug)]
+pub(super) struct Bound {
+    pub value: Polynomial,
+    pub divisor: Polynomial,
 }
 
 /// Fails if all the conditions hold and the cell at `edge` is off the tape.
@@ -133,18 +140,26 @@ impl Node {
 }
 
 impl Operation {
+    /// The value, unsigned, but no more than `limit`.
+    pub fn at_most(value: Polynomial, limit: u64, width: Width) -> Self {
+        let whole = |value: Polynomial| Bound { value, divisor: Polynomial::constant(width, 1) };
+        Self::Minimum(vec![whole(value), whole(Polynomial::constant(width, limit))])
+    }
+
     pub fn operands(&self) -> Vec<&Polynomial> {
         match self {
-            Self::Minimum(bounds) => bounds.iter().map(|(value, _)| value).collect(),
+            Self::Minimum(bounds) => bounds.iter().flat_map(|bound| [&bound.value, &bound.divisor]).collect(),
             Self::Pairs(count) => vec![count],
         }
     }
 
     pub fn try_map(&self, mut map: impl FnMut(&Polynomial) -> Option<Polynomial>) -> Option<Self> {
         Some(match self {
-            Self::Minimum(bounds) => Self::Minimum(
-                bounds.iter().map(|(value, divisor)| Some((map(value)?, *divisor))).collect::<Option<_>>()?,
-            ),
+            Self::Minimum(bounds) => {
+                let bound =
+                    |Bound { value, divisor }: &Bound| Some(Bound { value: map(value)?, divisor: map(divisor)? });
+                Self::Minimum(bounds.iter().map(bound).collect::<Option<_>>()?)
+            }
             Self::Pairs(count) => Self::Pairs(map(count)?),
         })
     }
@@ -152,9 +167,9 @@ impl Operation {
     /// The result, if `value` knows every operand.
     pub fn evaluate(&self, width: Width, value: impl Fn(&Polynomial) -> Option<u64>) -> Option<u64> {
         match self {
-            Self::Minimum(bounds) => {
-                bounds.iter().try_fold(u64::MAX, |least, (bound, divisor)| Some(least.min(value(bound)? / divisor)))
-            }
+            Self::Minimum(bounds) => bounds.iter().try_fold(u64::MAX, |least, bound| {
+                Some(least.min(value(&bound.value)?.checked_div(value(&bound.divisor)?)?))
+            }),
             Self::Pairs(count) => {
                 let count = u128::from(value(count)?);
                 Some((count * count.saturating_sub(1) / 2) as u64 & width.mask())

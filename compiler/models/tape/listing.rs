@@ -1,6 +1,6 @@
 //! The tree as text, for `--emit ir`.
 
-use super::ir::{Condition, Edge, Kind, Node, Operation, Side, Stores};
+use super::ir::{Bound, Condition, Edge, Kind, Node, Operation, Side, Stores};
 use super::polynomial::Polynomial;
 use super::slots::Slot;
 use super::{Input, Machine, Output};
@@ -75,11 +75,18 @@ impl Listing<'_> {
     fn operation(&self, operation: &Operation) -> String {
         match operation {
             Operation::Minimum(bounds) => {
-                let bound = |(value, divisor): &(Polynomial, u64)| match divisor {
-                    1 => self.value(value),
-                    _ => format!("({}) / {divisor}", self.value(value)),
+                let operand = |value: &Polynomial| match value.as_constant().is_some() || value.as_slot().is_some() {
+                    true => self.value(value),
+                    false => format!("({})", self.value(value)),
                 };
-                format!("min({})", bounds.iter().map(bound).collect::<Vec<_>>().join(", "))
+                let bound = |Bound { value, divisor }: &Bound| match divisor.as_constant() {
+                    Some(1) => self.value(value),
+                    _ => format!("{} / {}", operand(value), operand(divisor)),
+                };
+                match bounds.as_slice() {
+                    [only] => bound(only),
+                    _ => format!("min({})", bounds.iter().map(bound).collect::<Vec<_>>().join(", ")),
+                }
             }
             Operation::Pairs(count) => format!("pairs({})", self.value(count)),
         }

@@ -75,7 +75,7 @@ impl TreeBuilder<'_> {
             }
             Command::Not => {
                 let one = Polynomial::constant(width, 1);
-                let truth = Operation::Minimum(vec![(value, 1), (one.clone(), 1)]);
+                let truth = Operation::at_most(value, 1, width);
                 self.push(
                     Kind::Compute(truth.into(), store(cell, one.minus(&Polynomial::slot(width, Slot::RESULT)))),
                     span,

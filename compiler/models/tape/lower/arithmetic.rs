@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use crate::backend::WORD;
-use crate::models::tape::ir::{Operation, Stores};
+use crate::models::tape::ir::{Bound, Operation, Stores};
 use crate::models::tape::polynomial::{Polynomial, Term};
 use crate::models::tape::slots::Slot;
 use cranelift_codegen::ir::{InstBuilder, Value};
@@ -30,8 +30,7 @@ impl Lowering<'_, '_, '_, '_> {
     pub(super) fn compute(&mut self, operation: &Operation, stores: &Stores) {
         let result = match operation {
             Operation::Minimum(bounds) => {
-                let quotients: Vec<Value> =
-                    bounds.iter().map(|(value, divisor)| self.quotient(value, *divisor)).collect();
+                let quotients: Vec<Value> = bounds.iter().map(|bound| self.quotient(bound)).collect();
                 let least = quotients.into_iter().reduce(|least, next| self.builder.ins().umin(least, next));
                 self.narrow(least.expect("a minimum has a bound"))
             }
@@ -70,13 +69,19 @@ impl Lowering<'_, '_, '_, '_> {
         if self.cell_type == WORD { word } else { self.builder.ins().ireduce(self.cell_type, word) }
     }
 
-    fn quotient(&mut self, value: &Polynomial, divisor: u64) -> Value {
+    fn quotient(&mut self, Bound { value, divisor }: &Bound) -> Value {
         let value = self.value(value);
         let value = self.widen(value);
-        match divisor {
-            1 => value,
-            _ if divisor.is_power_of_two() => self.builder.ins().ushr_imm_u(value, i64::from(divisor.ilog2())),
-            _ => self.builder.ins().udiv_imm_u(value, divisor as i64),
+        match divisor.as_constant() {
+            Some(1) => value,
+            Some(divisor) if divisor.is_power_of_two() => {
+                self.builder.ins().ushr_imm_u(value, i64::from(divisor.ilog2()))
+            }
+            _ => {
+                let divisor = self.value(divisor);
+                let divisor = self.widen(divisor);
+                self.builder.ins().udiv(value, divisor)
+            }
         }
     }
 

@@ -50,7 +50,7 @@ fn count_rungs(node: &Node, machine: &Machine) -> Option<(u64, Node)> {
         (count, next) = (count + 1, after);
     }
     let distance = Polynomial::slot(width, test).scaled(test_step.wrapping_neg());
-    let climbed = Operation::Minimum(vec![(distance, 1), (Polynomial::constant(width, count), 1)]);
+    let climbed = Operation::at_most(distance, count, width);
     (count >= LEAST_RUNGS).then(|| (count, Kind::Compute(climbed.into(), totals).at(node.span)))
 }
 

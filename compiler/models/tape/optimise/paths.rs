@@ -18,13 +18,9 @@ pub(super) struct Path {
     pub distance: i64,
 }
 
-/// Some of the paths that do no input or output, and run each inner loop at most once.
-pub(super) fn explore(nodes: &[Node], machine: &Machine) -> Vec<Path> {
-    Path::default().through(nodes, machine)
-}
-
 impl Path {
-    fn through(self, nodes: &[Node], machine: &Machine) -> Vec<Self> {
+    /// Some of the ways on that do no input or output, and run each inner loop at most once.
+    pub fn through(self, nodes: &[Node], machine: &Machine) -> Vec<Self> {
         nodes.iter().fold(vec![self], |paths, node| {
             paths.into_iter().flat_map(|path| path.fork(&node.kind, machine)).take(PATH_LIMIT).collect()
         })
