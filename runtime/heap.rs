@@ -95,7 +95,7 @@ fn rounded(size: usize) -> usize {
 #[inline(never)]
 fn obtain(size: usize) -> *mut u8 {
     or_exhausted(if size >= HUGE_BYTES {
-        sys::map(size).map_or(ptr::null_mut(), NonNull::as_ptr)
+        sys::map_backed(size).map_or(ptr::null_mut(), NonNull::as_ptr)
     } else {
         // SAFETY: the alignment is a power of two.
         unsafe { GENERAL.borrow_mut().malloc(rounded(size), GRAIN) }
@@ -126,11 +126,11 @@ fn or_exhausted(block: *mut u8) -> *mut u8 {
 /// dlmalloc's memory. It is reused, and never handed back.
 struct Pages;
 
-// SAFETY: `sys::map` gives fresh zeroed memory of the size asked for.
+// SAFETY: `sys::map_backed` gives fresh zeroed memory of the size asked for.
 unsafe impl dlmalloc::Allocator for Pages {
     fn alloc(&self, size: usize) -> (*mut u8, usize, u32) {
         let size = size.next_multiple_of(SEGMENT_BYTES);
-        (sys::map(size).map_or(ptr::null_mut(), NonNull::as_ptr), size, 0)
+        (sys::map_backed(size).map_or(ptr::null_mut(), NonNull::as_ptr), size, 0)
     }
 
     fn remap(&self, _: *mut u8, _: usize, _: usize, _: bool) -> *mut u8 {

@@ -11,8 +11,16 @@ type Body<'a> = &'a mut dyn FnMut(usize);
 
 /// Zeroed memory, aligned to a page, that is backed only once it is touched.
 pub(crate) fn map(bytes: usize) -> Option<NonNull<u8>> {
+    map_with(bytes, MapFlags::PRIVATE | MapFlags::NORESERVE)
+}
+
+/// Like [`map`], for memory that will all be used: the system refuses more than it could ever back.
+pub(crate) fn map_backed(bytes: usize) -> Option<NonNull<u8>> {
+    map_with(bytes, MapFlags::PRIVATE)
+}
+
+fn map_with(bytes: usize, flags: MapFlags) -> Option<NonNull<u8>> {
     let protection = ProtFlags::READ | ProtFlags::WRITE;
-    let flags = MapFlags::PRIVATE | MapFlags::NORESERVE;
     // SAFETY: the kernel chooses the address, so no existing memory is affected.
     let address = unsafe { rustix::mm::mmap_anonymous(ptr::null_mut(), bytes, protection, flags) };
     NonNull::new(address.ok()?.cast())

@@ -9,7 +9,7 @@ mod system;
 
 pub(crate) use file::File;
 pub(super) use memory::switch_stack;
-pub(crate) use memory::{map, remap, unmap};
+pub(crate) use memory::{map, map_backed, remap, unmap};
 pub(crate) use socket::Socket;
 pub(crate) use system::*;
 

@@ -8,7 +8,7 @@ mod startup;
 
 pub(crate) use file::File;
 pub(super) use memory::switch_stack;
-pub(crate) use memory::{map, remap, unmap};
+pub(crate) use memory::{map, map as map_backed, remap, unmap};
 pub(crate) use socket::{Socket, look_up};
 
 use super::Error;
