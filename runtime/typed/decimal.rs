@@ -1,9 +1,11 @@
 //! Exact decimal arithmetic, in two sizes.
 
+use crate::global::Global;
 use crate::{fault, memory};
 use alloc::borrow::Cow;
 use alloc::string::ToString;
 use alloc::vec::Vec;
+use core::cell::OnceCell;
 use core::cmp::Ordering;
 use dashu_int::{IBig, Sign, UBig};
 
@@ -23,6 +25,9 @@ const POWERS: [i64; SHORT_SCALE + 1] = {
     }
     powers
 };
+
+/// What every division of whole numbers multiplies by.
+static DIVISION_FACTOR: Global<OnceCell<UBig>> = Global(OnceCell::new());
 
 /// `mantissa / 10^scale`. Each operation gives nothing where its result would not fit.
 #[derive(Clone, Copy)]
@@ -192,6 +197,7 @@ impl<'a> Long<'a> {
             0 => self.mantissa,
             _ if self.mantissa.is_zero() => self.mantissa,
             zeros @ ..=SHORT_SCALE => Cow::Owned(&*self.mantissa * POWERS[zeros]),
+            PLACES => Cow::Owned(&*self.mantissa * DIVISION_FACTOR.get_or_init(|| UBig::from(10u8).pow(PLACES))),
             zeros => Cow::Owned(&*self.mantissa * UBig::from(10u8).pow(zeros)),
         }
     }

@@ -22,10 +22,10 @@ impl<'a> Checker<'_, 'a> {
         let is_candidate = |range: &Range<usize>| {
             let (inner, span) = (&phrase[range.clone()], span_of(&phrase[range.clone()]));
             let meets_operator = is_operator(range.end) || is_operator(range.start.wrapping_sub(1));
+            let cuts_a_run = is_operator(range.start) || is_operator(range.end - 1);
+            let is_what_is_set = range.start == 1 && phrase[0].is("Set");
             range.len() < phrase.len()
-                && !is_operator(range.start)
-                && !is_operator(range.end - 1)
-                && !(range.start == 1 && phrase[0].is("Set"))
+                && !(cuts_a_run || is_what_is_set)
                 && focus.is_none_or(|focus| meets_operator && span.start < focus.end && focus.start < span.end)
                 && inner.iter().any(|term| !self.reading(term).is_value && term.word().is_some())
                 && !inner[0].word().is_some_and(|word| word.starts_with(char::is_uppercase))

@@ -161,6 +161,27 @@ fn a_loop_goes_on_when_its_numbers_outgrow_a_word() {
 }
 
 #[test]
+fn a_loop_resumes_in_the_middle_of_a_turn() {
+    check(
+        "
+Define an array of number called _a with a size of 3. Define a number called _x with a value of 1.
+Define a number called _i.
+While _i < 3:
+    Set the value of _i to _i + 1.
+    Define a number called _j.
+    While _j < 2:
+        Set the value of _j to _j + 1.
+        Define a number called _step with a value of 1000 * _i + _j.
+        Set the _i th element of _a to (the _i th element of _a) + _step.
+        If _i = 2: Write _step; Write ' '.
+        Set the value of _x to _x * _step * 1000 + _step.
+        If _x > 1000000000000000000000: Set the value of _x to _x % 7 + 0.5.
+Say _a. Say _x.",
+        "2001 2002 [2003, 4003, 6003]\n4513510005002\n",
+    );
+}
+
+#[test]
 fn very_deep_structures_are_compared_written_and_freed() {
     let source = "Define a function called a chain that outputs a tree.
     Define a tree called _top. Define a number called _i.

@@ -169,7 +169,8 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
 
         let hand_back = |this: &mut Self, scope: &[_], outcome: i64| {
             for (offset, passed) in (0..).map(slot_offset).zip(&variables) {
-                if if passed.is_inner { scope.contains(&passed.id) } else { passed.is_changed } {
+                let is_needed = if passed.is_inner { scope.contains(&passed.id) } else { passed.is_changed };
+                if is_needed {
                     let value = this.read(passed.id).value;
                     this.store(value, state, offset);
                 }

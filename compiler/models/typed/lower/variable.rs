@@ -86,7 +86,9 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
 
     /// Releases the variables that came to life after the first `count`.
     pub(super) fn release_variables(&mut self, count: usize, except: Option<VariableId>) {
-        for id in self.activation.owners[count..].to_vec().into_iter().filter(|&id| Some(id) != except) {
+        let dying: Vec<VariableId> =
+            self.activation.owners[count..].iter().copied().filter(|&id| Some(id) != except).collect();
+        for id in dying {
             let operand = self.read(id);
             self.discard(Operand { hold: Hold::Owned, ..operand });
         }
