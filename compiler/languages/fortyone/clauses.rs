@@ -41,7 +41,9 @@ pub(super) fn read<'a>(text: &'a str, sources: &Sources, diagnostics: &mut Diagn
     };
     let mut offset = 0;
     loop {
-        // A stretch at a time, because pest takes far more memory than the terms do.
+        // A stretch at a time, and no blank lines, because pest takes far more memory than the terms do.
+        let blank = text[offset..].len() - text[offset..].trim_ascii_start().len();
+        offset += text[offset..offset + blank].rfind('\n').unwrap_or(0);
         let stretch = Grammar::parse(Rule::stretch, &text[offset..]).ok()?.next()?;
         let length = stretch.as_str().len();
         for pair in stretch.into_inner() {
@@ -71,7 +73,7 @@ struct Reader<'r, 'a> {
 impl<'a> Reader<'_, 'a> {
     fn take(&mut self, rule: Rule, text: &'a str, span: Span) -> Option<()> {
         match rule {
-            Rule::line_start => (self.indent, self.starts_line) = (indent_of(text.rsplit('\n').next()?), true),
+            Rule::line_start => (self.indent, self.starts_line) = (indent_of(&text[1..]), true),
             Rule::comma => self.terms.last_mut().into_iter().for_each(|term| term.has_comma = true),
             Rule::open if self.groups.len() == NESTING_LIMIT => {
                 let message = format!("parentheses nest deeper than the limit of {NESTING_LIMIT}");
