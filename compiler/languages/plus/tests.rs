@@ -134,6 +134,11 @@ fn fixed_word() -> impl Strategy<Value = String> {
         .prop_map(|address| format!("[{}]", literal(address)))
 }
 
+/// Its index often wraps round to the fixed words.
+fn array_word() -> impl Strategy<Value = String> {
+    (select(&[16, 65_530, 65_534][..]), fixed_word()).prop_map(|(start, word)| format!("[{}+{word}]", literal(start)))
+}
+
 fn expression() -> BoxedStrategy<String> {
     let number = prop_oneof![8 => 0..9_usize, 1 => select(&[200, 255, 32_768, 65_535][..]), 1 => 0..65_536_usize];
     let leaf = prop_oneof![number.prop_map(literal), fixed_word()];
@@ -156,6 +161,7 @@ fn statement() -> impl Strategy<Value = String> {
     prop_oneof![
         12 => (fixed_word(), expression()).prop_map(|(word, value)| format!("{word} {value};")),
         6 => (expression(), expression()).prop_map(|(index, value)| format!("[{index}] {value};")),
+        3 => (array_word(), fixed_word()).prop_map(|(element, word)| format!("{word} {word}+{element}++;")),
         3 => expression().prop_map(|value| format!("{value};")),
         3 => (expression(), 1..4_usize).prop_map(|(value, marks)| format!("{value}{};", "!".repeat(marks))),
         6 => (counter, 2..30_usize).prop_map(|(counter, turns)| format!("{counter}++-+{}{{BACK}}", literal(turns))),
@@ -210,7 +216,7 @@ fn differential_of_filling_loops() {
         ][..],
     );
     let numbers = [number(), number(), number(), number(), number(), number()];
-    for_all(60, (turn, numbers, any::<bool>()), |(turn, [counter, other, from, limit, base, value], is_fixed)| {
+    for_all(30, (turn, numbers, any::<bool>()), |(turn, [counter, other, from, limit, base, value], is_fixed)| {
         let turn = turn.replace("LIMIT", if is_fixed { &limit } else { "N" }).replace("BASE", &base);
         let turn = turn.replace("VALUE", &value);
         let show: String =

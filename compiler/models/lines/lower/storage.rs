@@ -7,6 +7,7 @@
 use super::Lowering;
 use super::interval::Interval;
 use super::registers::Region;
+use crate::backend::WORD;
 use crate::models::lines::Operator;
 use crate::models::lines::graph::{self, Cell, Instruction};
 use crate::source::Span;
@@ -82,9 +83,15 @@ impl<'l> Lowering<'l, '_, '_> {
         let window =
             window.filter(|&(start, end)| minds_held && range.meet(Interval::new(start.into(), end.into())).is_some());
         let window = window.map(|(start, end)| (if start < NEAR_ZERO { 0 } else { start }, end));
-        let pointer = self.unchecked_pointer(index);
         let address = self.value(index);
         let address = self.widen(address);
+        let pointer = match (self.array_element(index), window) {
+            (Some((element, start, true)), _) => self.element_pointer(element, start),
+            (Some((element, start, false)), Some((_, end))) if self.word != WORD && start > end.into() => {
+                return self.pointer_above_held(element, start, when_held);
+            }
+            _ => self.element_pointer(address, 0),
+        };
 
         // With the held words at the bottom of memory, their test is the bounds check too.
         let is_one_test = may_be_outside && matches!(window, Some((0, _)));
@@ -101,28 +108,55 @@ impl<'l> Lowering<'l, '_, '_> {
             if is_one_test {
                 lowering.check_bounds(address, span);
             }
-            let region = lowering.region();
-            lowering.held_words().filter(|&cell| region.changes(cell)).for_each(|cell| lowering.spill(cell));
+            lowering.spill_words();
             when_held(lowering, pointer);
         });
         pointer
     }
 
-    /// An array's start becomes the instruction's displacement, where adding it cannot wrap.
-    fn unchecked_pointer(&mut self, address: graph::Value) -> Value {
-        let (index, start) = match self.graph.blocks[self.current].definition(address) {
-            Some(Instruction::Binary(
-                Operator::Add,
-                operands @ ([index, graph::Value::Constant(start)] | [graph::Value::Constant(start), index]),
-            )) if self.tracker.apply(Operator::Add, operands).1 => (index, start),
-            _ => (address, 0),
+    /// An array above the held words reaches them only by wrapping round a 16-bit memory. Testing
+    /// the element's number for that keeps the addition out of the way of the access.
+    fn pointer_above_held(&mut self, element: Value, start: i64, when_held: impl FnOnce(&mut Self, Value)) -> Value {
+        let cells = i64::from(self.graph.machine.cells);
+        let unwrapped = self.builder.declare_var(WORD);
+        self.builder.def_var(unwrapped, element);
+        let wraps = self.compare_from(IntCC::UnsignedGreaterThanOrEqual, element, 0, cells - start);
+        self.rarely(wraps, |lowering| {
+            let cells = lowering.builder.word(cells);
+            let element = lowering.builder.ins().isub(element, cells);
+            lowering.builder.def_var(unwrapped, element);
+            lowering.spill_words();
+            let pointer = lowering.element_pointer(element, start);
+            when_held(lowering, pointer);
+        });
+        let element = self.builder.use_var(unwrapped);
+        self.element_pointer(element, start)
+    }
+
+    /// Splits `element + start`, and tells whether the sum certainly does not wrap.
+    fn array_element(&mut self, address: graph::Value) -> Option<(Value, i64, bool)> {
+        let Instruction::Binary(Operator::Add, operands) = self.graph.blocks[self.current].definition(address)? else {
+            return None;
         };
-        let index = self.value(index);
-        let (index, shift) = (self.widen(index), self.builder.word(self.word.bytes().ilog2().into()));
-        let offset = self.builder.ins().ishl(index, shift);
+        let ([element, graph::Value::Constant(start)] | [graph::Value::Constant(start), element]) = operands else {
+            return None;
+        };
+        let element = self.value(element);
+        Some((self.widen(element), start, self.tracker.apply(Operator::Add, operands).1))
+    }
+
+    /// The start becomes the displacement of the instruction that uses the pointer.
+    fn element_pointer(&mut self, element: Value, start: i64) -> Value {
+        let shift = self.builder.word(self.word.bytes().ilog2().into());
+        let offset = self.builder.ins().ishl(element, shift);
         let pointer = self.builder.ins().iadd(self.memory, offset);
         let displacement = self.builder.word(start.wrapping_mul(self.word.bytes().into()));
         self.builder.ins().iadd(pointer, displacement)
+    }
+
+    fn spill_words(&mut self) {
+        let region = self.region();
+        self.held_words().filter(|&cell| region.changes(cell)).for_each(|cell| self.spill(cell));
     }
 
     fn check_bounds(&mut self, address: Value, span: Span) {
