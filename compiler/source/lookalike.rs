@@ -26,6 +26,7 @@ impl Lookalike {
             '\u{A0}' | '\u{2007}' | '\u{202F}' => ("a no-break space", " "),
             '\u{200B}' | '\u{2060}' => ("a zero-width space", ""),
             '\u{FEFF}' => ("a byte-order mark", ""),
+            '\u{1B}' => ("the start of a terminal's colour code", ""),
             _ => return None,
         };
         Some(Self { character, name, plain })

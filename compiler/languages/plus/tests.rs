@@ -1,6 +1,6 @@
 use super::{MACHINE, lines};
-use crate::models::lines::testing::{agrees_with_reference, explanations};
-use crate::testing::{self, LEVELS, for_all};
+use crate::models::lines::testing::{agrees_with_reference, expect_at_each_level, explanations};
+use crate::testing::{self, for_all};
 use crate::{Emit, Options};
 use proptest::collection::vec;
 use proptest::prelude::*;
@@ -12,11 +12,7 @@ fn options() -> Options {
 
 #[track_caller]
 fn check(source: &str, input: &str, expected: &str, error: &str) {
-    for level in LEVELS {
-        let outcome = testing::run(source, &Options { level, ..options() }, input.as_bytes());
-        assert_eq!((str::from_utf8(&outcome.output).unwrap(), outcome.errors.trim_end()), (expected, error));
-        assert_eq!(outcome.status, Some(if error.is_empty() { 0 } else { 70 }));
-    }
+    expect_at_each_level(source, &options(), input, expected, error);
 }
 
 #[test]

@@ -34,6 +34,16 @@ pub(crate) fn agrees_with_reference(
     Ok(())
 }
 
+/// `error` is empty for a program that should succeed.
+#[track_caller]
+pub(crate) fn expect_at_each_level(text: &str, options: &Options, input: &str, output: &str, error: &str) {
+    for level in LEVELS {
+        let outcome = testing::run(text, &Options { level, ..options.clone() }, input.as_bytes());
+        assert_eq!((str::from_utf8(&outcome.output).unwrap(), outcome.errors.trim_end()), (output, error));
+        assert_eq!(outcome.status, Some(if error.is_empty() { 0 } else { 70 }));
+    }
+}
+
 /// Each bad line beside what is said of it, for a snapshot.
 pub(crate) fn explanations(sources: &[&str], options: &Options) -> String {
     sources.iter().map(|source| format!("---\n{source}\n\n{}", testing::diagnostics(*source, options))).collect()
