@@ -5,29 +5,33 @@ use crate::testing::{self, LEVELS};
 use proptest::prelude::*;
 use proptest::sample::select;
 
-fn flags() -> impl Strategy<Value = Vec<String>> {
+/// Every flag that changes meaning, but for the tape's length and start.
+fn flags() -> impl Strategy<Value = [String; 6]> {
     let choice = |flag: &'static str, values: &'static [&'static str]| {
         select(values).prop_map(move |value| format!("--{flag}={value}"))
     };
-    let tape = (prop_oneof![1 => 1..16u32, 3 => 16..90u32, 1 => Just(1 << 15), 1 => Just(1 << 22)], 0..40u32);
-    let choices = [
+    [
         choice("cell-bits", &["8", "8", "8", "16", "32", "64"]),
         choice("tape-ends", &["error", "error", "error", "error", "wrap"]),
         choice("overflow", &["wrap", "wrap", "wrap", "wrap", "wrap", "error"]),
         choice("eof", &["zero", "minus-one", "unchanged"]),
         choice("newlines", &["raw", "lf"]),
         choice("deny", &["file,net"]),
-    ];
-    (tape, choices).prop_map(|((cells, start), choices)| {
-        [format!("--cells={cells}"), format!("--start={}", start % cells)].into_iter().chain(choices).collect()
-    })
+    ]
 }
 
 #[test]
 fn differential() {
-    let source = tape::source(&[",", ",", ",", ",", ",", ",", ",", ",", ".", ".", "\n", ":;^!", "#", "%"], &[], ".");
-    testing::for_all(200, (source, flags(), tape::input()), |(text, flags, input)| {
-        let options = testing::options("simplelang++", &flags.iter().map(String::as_str).collect::<Vec<_>>());
+    const EXTRA: &[&str] = &[",", ",", ",", ",", ",", ",", ",", ",", ".", ".", "\n", ":;^!", "#", "%"];
+    let cells = prop_oneof![1 => 1..16, 3 => 16..90, 1 => Just(1 << 15), 1 => Just(1 << 22)];
+    let source = prop_oneof![
+        2 => (tape::source(EXTRA, &[], "."), cells, 0..40),
+        1 => tape::cramped_source(EXTRA, &[], ".").prop_map(|(text, cells)| (text, cells, 0)),
+    ];
+    testing::for_all(200, (source, flags(), tape::input()), |((text, cells, start), flags, input)| {
+        let shape = [format!("--cells={cells}"), format!("--start={}", start % cells)];
+        let options =
+            testing::options("simplelang++", &shape.iter().chain(&flags).map(String::as_str).collect::<Vec<_>>());
         let program = testing::with_context(&text, &options, |context| read(Rule::extended, context)).unwrap();
         tape::compare(&text, &program, &options, &input)
     });

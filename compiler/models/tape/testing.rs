@@ -36,6 +36,11 @@ const IDIOMS: &[&str] = &[
     "[[-<<+>>]<<-]",
     "[>[->>>+<<<]>>]",
     "[-<<]",
+    "[<[]>>]",
+    "[.>]",
+    ">+[>]",
+    "<-[<]",
+    "[->[->>+<<]>[-<+>]<+<]",
     "+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+",
     "[>]",
     "[<]",
@@ -52,26 +57,9 @@ pub fn source(
     brackets: &'static [(&'static str, &'static str)],
     show: &'static str,
 ) -> impl Strategy<Value = String> {
-    let leaf = prop_oneof![
-        5 => (select(&["+", "-"][..]), 1..6usize).prop_map(|(sign, count)| sign.repeat(count)),
-        4 => (-3..5i32).prop_map(walk),
-        4 => select(extra).prop_map(str::to_owned),
-        4 => select(IDIOMS).prop_map(str::to_owned),
-    ];
-    let piece = leaf.prop_recursive(4, 40, 5, move |piece| {
-        let visit = (-3..5i32, piece.clone()).prop_map(|(offset, piece)| format!("{}{piece}{}", walk(offset), walk(-offset)));
-        let visits = vec(visit, 0..4).prop_map(|visits| visits.concat());
-        prop_oneof![
-            5 => (select(&["-", "-", "-", "+", "---", "--", "[-]"][..]), visits.clone(), any::<bool>()).prop_map(|(step, visits, first)| {
-                if first { format!("[{step}{visits}]") } else { format!("[{visits}{step}]") }
-            }),
-            2 => (visits, -4..5i32).prop_map(|(visits, stride)| format!("[{visits}{}]", walk(stride))),
-            2 => (select([&[("[", "]")], brackets].concat()), vec(piece, 1..4)).prop_map(|((open, close), body)| format!("{open}{}{close}", body.concat())),
-        ]
-    });
     // A scan after input hides the pointer's place from the optimiser.
     let opening = (vec(select(extra), 0..6), select(&["", "", "<[>]", "<<<<", "<<<", "[>]<<"][..]), 0..8i32);
-    (opening, vec(piece, 1..10)).prop_map(move |((reads, hide, margin), pieces)| {
+    (opening, vec(piece(extra, brackets), 1..10)).prop_map(move |((reads, hide, margin), pieces)| {
         format!(
             "{}{}>{hide}{}{}",
             walk(margin),
@@ -82,9 +70,24 @@ pub fn source(
     })
 }
 
+/// A piece or two on a tape so short that both ends are near, every cell of which has been read
+/// into. It gives the source and the length of the tape.
+pub fn cramped_source(
+    extra: &'static [&'static str],
+    brackets: &'static [(&'static str, &'static str)],
+    show: &'static str,
+) -> impl Strategy<Value = (String, i32)> {
+    (2..10i32, 0..10i32, vec(piece(extra, brackets), 1..3), -1..3i32, select(&["<", ">"][..])).prop_map(
+        move |(cells, back, pieces, aside, way)| {
+            let fill = vec![","; cells as usize].join(">") + &walk(-(back % cells));
+            (format!("{fill}{}{}", pieces.join(&walk(aside)), format!("{show}{way}").repeat(cells as usize)), cells)
+        },
+    )
+}
+
 /// Mostly small bytes, so that loops end.
 pub fn input() -> impl Strategy<Value = Vec<u8>> {
-    vec(prop_oneof![4 => 0..14u8, 1 => any::<u8>()], 0..16)
+    vec(prop_oneof![3 => Just(0), 3 => 1..4u8, 3 => 0..14u8, 1 => any::<u8>()], 0..24)
 }
 
 /// Holds the executable at each level to the reference. `program` is what `text` translates to.
@@ -109,6 +112,29 @@ pub fn compare(text: &str, program: &Program, options: &Options, input: &[u8]) -
         }
     }
     Ok(())
+}
+
+fn piece(
+    extra: &'static [&'static str],
+    brackets: &'static [(&'static str, &'static str)],
+) -> impl Strategy<Value = String> {
+    let leaf = prop_oneof![
+        5 => (select(&["+", "-"][..]), 1..6usize).prop_map(|(sign, count)| sign.repeat(count)),
+        4 => (-3..5i32).prop_map(walk),
+        4 => select(extra).prop_map(str::to_owned),
+        4 => select(IDIOMS).prop_map(str::to_owned),
+    ];
+    leaf.prop_recursive(4, 40, 5, move |piece| {
+        let visit = (-3..5i32, piece.clone()).prop_map(|(offset, piece)| format!("{}{piece}{}", walk(offset), walk(-offset)));
+        let visits = vec(visit, 0..4).prop_map(|visits| visits.concat());
+        prop_oneof![
+            5 => (select(&["-", "-", "-", "+", "---", "--", "[-]"][..]), visits.clone(), any::<bool>()).prop_map(|(step, visits, first)| {
+                if first { format!("[{step}{visits}]") } else { format!("[{visits}{step}]") }
+            }),
+            2 => (visits, -4..5i32).prop_map(|(visits, stride)| format!("[{visits}{}]", walk(stride))),
+            2 => (select([&[("[", "]")], brackets].concat()), vec(piece, 1..4)).prop_map(|((open, close), body)| format!("{open}{}{close}", body.concat())),
+        ]
+    })
 }
 
 fn walk(distance: i32) -> String {

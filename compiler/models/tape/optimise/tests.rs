@@ -6,8 +6,12 @@ use crate::models::tape::reference::{self, Ending};
 use crate::models::tape::testing::{self, STEPS};
 use crate::models::tape::{AtEnd, Bracket, Command, Input, Machine, Output, Program, Width, listing, tree};
 use crate::source::{Source, Sources, Span};
+use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+
+const EXTRA: &[&str] = &[",", ",", ",", ",", ",", ".", ";", "^", "v", "!"];
+const BRACKETS: &[(&str, &str)] = &[("(", ")"), ("{", "}")];
 
 /// One character a command, with `( ) { } ^ v !` for the ifs, SAVE and not.
 fn program(text: &str, machine: Machine) -> Program {
@@ -53,7 +57,7 @@ fn hold_to_reference(
     expected: &reference::Run,
 ) -> Result<(), TestCaseError> {
     let is_long = expected.ending == Ending::OutOfSteps;
-    let mut interpreter = Interpreter::new(machine, Some(input), if is_long { STEPS / 8 } else { STEPS * 50 });
+    let mut interpreter = Interpreter::new(machine, Some(input), if is_long { STEPS / 40 } else { STEPS * 50 });
     let stop = interpreter.run(nodes).err();
     let output = interpreter.output;
     match expected.ending {
@@ -67,22 +71,40 @@ fn hold_to_reference(
     Ok(())
 }
 
+fn hold_every_pass(text: &str, machine: &Machine, inputs: &[Vec<u8>]) -> Result<(), TestCaseError> {
+    let program = program(text, machine.clone());
+    let expected: Vec<_> = inputs.iter().map(|input| reference::evaluate(&program, input, STEPS)).collect();
+    for level in crate::testing::LEVELS {
+        let hold = |nodes: &[Node], passes_run: usize| {
+            let held = inputs
+                .iter()
+                .zip(&expected)
+                .try_for_each(|(input, expected)| hold_to_reference(nodes, machine, input, expected));
+            held.map_err(|error| TestCaseError::fail(format!("after {passes_run} passes of {level:?}: {error}")))
+        };
+        let mut nodes = tree::build(program.commands.clone(), machine, level);
+        hold(&nodes, 0)?;
+        for (number, pass) in passes(level).iter().enumerate() {
+            nodes = pass(nodes, machine);
+            hold(&nodes, number + 1)?;
+        }
+    }
+    Ok(())
+}
+
 #[test]
 fn every_pass_agrees_with_the_reference() {
-    let source = testing::source(&[",", ",", ",", ",", ",", ".", ";", "^", "v", "!"], &[("(", ")"), ("{", "}")], "p");
-    crate::testing::for_all(1_000, (source, machine(), testing::input()), |(text, machine, input)| {
-        let program = program(&text, machine.clone());
-        let expected = reference::evaluate(&program, &input, STEPS);
-        for level in crate::testing::LEVELS {
-            let mut nodes = tree::build(program.commands.clone(), &machine, level);
-            hold_to_reference(&nodes, &machine, &input, &expected)?;
-            for (number, pass) in passes(level).iter().enumerate() {
-                nodes = pass(nodes, &machine);
-                hold_to_reference(&nodes, &machine, &input, &expected)
-                    .map_err(|error| TestCaseError::fail(format!("after pass {number} of {level:?}: {error}")))?;
-            }
-        }
-        Ok(())
+    let source = testing::source(EXTRA, BRACKETS, "p");
+    crate::testing::for_all(600, (source, machine(), testing::input()), |(text, machine, input)| {
+        hold_every_pass(&text, &machine, &[input])
+    });
+}
+
+#[test]
+fn every_pass_agrees_near_the_ends_of_the_tape() {
+    let cases = (testing::cramped_source(EXTRA, BRACKETS, "p"), machine(), vec(testing::input(), 6));
+    crate::testing::for_all(1_500, cases, |((text, cells), machine, inputs)| {
+        hold_every_pass(&text, &Machine { cells: cells.into(), start: 0, ..machine }, &inputs)
     });
 }
 
