@@ -36,7 +36,7 @@ const IDIOMS: &[&str] = &[
     "[[-<<+>>]<<-]",
     "[>[->>>+<<<]>>]",
     "[-<<]",
-    "[<[]>>]",
+    "[>><<<[]>>]",
     "[.>]",
     ">+[>]",
     "<-[<]",
@@ -77,7 +77,8 @@ pub fn cramped_source(
     brackets: &'static [(&'static str, &'static str)],
     show: &'static str,
 ) -> impl Strategy<Value = (String, i32)> {
-    (2..10i32, 0..10i32, vec(piece(extra, brackets), 1..3), -1..3i32, select(&["<", ">"][..])).prop_map(
+    let piece = prop_oneof![select(IDIOMS).prop_map(str::to_owned), piece(extra, brackets)];
+    (2..10i32, 0..10i32, vec(piece, 1..3), -1..3i32, select(&["<", ">"][..])).prop_map(
         move |(cells, back, pieces, aside, way)| {
             let fill = vec![","; cells as usize].join(">") + &walk(-(back % cells));
             (format!("{fill}{}{}", pieces.join(&walk(aside)), format!("{show}{way}").repeat(cells as usize)), cells)

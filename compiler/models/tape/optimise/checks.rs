@@ -24,7 +24,7 @@ pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
         match node.kind {
             Kind::Loop(repeat) => rewrite_loop(repeat, node.span, machine, &mut rewritten),
             Kind::Check(ref check) if check.conditions.is_empty() => {
-                remove_covered(&mut rewritten, check.edge, |_| false);
+                remove_covered(&mut rewritten, check.edge);
                 rewritten.push(node);
             }
             _ => rewritten.push(node),
@@ -43,9 +43,9 @@ fn rewrite_loop(Loop { test, is_entered, body }: Loop, span: Span, machine: &Mac
     let check = |(edge, span): (Edge, Span)| Kind::Check(Check::always(edge)).at(span);
     let needs_if = !is_entered && (!inside.is_empty() || deferred.is_some_and(|deferred| !is_of_test(&deferred)));
 
-    if let Some((edge, _)) = deferred.filter(|deferred| is_of_test(deferred) && !is_entered) {
-        // Off the tape the tested cell is 0, so the loop is skipped and the later check fails.
-        remove_covered(rewritten, edge, |kind| matches!(kind, Kind::Update(stores) if !stores.contains(test)));
+    if let Some((edge, _)) = deferred.filter(is_of_test) {
+        // A loop that starts off the tape also ends there, so the later check does for both.
+        remove_covered(rewritten, edge);
     }
     let kind = match nodes.as_slice() {
         [Node { kind: Kind::Move(stride), .. }] if !machine.wraps => Kind::Scan { test, stride: *stride },
@@ -87,11 +87,11 @@ fn defer(nodes: &mut Vec<Node>, test_offset: i64) -> Option<(Edge, Span)> {
     edges.max_by_key(|(edge, _)| edge.offset * side.sign())
 }
 
-/// Removes the last checks that a coming one covers, looking back past the nodes that `passes`.
-fn remove_covered(nodes: &mut Vec<Node>, coming: Edge, passes: impl Fn(&Kind) -> bool) {
+/// Removes the last checks that a coming one covers, looking back past stores.
+fn remove_covered(nodes: &mut Vec<Node>, coming: Edge) {
     const REACH: usize = 8;
     let recent =
-        nodes.iter().rev().take(REACH).take_while(|node| matches!(node.kind, Kind::Check(_)) || passes(&node.kind));
+        nodes.iter().rev().take(REACH).take_while(|node| matches!(node.kind, Kind::Check(_) | Kind::Update(_)));
     let start = nodes.len() - recent.count();
     nodes
         .extract_if(start.., |node| matches!(&node.kind, Kind::Check(check) if coming.covers(check.edge)))
