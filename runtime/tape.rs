@@ -8,7 +8,7 @@ use core::cell::Cell;
 
 /// How many zero cells lie beyond each end of the tape. Generated code may touch them before it
 /// makes the check that stops the program.
-pub const PADDING_CELLS: usize = 1 << 16;
+pub const PADDING_CELLS: usize = 1 << 18;
 
 exports! {
     /// Gives the address of the first cell. Where address space is short the tape may get fewer

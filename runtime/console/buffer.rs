@@ -23,7 +23,8 @@ impl Buffer {
     }
 
     pub(super) fn current(&self) -> &Cell<u8> {
-        &self.bytes.as_array_of_cells()[self.next.get() % CAPACITY]
+        let bytes: &Cell<[u8]> = &self.bytes;
+        &bytes.as_slice_of_cells()[self.next.get() % CAPACITY]
     }
 
     pub(super) fn advance(&self, count: usize) {

@@ -86,6 +86,12 @@ fn moves_further_than_any_offset() {
 }
 
 #[test]
+fn a_chain_of_scans_off_the_tape_is_stopped_within_the_padding() {
+    let text = format!(",[>]{}", format!("+[{}]", ">".repeat(4_000)).repeat(200));
+    check(&text, &["--cells", "9"], &[1], &[], 70);
+}
+
+#[test]
 fn diagnostics() {
     let options = testing::options("simplelang++", &[]);
     let cases = [

@@ -14,7 +14,7 @@ use super::{Input, Output, Width};
 use crate::source::Span;
 
 /// No offset, move or stride is larger, which keeps every access within the padding.
-pub(super) const OFFSET_LIMIT: i64 = esoc_runtime::tape::PADDING_CELLS as i64 / 8;
+pub(super) const OFFSET_LIMIT: i64 = esoc_runtime::tape::PADDING_CELLS as i64 / 32;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {

@@ -17,12 +17,20 @@ use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::summary::{Summary, Write};
 use crate::source::Span;
 
+/// Each loop that starts unchecked can stray three more `OFFSET_LIMIT`s into the padding, so the
+/// check before one loop in this many stays.
+const CHECKED_LOOP_INTERVAL: usize = 4;
+
 pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
     let mut rewritten = Vec::with_capacity(nodes.len());
+    let mut loops = 0;
     for node in nodes {
         let node = node.map_body(|body| run(body, machine));
         match node.kind {
-            Kind::Loop(repeat) => rewrite_loop(repeat, node.span, machine, &mut rewritten),
+            Kind::Loop(repeat) => {
+                loops += 1;
+                rewrite_loop(repeat, node.span, loops % CHECKED_LOOP_INTERVAL != 0, machine, &mut rewritten);
+            }
             Kind::Check(ref check) if check.conditions.is_empty() => {
                 remove_covered(&mut rewritten, check.edge);
                 rewritten.push(node);
@@ -33,7 +41,13 @@ pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
     rewritten
 }
 
-fn rewrite_loop(Loop { test, is_entered, body }: Loop, span: Span, machine: &Machine, rewritten: &mut Vec<Node>) {
+fn rewrite_loop(
+    Loop { test, is_entered, body }: Loop,
+    span: Span,
+    may_start_unchecked: bool,
+    machine: &Machine,
+    rewritten: &mut Vec<Node>,
+) {
     let test_offset = test.offset().expect("a loop tests a cell");
     let Body { mut nodes, summary } = *body;
     let mut inside = hoist(&mut nodes, &summary);
@@ -43,7 +57,9 @@ fn rewrite_loop(Loop { test, is_entered, body }: Loop, span: Span, machine: &Mac
     let check = |(edge, span): (Edge, Span)| Kind::Check(Check::always(edge)).at(span);
     let needs_if = !is_entered && (!inside.is_empty() || deferred.is_some_and(|deferred| !is_of_test(&deferred)));
 
-    if let Some((edge, _)) = deferred.filter(is_of_test) {
+    if let Some((edge, _)) = deferred.filter(is_of_test)
+        && may_start_unchecked
+    {
         // A loop that starts off the tape also ends there, so the later check does for both.
         remove_covered(rewritten, edge);
     }
