@@ -27,7 +27,9 @@ fn main() {
 }
 
 fn embed() -> Result<()> {
-    let source = PathBuf::from(variable("DEP_ESOC_RUNTIME_SOURCE"));
+    // A checkout's own copy comes first, since cargo remembers the other path after a checkout has moved.
+    let is_checkout = Path::new("runtime/Cargo.toml").exists();
+    let source = PathBuf::from(if is_checkout { "runtime".into() } else { variable("DEP_ESOC_RUNTIME_SOURCE") });
     let out = PathBuf::from(variable("OUT_DIR"));
     println!("cargo::rerun-if-changed={}", source.display());
     println!("cargo::rerun-if-changed=Cargo.lock");

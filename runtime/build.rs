@@ -1,9 +1,7 @@
-//! Tells esoc's build script where this package's source lies, in a checkout or a registry alike.
-
-const SOURCE: &str = env!("CARGO_MANIFEST_DIR");
+//! Tells esoc's build script where this package's source lies when it comes from a registry.
 
 fn main() {
-    // A whole path, so that moving the checkout runs this again.
-    println!("cargo::rerun-if-changed={SOURCE}/build.rs");
-    println!("cargo::metadata=source={SOURCE}");
+    let source = std::env::var("CARGO_MANIFEST_DIR").expect("cargo sets it");
+    println!("cargo::rerun-if-changed=build.rs");
+    println!("cargo::metadata=source={source}");
 }
