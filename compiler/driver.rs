@@ -63,7 +63,7 @@ fn with_model(
 }
 
 fn generate(mut model: Box<dyn Model>, sources: &Sources, options: &Options) -> Result<Vec<u8>, Diagnostic> {
-    model.optimise(options.level);
+    model.optimise(options.level, options.debug_info);
     let lower = |product: backend::Product| {
         let settings = backend::Settings {
             target: options.target,

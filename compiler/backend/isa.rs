@@ -11,7 +11,7 @@ use std::env::consts::ARCH;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
 #[non_exhaustive]
 pub enum Level {
-    /// Every command as written: the best for a debugger
+    /// Almost none; with -g, every command as written
     #[value(name = "0")]
     None,
     /// The cheap optimisations

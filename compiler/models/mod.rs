@@ -9,7 +9,7 @@ use crate::source::Sources;
 
 /// A whole program in one model's IR.
 pub(crate) trait Model {
-    fn optimise(&mut self, level: Level);
+    fn optimise(&mut self, level: Level, is_debugged: bool);
 
     /// What `--emit ir` shows.
     fn listing(&self, sources: &Sources) -> String;

@@ -46,6 +46,13 @@ fn break_next_and_list_follow_the_source_in_every_language() {
 }
 
 #[test]
+fn a_breakpoint_in_a_loop_is_met_on_every_turn() {
+    let commands = ["break a.b:2", "ignore 1 100", "run", "info breakpoints"];
+    let Some(transcript) = session("a.b", "+++++[\n>+<-\n]\n", &[], &commands) else { return };
+    expect_in_order(&transcript, &["already hit 5 times"]);
+}
+
+#[test]
 fn a_backtrace_names_the_functions_and_their_callers_lines() {
     let source = "\
 Define a function called Count down from _n that takes a number called _n.

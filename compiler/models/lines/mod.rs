@@ -38,7 +38,7 @@ impl Graph {
 }
 
 impl Model for Graph {
-    fn optimise(&mut self, level: Level) {
+    fn optimise(&mut self, level: Level, _: bool) {
         optimise::run(self, level);
     }
 

@@ -48,11 +48,13 @@ struct TapeModel {
 }
 
 impl Model for TapeModel {
-    fn optimise(&mut self, level: Level) {
+    fn optimise(&mut self, level: Level, is_debugged: bool) {
         let machine = &self.program.machine;
         let commands = std::mem::take(&mut self.program.commands);
         let tree = tree::build(commands, machine, level);
-        self.nodes = optimise::passes(level).iter().fold(tree, |nodes, pass| pass(nodes, machine));
+        // Even the lowest level skips turns of a loop, which someone who steps through it must see.
+        let passes = if is_debugged && level == Level::None { &[] } else { optimise::passes(level) };
+        self.nodes = passes.iter().fold(tree, |nodes, pass| pass(nodes, machine));
     }
 
     fn listing(&self, sources: &Sources) -> String {

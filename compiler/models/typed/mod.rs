@@ -20,7 +20,7 @@ use crate::backend::{Level, Module};
 use crate::source::Sources;
 
 impl Model for Program {
-    fn optimise(&mut self, level: Level) {
+    fn optimise(&mut self, level: Level, _: bool) {
         if level >= Level::Basic {
             constants::propagate(self);
         }
