@@ -1,6 +1,7 @@
 //! Cranelift, set up for a target. It knows no language and no model.
 
 mod builder;
+mod compact;
 mod debug;
 mod isa;
 mod module;

@@ -55,7 +55,7 @@ impl<'a> Module<'a> {
             sources,
             object,
             debug_info: debug_info.transpose().map_err(internal_error)?,
-            workers: Workers::new(isa.clone(), settings.product == Product::Assembly),
+            workers: Workers::new(isa.clone(), &settings),
             isa,
             constants: FxHashMap::default(),
             declared_functions: 0,
@@ -190,17 +190,16 @@ impl<'a> Module<'a> {
         }
     }
 
-    fn place(&mut self, Compiled { definition, code, relocations }: Compiled) -> Result<(), String> {
-        if let Some(assembly) = &code.vcode {
+    fn place(&mut self, Compiled { definition, details, code }: Compiled) -> Result<(), String> {
+        if let Some(assembly) = &details.vcode {
             let line = self.sources.locate(definition.span.start).line;
             self.listing += &format!("; {}, from line {line}\n{assembly}\n", definition.name);
         }
         if let Some(debug_info) = &mut self.debug_info {
-            debug_info.add_function(definition.id, &definition.name, definition.span, &code, &*self.isa);
+            debug_info.add_function(definition.id, &definition.name, definition.span, &details, &*self.isa);
         }
-        let alignment = code.buffer.alignment.into();
         self.object
-            .define_function_bytes(definition.id, alignment, code.code_buffer(), &relocations)
+            .define_function_bytes(definition.id, code.alignment as u64, &code.bytes, &code.relocations)
             .map_err(|error| error.to_string())
     }
 

@@ -1,5 +1,7 @@
 //! Compiles functions on other threads while the next ones are still being built.
 
+use super::compact::{self, MachineCode};
+use super::{Level, Product, Settings};
 use crate::source::Span;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::Function;
@@ -25,8 +27,9 @@ pub(super) struct Definition {
 
 pub(super) struct Compiled {
     pub definition: Definition,
-    pub code: CompiledCode,
-    pub relocations: Vec<ModuleReloc>,
+    /// For listings and debuggers.
+    pub details: CompiledCode,
+    pub code: MachineCode,
 }
 
 /// Results come back in order, at moments that depend on the program alone, so builds are reproducible.
@@ -51,13 +54,18 @@ type Job = (Batch, Sender<Results>);
 struct Compiler {
     isa: OwnedTargetIsa,
     disassembles: bool,
+    compacts: bool,
 }
 
 impl Workers {
-    pub fn new(isa: OwnedTargetIsa, disassembles: bool) -> Self {
+    pub fn new(isa: OwnedTargetIsa, settings: &Settings) -> Self {
+        let disassembles = settings.product == Product::Assembly;
+        // Debug information describes the code as Cranelift laid it out.
+        let compacts =
+            settings.target.architecture() == "x86_64" && settings.level > Level::None && !settings.debug_info;
         let (jobs, queue) = mpsc::channel();
         Self {
-            compiler: Compiler { isa, disassembles },
+            compiler: Compiler { isa, disassembles, compacts },
             batch: Vec::new(),
             batch_instructions: 0,
             pending: VecDeque::new(),
@@ -135,10 +143,15 @@ impl Compiler {
             if let Err(error) = context.compile(&*self.isa, &mut ControlPlane::default()) {
                 return Err(format!("in {}: {:?}", definition.name, error.inner));
             }
-            let code = context.take_compiled_code().expect("it has just been compiled");
+            let details = context.take_compiled_code().expect("it has just been compiled");
             let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, definition.id);
-            let relocations = code.buffer.relocs().iter().map(relocate).collect();
-            Ok(Compiled { definition, code, relocations })
+            let code = MachineCode {
+                bytes: details.code_buffer().to_vec(),
+                alignment: details.buffer.alignment as usize,
+                relocations: details.buffer.relocs().iter().map(relocate).collect(),
+            };
+            let code = self.compacts.then(|| compact::rewrite(&code)).flatten().unwrap_or(code);
+            Ok(Compiled { definition, details, code })
         };
         batch.into_iter().map(compile).collect()
     }

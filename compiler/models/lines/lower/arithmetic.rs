@@ -25,7 +25,8 @@ impl Lowering<'_, '_, '_> {
         needed: Option<graph::Value>,
         span: Span,
     ) -> Value {
-        let checks = self.graph.machine.word == Word::Checked64 && !self.tracker.apply(operator, operands).1;
+        let fits = self.tracker.apply(operator, operands).1;
+        let checks = self.graph.machine.word == Word::Checked64 && !fits;
         let (result, overflowed) = match (operator, operands) {
             (Operator::Add, [Constant(constant), other] | [other, Constant(constant)]) => {
                 self.add_constant(other, constant, checks)
@@ -39,7 +40,7 @@ impl Lowering<'_, '_, '_> {
             (Operator::Divide | Operator::Remainder, _) => (self.divide(operator, operands, checks, span), None),
             _ => {
                 let holds = self.test(operator, operands);
-                (self.builder.ins().uextend(self.word, holds), None)
+                (self.builder.ins().uextend(WORD, holds), None)
             }
         };
         match (overflowed, needed) {
@@ -50,7 +51,7 @@ impl Lowering<'_, '_, '_> {
                 lowering.builder.fail_if(needed, span, Fault::Overflow.message());
             }),
         }
-        result
+        if self.stored == WORD || fits { result } else { self.builder.ins().band_imm_u(result, i64::from(u16::MAX)) }
     }
 
     /// Whether a value is not 0.
@@ -58,7 +59,7 @@ impl Lowering<'_, '_, '_> {
         self.test(Operator::NotEqual, [value, Constant(0)])
     }
 
-    /// Compares `value - start` with `limit`, in 64 bits.
+    /// Compares `value - start` with `limit`.
     pub(super) fn compare_from(&mut self, condition: IntCC, value: Value, start: i64, limit: i64) -> Value {
         let distance = if start == 0 {
             value
@@ -70,8 +71,7 @@ impl Lowering<'_, '_, '_> {
         self.builder.ins().icmp(condition, distance, limit)
     }
 
-    fn test(&mut self, operator: Operator, operands: Operands) -> Value {
-        let is_signed = self.word == WORD;
+    pub(super) fn test(&mut self, operator: Operator, operands: Operands) -> Value {
         let condition = match operator {
             Operator::And | Operator::Or => {
                 let [left, right] = operands.map(|operand| self.truth(operand));
@@ -82,10 +82,8 @@ impl Lowering<'_, '_, '_> {
                     instruction.bor(left, right)
                 };
             }
-            Operator::Less if is_signed => IntCC::SignedLessThan,
-            Operator::Less => IntCC::UnsignedLessThan,
-            Operator::Greater if is_signed => IntCC::SignedGreaterThan,
-            Operator::Greater => IntCC::UnsignedGreaterThan,
+            Operator::Less => IntCC::SignedLessThan,
+            Operator::Greater => IntCC::SignedGreaterThan,
             Operator::Equal => IntCC::Equal,
             _ => IntCC::NotEqual,
         };

@@ -4,6 +4,7 @@ use super::layout::ENTRY_BITS;
 use super::registers::Region;
 use super::{ENTRY, Lowering, branch_by_table};
 use crate::backend::Level;
+use crate::models::lines::Operator;
 use crate::models::lines::graph::{self, BlockId, Cell, Exit};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -30,7 +31,7 @@ impl Lowering<'_, '_, '_> {
 
         for (id, index) in part.blocks.clone().zip(0..) {
             self.builder.switch_to_block(self.blocks[index]);
-            self.block(id);
+            self.block(id, id);
         }
     }
 
@@ -44,7 +45,8 @@ impl Lowering<'_, '_, '_> {
         self.builder.enter_sealed(next);
     }
 
-    fn block(&mut self, id: BlockId) {
+    /// `place` is the block whose code this is, or ends.
+    fn block(&mut self, id: BlockId, place: BlockId) {
         let block = &self.graph.blocks[id];
         self.current = id;
         self.results.clear();
@@ -57,10 +59,14 @@ impl Lowering<'_, '_, '_> {
             self.tracker.step(instruction);
         }
         match block.exit {
-            Exit::Goto(target) if self.repeats_test(target) => self.block(target),
+            Exit::Goto(target) if self.repeats_test(target) => self.block(target, place),
             Exit::Goto(target) => self.go(self.region(), target),
-            Exit::Branch(condition, targets) => {
-                let condition = self.truth(condition);
+            Exit::Branch(condition, mut targets) => {
+                // The first edge's moves follow the branch, so a loop takes one jump a turn if that edge goes back.
+                let swaps = targets[1] <= place && targets[0] > place;
+                targets.rotate_left(swaps.into());
+                let operator = if swaps { Operator::Equal } else { Operator::NotEqual };
+                let condition = self.test(operator, [condition, graph::Value::Constant(0)]);
                 self.branch(self.region(), &targets, |lowering, targets| {
                     lowering.builder.ins().brif(condition, targets[0], &[], targets[1], &[]);
                 });
@@ -128,7 +134,6 @@ impl Lowering<'_, '_, '_> {
     fn jump(&mut self, line: graph::Value, span: Span) {
         let table = self.data.jump_table.filter(|_| matches!(line, graph::Value::Result(_)));
         let line = self.value(line);
-        let line = self.widen(line);
         let fail = |builder: &mut crate::backend::Builder| {
             let place = builder.place(span);
             builder.call_runtime(lines::FAIL_JUMP, &[line, place]);

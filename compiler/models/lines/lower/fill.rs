@@ -10,11 +10,9 @@ use esoc_runtime::lines::{FILL, FILL_CHUNK};
 
 impl Lowering<'_, '_, '_> {
     pub(super) fn fill_array(&mut self, fill: Fill, operands: [graph::Value; 2]) -> Value {
-        let [counter, limit] = operands.map(|operand| self.value(operand));
-        let one = self.value(graph::Value::Constant(1));
-        let reached = self.builder.ins().isub(limit, one);
-        let (from, to) = (self.widen(counter), self.widen(reached));
-        let (offset, bytes) = (i64::from(fill.offset), i64::from(self.word.bytes()));
+        let [from, limit] = operands.map(|operand| self.value(operand));
+        let to = self.builder.ins().iadd_imm_s(limit, -1);
+        let (offset, bytes) = (i64::from(fill.offset), i64::from(self.stored.bytes()));
 
         // The counts whose word is in memory, and those whose word must be left alone.
         let room = (i64::from(self.graph.machine.cells) - offset).clamp(0, Interval::any(self.graph.machine.word).high);
@@ -33,15 +31,20 @@ impl Lowering<'_, '_, '_> {
             tests.push(self.builder.ins().bor(is_above, is_below));
         }
         let is_safe = tests[1..].iter().fold(tests[0], |all, &test| self.builder.ins().band(all, test));
-        self.builder.rarely(is_safe, |builder| {
+        self.rarely(is_safe, |lowering| {
+            // A value that lives across a call may be left on the stack for the whole loop.
+            let region = lowering.region();
+            region.cells().filter(|&cell| region.changes(cell)).for_each(|cell| lowering.spill(cell));
+            let builder = &mut *lowering.builder;
             let (size, offset) = (builder.word(bytes), builder.word(offset));
             let first = builder.ins().iadd(from, offset);
             let [start, length] = [first, count].map(|words| builder.ins().imul(words, size));
-            let start = builder.ins().iadd(self.memory, start);
-            let ones = if self.word == WORD { 1 } else { 0x0001_0001_0001_0001 };
+            let start = builder.ins().iadd(lowering.memory, start);
+            let ones = if lowering.stored == WORD { 1 } else { 0x0001_0001_0001_0001 };
             let pattern = builder.word(ones * i64::from(fill.value));
             builder.call_runtime(FILL, &[start, length, pattern]);
+            region.cells().for_each(|cell| lowering.reload(cell));
         });
-        self.builder.ins().select(is_safe, reached, counter)
+        self.builder.ins().select(is_safe, to, from)
     }
 }

@@ -1,7 +1,6 @@
 //! The instructions within a block.
 
 use super::Lowering;
-use crate::backend::WORD;
 use crate::models::lines::graph::{self, Instruction};
 use crate::models::lines::{Input, Output};
 use crate::source::Span;
@@ -39,19 +38,13 @@ impl Lowering<'_, '_, '_> {
 
     pub(super) fn value(&mut self, value: graph::Value) -> Value {
         match value {
-            graph::Value::Constant(constant) => self.builder.ins().iconst(self.word, constant),
+            graph::Value::Constant(constant) => self.builder.word(constant),
             graph::Value::Result(index) => self.results[index].expect("the instruction has a result"),
         }
     }
 
-    /// From the machine's word to 64 bits.
-    pub(super) fn widen(&mut self, value: Value) -> Value {
-        if self.word == WORD { value } else { self.builder.ins().uextend(WORD, value) }
-    }
-
     fn write(&mut self, output: Output, value: graph::Value, span: Span) {
-        let value = self.value(value);
-        let (value, place) = (self.widen(value), self.builder.place(span));
+        let (value, place) = (self.value(value), self.builder.place(span));
         match output {
             Output::Signs => self.builder.call_runtime(lines::WRITE_SIGNS, &[value, place]),
             Output::Byte => self.builder.call_runtime(console::WRITE_BYTE, &[value, place]),
@@ -64,14 +57,13 @@ impl Lowering<'_, '_, '_> {
 
     fn read(&mut self, input: Input, span: Span) -> Value {
         let place = self.builder.place(span);
-        let value = match input {
+        match input {
             Input::Signs => self.builder.ask_runtime(lines::READ_SIGNS, &[place]),
             Input::Decimal => self.builder.ask_runtime(lines::READ_DIGITS, &[place]),
             Input::Byte => {
                 let at_end = self.builder.word(0);
                 self.builder.ask_runtime(console::READ_BYTE, &[at_end, place])
             }
-        };
-        if self.word == WORD { value } else { self.builder.ins().ireduce(self.word, value) }
+        }
     }
 }

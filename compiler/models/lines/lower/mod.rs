@@ -35,7 +35,7 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
         module.constant(&entries)
     });
     // What a debugger can look at.
-    let variables = module.zeroed("variables", graph.variables as usize * word_type(graph).bytes() as usize);
+    let variables = module.zeroed("variables", graph.variables as usize * stored_type(graph).bytes() as usize);
     let memory = module.zeroed("memory", WORD.bytes() as usize);
     let line = is_stepped.then(|| module.zeroed("line", WORD.bytes() as usize));
 
@@ -54,7 +54,7 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
                 registers: &registers,
                 ranges: &ranges,
                 tracker: ranges.enter(part.blocks.start),
-                word: word_type(graph),
+                stored: stored_type(graph),
                 data: Data { jump_table, line },
                 variables: parameters[2],
                 memory: parameters[1],
@@ -82,7 +82,8 @@ struct Lowering<'l, 'f, 'a> {
     ranges: &'l Ranges,
     /// Keeps pace with the instructions of the current block.
     tracker: Tracker<'l>,
-    word: Type,
+    /// A word's type in memory. In a register every word has 64 bits.
+    stored: Type,
     data: Data,
     /// The addresses of the memory and of the variables.
     memory: ir::Value,
@@ -104,7 +105,7 @@ struct Data {
 }
 
 fn main(builder: &mut Builder, graph: &Graph, functions: &[FuncId], memory_symbol: DataId, variables: DataId) {
-    let bytes = i64::from(reachable_words(graph)) * i64::from(word_type(graph).bytes());
+    let bytes = i64::from(reachable_words(graph)) * i64::from(stored_type(graph).bytes());
     let arguments = [builder.word(bytes), builder.place(Span::default())];
     let memory = builder.ask_runtime(esoc_runtime::memory::RESERVE, &arguments);
     let symbol = builder.address_of(memory_symbol);
@@ -139,11 +140,16 @@ fn reachable_words(graph: &Graph) -> u32 {
     graph.instructions().map(reach).fold(LEAST, u32::max)
 }
 
-fn word_type(graph: &Graph) -> Type {
+fn stored_type(graph: &Graph) -> Type {
     if graph.machine.word == Word::Unsigned16 { types::I16 } else { types::I64 }
 }
 
 fn branch_by_table(builder: &mut Builder, index: ir::Value, targets: &[ir::Block], default: ir::Block) {
+    // Without a table, the function's code can be compacted.
+    if let [only] = *targets {
+        builder.ins().brif(index, default, &[], only, &[]);
+        return;
+    }
     let targets: Vec<_> = targets.iter().map(|&target| builder.func.dfg.block_call(target, &[])).collect();
     let default = builder.func.dfg.block_call(default, &[]);
     let table = builder.create_jump_table(JumpTableData::new(default, &targets));

@@ -40,15 +40,15 @@ impl<'l> Lowering<'l, '_, '_> {
     pub(super) fn load(&mut self, address: graph::Value, span: Span) -> Value {
         let is_stale = self.held_words().any(|cell| self.region().changes(cell));
         let pointer = self.pointer(address, is_stale, span, |_, _| {});
-        self.builder.ins().load(self.word, MemFlagsData::trusted(), pointer, 0)
+        self.read_word(pointer, 0)
     }
 
     pub(super) fn store(&mut self, address: graph::Value, value: Value, span: Span) {
         let pointer = self.pointer(address, true, span, |lowering, pointer| {
-            lowering.builder.ins().store(MemFlagsData::trusted(), value, pointer, 0);
+            lowering.write_word(value, pointer, 0);
             lowering.held_words().for_each(|cell| lowering.reload(cell));
         });
-        self.builder.ins().store(MemFlagsData::trusted(), value, pointer, 0);
+        self.write_word(value, pointer, 0);
     }
 
     /// Copies a cell from its register to its storage.
@@ -84,10 +84,9 @@ impl<'l> Lowering<'l, '_, '_> {
             window.filter(|&(start, end)| minds_held && range.meet(Interval::new(start.into(), end.into())).is_some());
         let window = window.map(|(start, end)| (if start < NEAR_ZERO { 0 } else { start }, end));
         let address = self.value(index);
-        let address = self.widen(address);
         let pointer = match (self.array_element(index), window) {
             (Some((element, start, true)), _) => self.element_pointer(element, start),
-            (Some((element, start, false)), Some((_, end))) if self.word != WORD && start > end.into() => {
+            (Some((element, start, false)), Some((_, end))) if self.stored != WORD && start > end.into() => {
                 return self.pointer_above_held(element, start, when_held);
             }
             _ => self.element_pointer(address, 0),
@@ -141,16 +140,15 @@ impl<'l> Lowering<'l, '_, '_> {
         let ([element, graph::Value::Constant(start)] | [graph::Value::Constant(start), element]) = operands else {
             return None;
         };
-        let element = self.value(element);
-        Some((self.widen(element), start, self.tracker.apply(Operator::Add, operands).1))
+        Some((self.value(element), start, self.tracker.apply(Operator::Add, operands).1))
     }
 
     /// The start becomes the displacement of the instruction that uses the pointer.
     fn element_pointer(&mut self, element: Value, start: i64) -> Value {
-        let shift = self.builder.word(self.word.bytes().ilog2().into());
+        let shift = self.builder.word(self.stored.bytes().ilog2().into());
         let offset = self.builder.ins().ishl(element, shift);
         let pointer = self.builder.ins().iadd(self.memory, offset);
-        let displacement = self.builder.word(start.wrapping_mul(self.word.bytes().into()));
+        let displacement = self.builder.word(start.wrapping_mul(self.stored.bytes().into()));
         self.builder.ins().iadd(pointer, displacement)
     }
 
@@ -174,17 +172,27 @@ impl<'l> Lowering<'l, '_, '_> {
     }
 
     fn register(&mut self, cell: Cell) -> Variable {
-        *self.held.entry(cell).or_insert_with(|| self.builder.declare_var(self.word))
+        *self.held.entry(cell).or_insert_with(|| self.builder.declare_var(WORD))
     }
 
     fn read_storage(&mut self, cell: Cell) -> Value {
         let (base, offset) = self.storage(cell);
-        self.builder.ins().load(self.word, MemFlagsData::trusted(), base, offset)
+        self.read_word(base, offset)
     }
 
     fn write_storage(&mut self, cell: Cell, value: Value) {
         let (base, offset) = self.storage(cell);
-        self.builder.ins().store(MemFlagsData::trusted(), value, base, offset);
+        self.write_word(value, base, offset);
+    }
+
+    fn read_word(&mut self, base: Value, offset: i32) -> Value {
+        let word = self.builder.ins().load(self.stored, MemFlagsData::trusted(), base, offset);
+        if self.stored == WORD { word } else { self.builder.ins().uextend(WORD, word) }
+    }
+
+    fn write_word(&mut self, value: Value, base: Value, offset: i32) {
+        let word = if self.stored == WORD { value } else { self.builder.ins().ireduce(self.stored, value) };
+        self.builder.ins().store(MemFlagsData::trusted(), word, base, offset);
     }
 
     fn storage(&mut self, cell: Cell) -> (Value, i32) {
@@ -192,7 +200,7 @@ impl<'l> Lowering<'l, '_, '_> {
             Cell::Variable(index) => (self.variables, index),
             Cell::Word(address) => (self.memory, address),
         };
-        let offset = i64::from(index) * i64::from(self.word.bytes());
+        let offset = i64::from(index) * i64::from(self.stored.bytes());
         match i32::try_from(offset) {
             Ok(offset) => (base, offset),
             Err(_) => {

@@ -1,0 +1,90 @@
+//! Shortens x86-64 code and aligns its inner loops. Cranelift does neither, and a hot loop runs
+//! about a tenth faster for taking fewer cache lines.
+//!
+//! ```text
+//! 38: add rdx, 1     (7 bytes)           38: nop            (8 bytes)
+//! 3f: cmp rdx, rsi                 =>    40: add rdx, 1     (4 bytes)
+//! 42: jl 38          (6 bytes)           44: cmp rdx, rsi
+//!                                        47: jl 40          (2 bytes)
+//! ```
+
+mod decode;
+mod place;
+#[cfg(test)]
+mod tests;
+
+use cranelift_module::ModuleReloc;
+use decode::{Form, Instruction};
+use place::{LINE_BYTES, Placement};
+use std::iter;
+
+/// The instruction of each length from 1 up that does nothing.
+const FILLERS: [&[u8]; 8] = [
+    &[0x90],
+    &[0x66, 0x90],
+    &[0x0F, 0x1F, 0],
+    &[0x0F, 0x1F, 0x40, 0],
+    &[0x0F, 0x1F, 0x44, 0, 0],
+    &[0x66, 0x0F, 0x1F, 0x44, 0, 0],
+    &[0x0F, 0x1F, 0x80, 0, 0, 0, 0],
+    &[0x0F, 0x1F, 0x84, 0, 0, 0, 0, 0],
+];
+
+/// One function: its instructions, and then its constants.
+#[derive(Clone)]
+pub(super) struct MachineCode {
+    pub bytes: Vec<u8>,
+    pub alignment: usize,
+    pub relocations: Vec<ModuleReloc>,
+}
+
+/// Gives nothing for a function that holds a jump table, or anything else that is not understood.
+pub(super) fn rewrite(code: &MachineCode) -> Option<MachineCode> {
+    let (instructions, old_end) = decode::instructions(code)?;
+    let placement = Placement::find(&instructions)?;
+    let constants = &code.bytes[old_end..];
+    // Moving the constants by a multiple of the alignment keeps each of them aligned.
+    let gap = if constants.is_empty() { 0 } else { old_end.wrapping_sub(placement.end) % code.alignment };
+    let constants_start = placement.end + gap;
+
+    let mut bytes = Vec::with_capacity(constants_start + constants.len());
+    for (index, Instruction { form, .. }) in instructions.iter().enumerate() {
+        let start = placement.starts[index];
+        fill(&mut bytes, start);
+        let end = start + form.length(placement.is_long[index]);
+        let distance_to = |target: usize| (target.wrapping_sub(end) as i32).to_le_bytes();
+        match *form {
+            Form::Fixed(kept) => bytes.extend(kept),
+            Form::Narrowed(shorter) => bytes.extend(shorter),
+            Form::Constant { kept, field, target } => {
+                bytes.extend(kept);
+                bytes[start + field..][..4].copy_from_slice(&distance_to(target - old_end + constants_start));
+            }
+            Form::Jump { condition, target } => {
+                let distance = distance_to(placement.starts[target]);
+                match (condition, placement.is_long[index]) {
+                    (None, false) => bytes.extend([0xEB, distance[0]]),
+                    (None, true) => bytes.extend([0xE9].into_iter().chain(distance)),
+                    (Some(condition), false) => bytes.extend([0x70 | condition, distance[0]]),
+                    (Some(condition), true) => bytes.extend([0x0F, 0x80 | condition].into_iter().chain(distance)),
+                }
+            }
+        }
+    }
+    bytes.extend(iter::repeat_n(0, gap).chain(constants.iter().copied()));
+
+    let mut relocations = code.relocations.clone();
+    for relocation in &mut relocations {
+        let offset = relocation.offset as usize;
+        let index = instructions.partition_point(|instruction| instruction.start <= offset) - 1;
+        relocation.offset = (offset - instructions[index].start + placement.starts[index]) as u32;
+    }
+    let alignment = if placement.has_loops { code.alignment.max(LINE_BYTES) } else { code.alignment };
+    Some(MachineCode { bytes, alignment, relocations })
+}
+
+fn fill(bytes: &mut Vec<u8>, end: usize) {
+    while bytes.len() < end {
+        bytes.extend(FILLERS[(end - bytes.len()).min(FILLERS.len()) - 1]);
+    }
+}
