@@ -2,7 +2,9 @@
 
 use super::{Module, WORD};
 use crate::source::Span;
-use cranelift_codegen::ir::{Block, FuncRef, GlobalValue, InstBuilder, SourceLoc, TrapCode, Value};
+use cranelift_codegen::ir::{
+    Block, FuncRef, GlobalValue, InstBuilder, MemFlagsData, Opcode, SourceLoc, TrapCode, Value,
+};
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{DataId, FuncId, Module as _};
@@ -33,6 +35,17 @@ enum Failure {
 impl<'f, 'a> Builder<'f, 'a> {
     pub fn word(&mut self, value: i64) -> Value {
         self.ins().iconst(WORD, value)
+    }
+
+    /// The same word, for a variable that a loop changes. Cranelift would compute a sum afresh after
+    /// the loop, which keeps the old value alive and costs a move and a jump on each turn. A cast
+    /// hides the sum, and emits nothing.
+    pub fn settled(&mut self, value: Value) -> Value {
+        let opcode = self.func.dfg.value_def(value).inst().map(|instruction| self.func.dfg.insts[instruction].opcode());
+        match opcode {
+            Some(Opcode::Iadd | Opcode::Isub) => self.ins().bitcast(WORD, MemFlagsData::new(), value),
+            _ => value,
+        }
     }
 
     /// Marks the instructions that follow as coming from `span`, for debuggers.

@@ -53,12 +53,21 @@ impl Interval {
         let fits = (clamped.low.into(), clamped.high.into()) == (low, high);
         match word {
             _ if fits => (clamped, true),
+            Word::Checked64 if operator == Operator::Multiply && right.low == right.high => {
+                (clamped.multiples_of(right.low), false)
+            }
             Word::Checked64 => (clamped, false),
             Word::Unsigned16 if low >> 16 == high >> 16 => {
                 (Self::new((low as u16).into(), (high as u16).into()), false)
             }
             _ => (any, false),
         }
+    }
+
+    /// A product by a constant that does not overflow often stops short of the end of the range.
+    fn multiples_of(self, factor: i64) -> Self {
+        let toward_zero = |bound: i64| bound - bound.checked_rem(factor).unwrap_or(0);
+        Self::new(toward_zero(self.low), toward_zero(self.high))
     }
 
     /// What is left once a comparison with one of `other` is known to have given `holds`.
@@ -90,7 +99,7 @@ mod tests {
         let number = || prop_oneof![-4..5_i64, any::<i64>(), i64::MIN..i64::MIN + 2, i64::MAX - 1..=i64::MAX];
         let word = select(&[Word::Unsigned16, Word::Wrapping64, Word::Checked64][..]);
         let operator = select(&[Add, Multiply, Divide, Remainder, Less, Greater, Equal, NotEqual][..]);
-        let triple = || [number(), number(), number()];
+        let triple = || prop_oneof![3 => [number(), number(), number()], 1 => number().prop_map(|only| [only; 3])];
         for_all(20_000, (word, operator, triple(), triple()), |(word, operator, left, right)| {
             let [(a, left), (b, right)] = [left, right].map(|values| {
                 let mut values = values.map(|value| if word == Word::Unsigned16 { value & 0xFFFF } else { value });

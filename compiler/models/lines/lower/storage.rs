@@ -31,7 +31,7 @@ impl<'l> Lowering<'l, '_, '_> {
 
     pub(super) fn set(&mut self, cell: Cell, value: Value) {
         if self.region().holds(cell) {
-            let register = self.register(cell);
+            let (register, value) = (self.register(cell), self.builder.settled(value));
             return self.builder.def_var(register, value);
         }
         self.write_storage(cell, value);

@@ -1,7 +1,6 @@
 //! Reading and writing slots, in memory or in registers.
 
 use super::Lowering;
-use crate::backend::WORD;
 use crate::models::tape::slots::{Slot, SlotMap};
 use crate::models::tape::summary::{Access, Write};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -89,9 +88,7 @@ impl Lowering<'_, '_, '_, '_> {
     }
 
     pub(super) fn set_index(&mut self, index: Value) {
-        // The cast emits nothing. It stops Cranelift folding this sum into later ones, which would
-        // keep the old index alive and cost a loop a move and a jump on each turn.
-        let index = self.builder.ins().bitcast(WORD, MemFlagsData::new(), index);
+        let index = self.builder.settled(index);
         self.builder.def_var(self.index, index);
         self.origin = None;
     }

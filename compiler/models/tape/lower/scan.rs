@@ -74,8 +74,8 @@ impl Lowering<'_, '_, '_, '_> {
         let vector_type = self.cell_type.by(lanes as u32).expect("every target with vectors has 128-bit ones");
         let own_lane = if stride > 0 { 0 } else { lanes - 1 };
         let cells = self.load(test.shifted(-own_lane, self.machine), vector_type);
-        let zero = self.constant(0);
-        let zeros = self.builder.ins().splat(vector_type, zero);
+        let zeros = self.builder.func.dfg.constants.insert([0; VECTOR_BYTES as usize][..].into());
+        let zeros = self.builder.ins().vconst(vector_type, zeros);
         let are_zero = self.builder.ins().icmp(IntCC::Equal, cells, zeros);
         let bits = self.builder.ins().vhigh_bits(types::I32, are_zero);
         let probed = (0..probes).fold(0, |mask, probe| mask | 1 << (own_lane + probe * stride));

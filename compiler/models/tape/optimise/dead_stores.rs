@@ -1,4 +1,5 @@
-//! Removes stores that nothing reads. Checks are nodes of their own, so none goes with a store.
+//! Removes stores that nothing reads, and moves into an if those that only it needs. Checks are
+//! nodes of their own, so none goes with a store.
 //!
 //! ```text
 //! [0] = 1, [1] = 2     [1] = 2
@@ -9,6 +10,7 @@ use crate::models::tape::Machine;
 use crate::models::tape::ir::{Body, Condition, Kind, Loop, Node, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::{Slot, SlotMap};
+use crate::source::Span;
 
 /// The set is copied at every branch, so it stays small.
 const SLOT_LIMIT: usize = 64;
@@ -19,10 +21,34 @@ pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
 
 /// Goes backwards, taking `live` from the end of the nodes to their start.
 fn sweep(nodes: Vec<Node>, live: &mut Liveness, machine: &Machine) -> Vec<Node> {
-    let kept = nodes.into_iter().rev().filter_map(|node| Some(sweep_one(node.kind, live, machine)?.at(node.span)));
-    let mut kept: Vec<Node> = kept.collect();
+    let mut kept: Vec<Node> = Vec::with_capacity(nodes.len());
+    // If the next node is an if, what is live on the way round it.
+    let mut next_bypass = None;
+    for Node { kind, span } in nodes.into_iter().rev() {
+        let bypass = live.bypassing(&kind);
+        let Some(mut kind) = sweep_one(kind, live, machine) else { continue };
+        if let (Kind::Update(stores), Some(bypass)) = (&mut kind, std::mem::replace(&mut next_bypass, bypass)) {
+            let branch = kept.pop().expect("the if was kept");
+            kept.push(sink(stores, span, branch, &bypass));
+            if stores.is_empty() {
+                continue;
+            }
+        }
+        kept.push(kind.at(span));
+    }
     kept.reverse();
     kept
+}
+
+/// Moves into an if the stores of constants that only its body needs.
+fn sink(stores: &mut Stores, span: Span, branch: Node, bypass: &Liveness) -> Node {
+    let mut sunk = stores.clone();
+    sunk.retain(|slot, value| value.as_constant().is_some() && !bypass.is_live(slot));
+    if sunk.is_empty() {
+        return branch;
+    }
+    stores.retain(|slot, _| !sunk.contains(slot));
+    branch.map_body(|body| [Kind::Update(sunk).at(span)].into_iter().chain(body).collect())
 }
 
 fn sweep_one(mut kind: Kind, live: &mut Liveness, machine: &Machine) -> Option<Kind> {
@@ -89,6 +115,14 @@ impl Liveness {
 
     fn read(&mut self, value: &Polynomial) {
         value.slots().for_each(|slot| self.set(slot, true));
+    }
+
+    /// What is live before an if whose body is skipped.
+    fn bypassing(&self, kind: &Kind) -> Option<Self> {
+        let Kind::If(condition, _) = kind else { return None };
+        let mut live = self.clone();
+        condition.value().into_iter().for_each(|value| live.read(value));
+        Some(live)
     }
 
     /// Drops the dead stores. None if that is all of them.

@@ -1,5 +1,6 @@
 //! The passes over the tree. Each keeps a program's output, its errors and its endless loops.
 
+mod arms;
 mod checks;
 mod closed_form;
 mod dead_stores;
@@ -31,7 +32,7 @@ pub(super) fn passes(level: Level) -> &'static [Pass] {
             simplify::run,
             ladders::run,
             shortcuts::run,
-            simplify::run,
+            simplify::run_last,
             dead_stores::run,
             checks::run,
         ],

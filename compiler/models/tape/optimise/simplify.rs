@@ -10,6 +10,7 @@
 //! write [1]
 //! ```
 
+use super::arms::Arms;
 use super::closed_form;
 use super::facts::Facts;
 use crate::models::tape::interpreter::console_bytes;
@@ -24,41 +25,54 @@ use crate::source::Span;
 const PENDING_LIMIT: usize = 32;
 
 pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
-    simplify(nodes, Facts::at_start(machine), machine).0
+    Simplifier::new(machine, false, Facts::at_start(machine)).simplify(nodes).0
 }
 
-/// Gives the simpler nodes, and what is known after them.
-fn simplify(nodes: Vec<Node>, facts: Facts, machine: &Machine) -> (Vec<Node>, Facts) {
-    let mut simplifier = Simplifier {
-        machine,
-        facts,
-        done: Vec::new(),
-        checks: Vec::new(),
-        stores: Stores::default(),
-        stores_span: None,
-    };
-    simplifier.push_all(nodes);
-    simplifier.flush();
-    (simplifier.done, simplifier.facts)
+/// Also lets ifs adopt what follows them, which would hide the shapes that other passes look for.
+pub(super) fn run_last(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
+    Simplifier::new(machine, true, Facts::at_start(machine)).simplify(nodes).0
 }
 
 /// The code so far is `done`, then `checks`, then `stores`. The values in `facts`, and the slots in
 /// `checks` and `stores`, are those after `done`.
 struct Simplifier<'a> {
     machine: &'a Machine,
+    adopts: bool,
     facts: Facts,
     done: Vec<Node>,
     checks: Vec<(Check, Span)>,
     stores: Stores,
     stores_span: Option<Span>,
+    /// Present while the code so far ends with an if that may adopt.
+    arms: Option<Arms>,
 }
 
-impl Simplifier<'_> {
+impl<'a> Simplifier<'a> {
+    fn new(machine: &'a Machine, adopts: bool, facts: Facts) -> Self {
+        let (done, checks, stores, stores_span, arms) = Default::default();
+        Self { machine, adopts, facts, done, checks, stores, stores_span, arms }
+    }
+
+    /// Gives the simpler nodes, and what is known after them.
+    fn simplify(mut self, nodes: Vec<Node>) -> (Vec<Node>, Facts) {
+        self.push_all(nodes);
+        self.flush();
+        (self.done, self.facts)
+    }
+
+    fn simplify_body(&self, nodes: Vec<Node>, facts: Facts) -> (Vec<Node>, Facts) {
+        Self::new(self.machine, self.adopts, facts).simplify(nodes)
+    }
+
     fn push_all(&mut self, nodes: Vec<Node>) {
         nodes.into_iter().for_each(|node| self.push(node));
     }
 
-    fn push(&mut self, Node { kind, span }: Node) {
+    fn push(&mut self, node: Node) {
+        if let Some(arms) = self.arms.take().filter(|arms| arms.can_adopt(&node, self.machine.width)) {
+            return self.adopt(node, arms);
+        }
+        let Node { kind, span } = node;
         match kind {
             Kind::Update(stores) => self.update(&stores, span),
             Kind::Compute(operation, stores) => self.compute(&operation, &stores, span),
@@ -160,13 +174,13 @@ impl Simplifier<'_> {
             None => {
                 let mut facts = self.facts_after_stores();
                 facts.assume(condition, true);
-                let (body, facts) = simplify(body, facts, self.machine);
-                self.emit_branch(condition, body, &facts, span);
+                let (body, facts) = self.simplify_body(body, facts);
+                self.emit_branch(condition, body, facts, span);
             }
         }
     }
 
-    fn emit_branch(&mut self, condition: &Condition, body: Vec<Node>, facts_at_end: &Facts, span: Span) {
+    fn emit_branch(&mut self, condition: &Condition, body: Vec<Node>, taken: Facts, span: Span) {
         if self.needs_no_branch(condition, &body) {
             let guarded = body.into_iter().map(|mut node| {
                 if let Kind::Check(check) = &mut node.kind {
@@ -179,8 +193,19 @@ impl Simplifier<'_> {
         self.flush();
         let condition = self.resolve(|this| this.current_condition(condition));
         self.facts.assume(&condition, false);
-        self.facts.meet(facts_at_end);
+        let skipped = self.adopts.then(|| self.facts.clone());
+        self.facts.meet(&taken);
+        self.arms = skipped.map(|skipped| Arms { skipped, taken, adopted: 0 });
         self.done.push(Kind::If(condition, Body::new(body)).at(span));
+    }
+
+    fn adopt(&mut self, node: Node, Arms { skipped, taken, adopted }: Arms) {
+        let (nodes, taken) = self.simplify_body(vec![node], taken);
+        let branch = self.done.pop().expect("arms are those of the last node");
+        self.done.push(branch.map_body(|body| body.into_iter().chain(nodes).collect()));
+        self.facts = skipped.clone();
+        self.facts.meet(&taken);
+        self.arms = Some(Arms { skipped, taken, adopted: adopted + 1 });
     }
 
     /// Whether a body is only checks, and then stores that change nothing when the condition fails.
@@ -212,9 +237,9 @@ impl Simplifier<'_> {
         facts.survive(&body.summary);
         facts.stand_on(test);
         facts.assume(&condition, true);
-        let (body, mut facts) = simplify(body.nodes, facts, self.machine);
+        let (body, mut facts) = self.simplify_body(body.nodes, facts);
         if facts.value(test) == Some(0) {
-            return self.emit_branch(&condition, body, &facts, span);
+            return self.emit_branch(&condition, body, facts, span);
         }
         if let Some(closed) = closed_form::solve(test, &body, self.machine, span) {
             return self.branch(&condition, closed, span);

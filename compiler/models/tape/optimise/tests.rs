@@ -131,6 +131,8 @@ fn each_optimisation_shows_in_the_listing() {
         ("a loop that may leave the tape", ",[-<+>]"),
         ("a ladder", ",>,<[->+<[->+<[->+<[.[-]]]]]>."),
         ("a division", ",>,<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]>>>."),
+        ("an if that only follows another", ",[>,<[-]]>[.[-]]"),
+        ("a store that only an if needs", ",>,[-]+<[>[.+]<[-]]"),
         ("a scan", ",[>,]<[<]>>[>>]."),
         ("a loop that travels", ",[>,]<[-<<]."),
     ];

@@ -184,7 +184,10 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
 
     pub(super) fn put(&mut self, target: Target, value: Value) {
         match target {
-            Target::Register(variable) => self.builder.def_var(variable, value),
+            Target::Register(variable) => {
+                let value = self.builder.settled(value);
+                self.builder.def_var(variable, value);
+            }
             Target::Word(address, offset) => self.store(value, address, offset),
             Target::Byte(address) => _ = self.builder.ins().istore8(MemFlagsData::trusted(), value, address, 0),
         }
