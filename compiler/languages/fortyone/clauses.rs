@@ -93,6 +93,11 @@ impl<'a> Reader<'_, 'a> {
                 self.groups.iter_mut().for_each(|outside| outside.last_mut().expect("a parenthesis").span = span);
                 self.end(Ending::Period, span);
             }
+            Rule::odd_space => {
+                self.indent += if self.starts_line { text.chars().count() as u32 } else { 0 };
+                let error = self.sources.encoding_error(span).or_else(|| unfit_character(text, span));
+                self.diagnostics.report(error.expect("a space that is not ASCII is unfit"));
+            }
             Rule::EOI => self.end_text(span),
             _ => self.push(self.term(rule, text, span), span),
         }

@@ -39,6 +39,14 @@ fn a_string_in_a_legacy_encoding() {
 }
 
 #[test]
+fn a_no_break_space_causes_no_other_error() {
+    let source = "Define\u{A0}a function called F.\n\u{A0} Say 1.\n\u{2003}Say 2.\nF.";
+    let diagnostics = testing::diagnostics(source, &options());
+    assert_eq!(diagnostics.matches("error:").count(), 3, "{diagnostics}");
+    assert_eq!(diagnostics.matches("use an ordinary space").count(), 3, "{diagnostics}");
+}
+
+#[test]
 fn bodies() {
     insta::assert_snapshot!(explanations(&[
         "If true Say 1.",
