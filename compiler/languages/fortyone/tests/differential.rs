@@ -57,7 +57,7 @@ fn differential_arithmetic_at_the_edges_of_a_word() {
     }
     source += "  Say _a < _b. Say _a = _b.\n";
 
-    testing::for_all(3, vec((number(), number()), 1..400), |pairs| {
+    testing::for_all(60, vec((number(), number()), 1..20), |pairs| {
         let (mut input, mut expected) = (String::new(), String::new());
         for (left, right) in pairs.iter().filter(|(_, right)| right.show() != "0") {
             input += &format!("{}\n{}\n", left.show(), right.show());
