@@ -1,5 +1,5 @@
-//! Shortens x86-64 code and aligns its inner loops. Cranelift does neither, and a hot loop runs
-//! about a tenth faster for taking fewer cache lines.
+//! Shortens x86-64 code and aligns its inner loops. Cranelift does neither, and a hot loop is
+//! slower for each cache line that it takes.
 //!
 //! ```text
 //! 38: add rdx, 1     (7 bytes)           38: nop            (8 bytes)
@@ -31,7 +31,6 @@ const FILLERS: [&[u8]; 8] = [
 ];
 
 /// One function: its instructions, and then its constants.
-#[derive(Clone)]
 pub(super) struct MachineCode {
     pub bytes: Vec<u8>,
     pub alignment: usize,

@@ -143,7 +143,7 @@ impl Lowering<'_, '_, '_> {
         let is_before_start = self.compare_from(IntCC::SignedLessThan, line, 0, 1);
         self.builder.rarely(is_before_start, fail);
 
-        spills(self.region(), &Region::default()).for_each(|cell| self.spill(cell));
+        self.spill_all();
         let last = self.builder.word(self.graph.jump_table.len() as i64);
         let line = self.builder.ins().umin(line, last);
         let (table, width) = (self.builder.address_of(table), self.builder.word(ENTRY.bytes().into()));
@@ -152,6 +152,11 @@ impl Lowering<'_, '_, '_> {
         // Lines count from 1.
         let entry = self.builder.ins().load(ENTRY, MemFlagsData::trusted(), row, -(ENTRY.bytes() as i32));
         self.builder.ins().jump(self.dispatch, &[entry.into()]);
+    }
+
+    /// Brings storage up to date with every register.
+    pub(super) fn spill_all(&mut self) {
+        spills(self.region(), &Region::default()).for_each(|cell| self.spill(cell));
     }
 
     fn own_block(&self, id: BlockId) -> Option<Block> {

@@ -33,8 +33,7 @@ impl Lowering<'_, '_, '_> {
         let is_safe = tests[1..].iter().fold(tests[0], |all, &test| self.builder.ins().band(all, test));
         self.rarely(is_safe, |lowering| {
             // A value that lives across a call may be left on the stack for the whole loop.
-            let region = lowering.region();
-            region.cells().filter(|&cell| region.changes(cell)).for_each(|cell| lowering.spill(cell));
+            lowering.spill_all();
             let builder = &mut *lowering.builder;
             let (size, offset) = (builder.word(bytes), builder.word(offset));
             let first = builder.ins().iadd(from, offset);
@@ -43,7 +42,7 @@ impl Lowering<'_, '_, '_> {
             let ones = if lowering.stored == WORD { 1 } else { 0x0001_0001_0001_0001 };
             let pattern = builder.word(ones * i64::from(fill.value));
             builder.call_runtime(FILL, &[start, length, pattern]);
-            region.cells().for_each(|cell| lowering.reload(cell));
+            lowering.region().cells().for_each(|cell| lowering.reload(cell));
         });
         self.builder.ins().select(is_safe, to, from)
     }
