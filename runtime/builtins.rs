@@ -99,3 +99,21 @@ unsafe extern "C" fn strlen(text: *const u8) -> usize {
 /// The prebuilt `core` names it in its unwind tables. Nothing unwinds.
 #[unsafe(no_mangle)]
 extern "C" fn rust_eh_personality() {}
+
+/// What a prebuilt standard library's atomics refer to. They come with a constructor, written in C,
+/// that looks for newer instructions. No constructor is run, so they keep to the old ones.
+#[cfg(all(target_os = "linux", target_arch = "aarch64"))]
+mod outlined_atomics {
+    #[unsafe(no_mangle)]
+    extern "C" fn getauxval(_: usize) -> usize {
+        0
+    }
+
+    #[unsafe(export_name = "__stack_chk_guard")]
+    static STACK_GUARD: usize = 0;
+
+    #[unsafe(export_name = "__stack_chk_fail")]
+    extern "C" fn stack_was_overwritten() -> ! {
+        unreachable!()
+    }
+}
