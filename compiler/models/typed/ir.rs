@@ -1,5 +1,6 @@
 //! A checked program: a tree for each function, in which every name and type is resolved.
 
+use super::primitives::{Effect, Primitive};
 use crate::source::Span;
 use std::ops::{Index, IndexMut};
 
@@ -39,6 +40,9 @@ pub(crate) enum Shape {
     /// A type as a value is its name.
     Type,
     Array(TypeId),
+    /// From keys to values.
+    #[allow(dead_code)]
+    Map(TypeId, TypeId),
     Structure(Vec<(String, TypeId)>),
     /// A structure whose fields are its width and height, and which has that many numbers besides.
     Matrix(Vec<(String, TypeId)>),
@@ -71,6 +75,9 @@ pub(crate) struct Function {
     pub parameters: Vec<VariableId>,
     pub result: TypeId,
     pub body: Node,
+    /// Whether it is part of the library, so that its spans are not in the program's text.
+    #[allow(dead_code)]
+    pub is_ready: bool,
     /// It is 0 unless the body has parts. The first slot is for the result.
     pub frame_slots: u32,
 }
@@ -97,6 +104,8 @@ pub(crate) struct Effects {
     /// Running out of memory aside.
     pub fails: bool,
     pub returns: bool,
+    /// It leaves, or skips a turn of, a loop around it.
+    pub jumps: bool,
     pub has_parts: bool,
 }
 
@@ -123,11 +132,18 @@ pub(crate) enum Operation {
     Part,
     /// Pairs of a condition and a block, and perhaps a last block.
     If,
-    /// A condition and a block.
+    /// A condition, a block, and perhaps a statement that follows each turn.
     While,
+    /// Ends the innermost loop, from within its block.
+    #[allow(dead_code)]
+    Leave,
+    /// Ends that loop's turn.
+    #[allow(dead_code)]
+    Skip,
     /// The result, if the function has one.
     Return,
     Call(FunctionId),
+    Primitive(Primitive),
 
     Arithmetic(Arithmetic),
     /// Two values of one type. Only numbers, characters and strings have an order.
@@ -138,7 +154,6 @@ pub(crate) enum Operation {
 
     /// The operands are for the listed fields, which are all of them.
     NewStructure(Box<[u32]>),
-    NewMatrix,
     Field(u32),
     /// A structure and a value.
     SetField(u32),
@@ -155,11 +170,7 @@ pub(crate) enum Operation {
     RemoveLast,
 
     Join,
-    Split,
-    Combine,
     ToText,
-    /// A string.
-    ToNumber,
     /// A code, or a string of one letter.
     ToCharacter,
     Code,
@@ -168,8 +179,6 @@ pub(crate) enum Operation {
         is_quoted: bool,
         ends_line: bool,
     },
-    ReadLine,
-    InputHasEnded,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -212,6 +221,20 @@ impl Arithmetic {
     }
 }
 
+impl Variable {
+    pub fn new(name: String, type_id: TypeId) -> Self {
+        Self { name, type_id, storage: Storage::Register, is_assigned: false, is_small: false }
+    }
+}
+
+impl Function {
+    /// It has no parameters yet, and an empty body.
+    pub fn new(name: String, span: Span, result: TypeId) -> Self {
+        let body = Node::statement(Operation::Block, Vec::new(), span);
+        Self { name, span, parameters: Vec::new(), result, body, is_ready: false, frame_slots: 0 }
+    }
+}
+
 impl Node {
     pub fn new(operation: Operation, operands: Vec<Node>, type_id: TypeId, span: Span) -> Self {
         let mut node =
@@ -243,12 +266,21 @@ impl Node {
         let is_part = self.operation == Operation::Part;
         let any = |effect: fn(Effects) -> bool| self.operands.iter().any(|operand| effect(operand.effects));
         self.effects = Effects {
-            calls: matches!(self.operation, Operation::Call(_)) || any(|effects| effects.calls),
+            calls: self.changes_objects() || any(|effects| effects.calls),
             fails: self.can_fail() || any(|effects| effects.fails),
             returns: self.operation == Operation::Return || any(|effects| effects.returns),
+            jumps: matches!(self.operation, Operation::Leave | Operation::Skip)
+                || (self.operation != Operation::While && any(|effects| effects.jumps)),
             has_parts: is_part || any(|effects| effects.has_parts),
         };
         self.size = 1 + if is_part { 0 } else { self.operands.iter().map(|operand| operand.size).sum() };
+    }
+
+    fn changes_objects(&self) -> bool {
+        match self.operation {
+            Operation::Primitive(primitive) => primitive.row().effect == Effect::Changes,
+            _ => matches!(self.operation, Operation::Call(_)),
+        }
     }
 
     fn can_fail(&self) -> bool {

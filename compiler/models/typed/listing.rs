@@ -128,7 +128,8 @@ impl Lister<'_> {
             Operation::Call(callee) => call(&self.callee(*callee)),
             Operation::Field(index) => call(&format!("get.{}", field(*index))),
             Operation::SetField(index) => call(&format!("set.{}", field(*index))),
-            Operation::NewStructure(_) | Operation::NewMatrix | Operation::NewArray => {
+            Operation::Primitive(primitive) => call(&snake_case(&format!("{primitive:?}"))),
+            Operation::NewStructure(_) | Operation::NewArray => {
                 call(&format!("new {}", self.program[node.type_id].name))
             }
             Operation::Write { is_quoted: true, .. } => call("tell"),

@@ -2,9 +2,12 @@
 
 mod bounds;
 mod constants;
+mod cycles;
+mod graph;
 mod ir;
 mod listing;
 mod lower;
+mod primitives;
 mod quick;
 #[cfg(test)]
 pub(crate) mod reference;
@@ -14,6 +17,7 @@ pub(crate) use ir::{
     Arithmetic, Comparison, Function, FunctionId, Node, Operation, Program, Shape, Storage, Type, TypeId, Variable,
     VariableId,
 };
+pub(crate) use primitives::Primitive;
 
 use super::Model;
 use crate::backend::{Level, Module};

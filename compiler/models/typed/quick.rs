@@ -110,7 +110,8 @@ impl<'p> Candidates<'p> {
     /// Judges the node alone, not its operands. So do the functions below.
     fn is_quick_statement(&self, node: &Node) -> bool {
         match node.operation {
-            Operation::If | Operation::While => true,
+            Operation::If => true,
+            Operation::While => node.operands.len() == 2 && !node.operands[1].effects.jumps,
             Operation::Define(_) | Operation::Assign(_) | Operation::Append => is_scalar(node.operands[0].type_id),
             Operation::SetField(_) if matches!(self.program[node.operands[0].type_id].shape, Shape::Matrix(_)) => false,
             Operation::SetField(_) | Operation::SetElement => is_scalar(node.operands[node.operands.len() - 1].type_id),

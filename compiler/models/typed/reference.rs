@@ -1,7 +1,9 @@
 //! A plain evaluator of the typed IR, to which the tests hold compiled programs. It shares no code
 //! with the runtime, and its big numbers come from another library.
 
-use super::{Arithmetic, Comparison, FunctionId, Node, Operation, Program, Shape, Storage, TypeId, VariableId};
+use super::{
+    Arithmetic, Comparison, FunctionId, Node, Operation, Primitive, Program, Shape, Storage, TypeId, VariableId,
+};
 use crate::source::Span;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
@@ -132,6 +134,8 @@ impl Value {
 
 enum Jump {
     Return(Value),
+    Leave,
+    Skip,
     Stop(Stop),
 }
 
@@ -152,6 +156,7 @@ impl Machine<'_> {
         match self.evaluate(&function.body, &mut locals) {
             Ok(value) | Err(Jump::Return(value)) => Ok(value),
             Err(Jump::Stop(stop)) => Err(stop),
+            Err(Jump::Leave | Jump::Skip) => panic!("there is no loop to leave"),
         }
     }
 
@@ -170,10 +175,16 @@ impl Machine<'_> {
             }
             Operation::While => {
                 while operand(0)? == Value::Bool(true) {
-                    operand(1)?;
+                    match operand(1) {
+                        Err(Jump::Leave) => break,
+                        Ok(_) | Err(Jump::Skip) => (2..operands.len()).try_for_each(|step| operand(step).map(drop))?,
+                        Err(jump) => return Err(jump),
+                    }
                 }
                 Value::Nothing
             }
+            Operation::Leave => return Err(Jump::Leave),
+            Operation::Skip => return Err(Jump::Skip),
             Operation::And | Operation::Or => match operand(0)? {
                 Value::Bool(truth) if truth == (node.operation == Operation::Or) => Value::Bool(truth),
                 _ => operand(1)?,
@@ -228,7 +239,7 @@ impl Machine<'_> {
                 in_order.sort_by_key(|&(field, _)| field);
                 shared(in_order.into_iter().map(|(_, value)| value.clone()).collect())
             }
-            (Operation::NewMatrix, _) => shared(vec![integer(0), integer(0), shared(Vec::new())]),
+            (Operation::Primitive(Primitive::NewMatrix), _) => shared(vec![integer(0), integer(0), shared(Vec::new())]),
             (&Operation::Field(index), [structure]) => structure.part(index as usize)?,
             (&Operation::SetField(index), [structure, value]) => {
                 structure.parts().borrow_mut()[index as usize] = value.clone();
@@ -254,14 +265,14 @@ impl Machine<'_> {
             }
             (Operation::RemoveLast, [array]) => array.parts().borrow_mut().pop().map(|_| Value::Nothing)?,
             (Operation::Join, [Value::Text(left), Value::Text(right)]) => Value::Text(left.clone() + right),
-            (Operation::Split, [Value::Text(text)]) => {
+            (Operation::Primitive(Primitive::Split), [Value::Text(text)]) => {
                 shared(text.chars().map(|letter| Value::Text(letter.into())).collect())
             }
-            (Operation::Combine, [letters]) => Value::Text(
+            (Operation::Primitive(Primitive::Combine), [letters]) => Value::Text(
                 letters.parts().borrow().iter().map(|letter| self.show(letter, TypeId::TEXT, false)).collect(),
             ),
             (Operation::ToText, [value]) => Value::Text(self.show(value, first_type, false)),
-            (Operation::ToNumber, [Value::Text(text)]) => Value::Number(Number::parse(text)?),
+            (Operation::Primitive(Primitive::ToNumber), [Value::Text(text)]) => Value::Number(Number::parse(text)?),
             (Operation::ToCharacter, [Value::Text(text)]) => Value::Character(text.parse().ok()?),
             (Operation::ToCharacter, [code]) => Value::Character(char::from_u32(code.count()?.try_into().ok()?)?),
             (Operation::Code, [Value::Character(character)]) => integer(u32::from(*character)),
@@ -269,12 +280,12 @@ impl Machine<'_> {
                 self.output += &(self.show(value, first_type, is_quoted) + if ends_line { "\n" } else { "" });
                 Value::Nothing
             }
-            (Operation::ReadLine, _) => {
+            (Operation::Primitive(Primitive::ReadLine), _) => {
                 let line = self.input.lines().next().unwrap_or_default();
                 self.input = self.input.split_once('\n').map_or("", |(_, rest)| rest);
                 Value::Text(line.to_owned())
             }
-            (Operation::InputHasEnded, _) => Value::Bool(self.input.is_empty()),
+            (Operation::Primitive(Primitive::InputHasEnded), _) => Value::Bool(self.input.is_empty()),
             (operation, _) => panic!("{operation:?} cannot take {values:?}"),
         })
     }

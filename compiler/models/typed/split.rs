@@ -33,7 +33,8 @@ impl Cutter<'_> {
         }
         node.operands.iter_mut().for_each(|operand| self.cut(operand, false));
         node.measure();
-        if node.size > PIECE_NODES {
+        // A part cannot end a loop that is outside it.
+        if node.size > PIECE_NODES && !node.operands.iter().any(|operand| operand.effects.jumps) {
             let operands = std::mem::take(&mut node.operands);
             node.operands = match node.operation {
                 Operation::Block => group_statements(operands, node.type_id != TypeId::NOTHING),

@@ -4,7 +4,7 @@ use super::super::syntax::{Name, Phrase, span_of, spell_variable};
 use super::overload::fits;
 use super::types::UNKNOWN;
 use super::{Checker, Job, unknown};
-use crate::models::typed::{Node, Operation, TypeId};
+use crate::models::typed::{Node, Operation, Primitive, TypeId};
 use crate::source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
 
@@ -79,8 +79,11 @@ impl<'a> Checker<'_, 'a> {
         let type_id = self.types.matrix;
         let matrix = self.new_variable("matrix".to_owned(), type_id);
         let read = || Node::leaf(Operation::Read(matrix), type_id, span);
-        let define =
-            Node::statement(Operation::Define(matrix), vec![Node::leaf(Operation::NewMatrix, type_id, span)], span);
+        let define = Node::statement(
+            Operation::Define(matrix),
+            vec![Node::leaf(Operation::Primitive(Primitive::NewMatrix), type_id, span)],
+            span,
+        );
         let resize = |(side, size)| Node::statement(Operation::SetField(side), vec![read(), size], span);
         let steps = [define].into_iter().chain(sides.into_iter().map(resize)).chain([read()]);
         Node::new(Operation::Block, steps.collect(), type_id, span)

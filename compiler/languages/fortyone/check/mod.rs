@@ -163,8 +163,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn add_function(&mut self, name: String, span: Span, result: TypeId) -> FunctionId {
-        let body = Node::statement(Operation::Block, Vec::new(), span);
-        self.program.functions.push(Function { name, span, parameters: Vec::new(), result, body, frame_slots: 0 });
+        self.program.functions.push(Function::new(name, span, result));
         FunctionId(self.program.functions.len() as u32 - 1)
     }
 

@@ -4,7 +4,7 @@ use super::Checker;
 use super::names::parts_of_outline;
 use super::overload::{Overload, Target};
 use super::types::{ARRAY, Bindings};
-use crate::models::typed::{Arithmetic, Comparison, Node, Operation, TypeId};
+use crate::models::typed::{Arithmetic, Comparison, Node, Operation, Primitive, TypeId};
 use crate::source::{Diagnostic, Span};
 use Recipe::Apply;
 use Slot::{Any, ArrayOfAny, Bool, Character, Letters, Matrix, Nothing, Number, Text, Type};
@@ -89,10 +89,10 @@ static READY: &[Ready] = &[
     Ready(&["Set the element at row _ and column _ of _ to _"], &[&[Number, Number, Matrix, Number]], Nothing, Apply(Operation::SetElement)),
 
     Ready(&["_ joined with _"], &[TEXTS], Text, Apply(Operation::Join)),
-    Ready(&["_ split into individual letters"], &[&[Text]], Letters, Apply(Operation::Split)),
-    Ready(&["the letters _ combined to form a string"], &[&[Letters]], Text, Apply(Operation::Combine)),
+    Ready(&["_ split into individual letters"], &[&[Text]], Letters, Apply(Operation::Primitive(Primitive::Split))),
+    Ready(&["the letters _ combined to form a string"], &[&[Letters]], Text, Apply(Operation::Primitive(Primitive::Combine))),
     Ready(&["_ as a string"], &[&[Any]], Text, Apply(Operation::ToText)),
-    Ready(&["_ as a number"], &[&[Text]], Number, Apply(Operation::ToNumber)),
+    Ready(&["_ as a number"], &[&[Text]], Number, Apply(Operation::Primitive(Primitive::ToNumber))),
     Ready(&["_ as a number"], &[&[Character]], Number, Recipe::DigitValue),
     Ready(&["_ as a character"], &[&[Number], &[Text]], Character, Apply(Operation::ToCharacter)),
     Ready(&["the code of _"], &[&[Character]], Number, Apply(Operation::Code)),
@@ -100,8 +100,8 @@ static READY: &[Ready] = &[
     Ready(&["Tell me what _ is"], &[&[Any]], Nothing, write(true, true)),
     Ready(&["Say _"], &[&[Any]], Nothing, write(false, true)),
     Ready(&["Write _"], &[&[Any]], Nothing, write(false, false)),
-    Ready(&["the next line of input"], &[&[]], Text, Apply(Operation::ReadLine)),
-    Ready(&["the input has ended"], &[&[]], Bool, Apply(Operation::InputHasEnded)),
+    Ready(&["the next line of input"], &[&[]], Text, Apply(Operation::Primitive(Primitive::ReadLine))),
+    Ready(&["the input has ended"], &[&[]], Bool, Apply(Operation::Primitive(Primitive::InputHasEnded))),
 ];
 
 impl Checker<'_, '_> {
@@ -159,9 +159,11 @@ impl Checker<'_, '_> {
                 operands.push(self.type_value(operands[0].type_id, place));
                 node(Operation::Block, operands, result)
             }
-            Recipe::DigitValue => {
-                node(Operation::ToNumber, vec![node(Operation::ToText, operands, TypeId::TEXT)], result)
-            }
+            Recipe::DigitValue => node(
+                Operation::Primitive(Primitive::ToNumber),
+                vec![node(Operation::ToText, operands, TypeId::TEXT)],
+                result,
+            ),
         }
     }
 

@@ -80,13 +80,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn new_variable(&mut self, name: String, type_id: TypeId) -> VariableId {
-        self.program.variables.push(Variable {
-            name,
-            type_id,
-            storage: Storage::Register,
-            is_assigned: false,
-            is_small: false,
-        });
+        self.program.variables.push(Variable::new(name, type_id));
         VariableId(self.program.variables.len() as u32 - 1)
     }
 

@@ -4,10 +4,18 @@ use super::super::{Node, Operation, TypeId};
 use super::Lowering;
 use super::ownership::{Hold, Operand};
 use crate::backend::Level;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
 
 /// A loop's condition of up to this many nodes is repeated at its end, which saves a jump a turn.
 const REPEATED_CONDITION_NODES: u32 = 24;
+
+/// Where `Skip` and `Leave` go, once they are met.
+pub(super) struct Loop {
+    step: Option<Block>,
+    end: Block,
+    /// How many variables owned their values when the loop began.
+    owners: usize,
+}
 
 impl<'p> Lowering<'_, '_, '_, 'p> {
     pub(super) fn statement(&mut self, node: &'p Node) {
@@ -31,6 +39,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             Operation::Block if node.type_id == TypeId::NOTHING => self.scoped(|this| this.statements(operands)),
             Operation::If => self.branches(operands),
             Operation::While => self.repeat(node),
+            Operation::Leave | Operation::Skip => self.end_turn(node.operation == Operation::Leave),
             Operation::Return => self.leave_with(operands.first()),
             Operation::SetField(field) => self.set_field(node, field),
             Operation::SetElement => self.set_element(node),
@@ -87,6 +96,15 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         };
         self.release_variables(0, moved);
         self.leave(result.value);
+    }
+
+    fn end_turn(&mut self, leaves: bool) {
+        let innermost = self.activation.loops.last_mut().expect("the checker has found a loop");
+        let target =
+            if leaves { innermost.end } else { *innermost.step.get_or_insert_with(|| self.builder.create_block()) };
+        let owners = innermost.owners;
+        self.release_variables(owners, None);
+        self.builder.ins().jump(target, &[]);
     }
 
     fn scoped<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
@@ -154,7 +172,15 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         self.conditionally(|this| {
             this.branch(condition, turn, end);
             this.builder.switch_to_block(turn);
-            this.statement(body);
+            this.activation.loops.push(Loop { step: None, end, owners: this.activation.owners.len() });
+            this.conditionally(|this| this.statement(body));
+            if let Some(step) = this.activation.loops.pop().and_then(|finished| finished.step) {
+                if this.builder.is_open() {
+                    this.builder.ins().jump(step, &[]);
+                }
+                this.builder.enter_sealed(step);
+            }
+            this.statements(&node.operands[2..]);
             this.builder.at(node.span);
             match this.builder.is_open() {
                 true if repeats_condition => this.branch(condition, turn, end),

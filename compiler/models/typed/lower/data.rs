@@ -105,6 +105,7 @@ fn descriptions(program: &Program) -> Vec<u8> {
             Shape::Text => describe(Form::Text, 0, 0, ""),
             Shape::Type => describe(Form::Type, 0, 0, ""),
             Shape::Array(element) => describe(Form::Array, element.0 as usize, 0, ""),
+            Shape::Map(key, value) => describe(Form::Array, value.0 as usize, key.0 as usize, ""),
             Shape::Structure(fields) | Shape::Matrix(fields) => {
                 let first = program.types.len() + field_records.len();
                 field_records.extend(fields.iter().map(|(name, id)| describe(Form::Field, id.0 as usize, 0, name)));

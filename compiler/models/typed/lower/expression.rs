@@ -1,13 +1,14 @@
 //! Expressions: constants, strings and the console, and the way to every other kind.
 
-use super::super::{Node, Operation, Shape, TypeId};
+use super::super::primitives::Setting;
+use super::super::{Node, Operation, Primitive, Shape, TypeId};
 use super::Lowering;
 use super::ownership::{Hold, Operand};
 use crate::source::Span;
 use cranelift_codegen::ir::Value;
 use esoc_runtime::abi;
 use esoc_runtime::typed::layout::{self, constant, style};
-use esoc_runtime::typed::{matrix, show, text};
+use esoc_runtime::typed::{show, text};
 
 impl<'p> Lowering<'_, '_, '_, 'p> {
     pub(super) fn expression(&mut self, node: &'p Node) -> Operand {
@@ -33,7 +34,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
             }
             Operation::Compare(_) | Operation::And | Operation::Or | Operation::Not => self.truth(node),
             Operation::NewStructure(ref fields) => self.new_structure(node, fields),
-            Operation::NewMatrix => self.delegate(node, matrix::NEW, &[]),
+            Operation::Primitive(primitive) => self.primitive(node, primitive),
             Operation::Field(field) => self.field(node, field),
             Operation::NewArray => self.new_array(node),
             Operation::Length => self.length(node),
@@ -43,11 +44,8 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
                 let right = self.expression(&node.operands[1]);
                 self.join(left, right, node.span)
             }
-            Operation::Split => self.delegate(node, text::SPLIT, &[]),
-            Operation::Combine => self.delegate(node, text::COMBINE, &[]),
             Operation::ToText if operand_type == TypeId::TEXT => self.expression(&node.operands[0]),
             Operation::ToText => self.delegate(node, show::TO_TEXT, &[description]),
-            Operation::ToNumber => self.delegate(node, text::TO_NUMBER, &[]),
             Operation::ToCharacter if self.program[operand_type].shape == Shape::Number => self.character_of_code(node),
             Operation::ToCharacter => self.delegate(node, text::TO_CHARACTER, &[]),
             Operation::Code => Operand { type_id, ..self.expression(&node.operands[0]) },
@@ -55,12 +53,12 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
                 let style = if is_quoted { style::QUOTED } else { 0 } | if ends_line { style::NEWLINE } else { 0 };
                 self.delegate(node, show::WRITE, &[description, style as i64])
             }
-            Operation::ReadLine => self.delegate(node, text::READ_LINE, &[]),
-            Operation::InputHasEnded => self.delegate(node, text::INPUT_HAS_ENDED, &[]),
             Operation::Define(_)
             | Operation::Assign(_)
             | Operation::If
             | Operation::While
+            | Operation::Leave
+            | Operation::Skip
             | Operation::Return
             | Operation::SetField(_)
             | Operation::SetElement
@@ -74,6 +72,33 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
         let joined = self.ask_at(text::JOIN, &[left.value, right.value], span);
         self.discard(right);
         self.operand(joined, TypeId::TEXT, Hold::Owned)
+    }
+
+    fn primitive(&mut self, node: &'p Node, primitive: Primitive) -> Operand {
+        let row = primitive.row();
+        let operands = self.operands(&node.operands, Some(node));
+        let mut arguments: Vec<Value> = operands.iter().map(|operand| operand.value).collect();
+        arguments.extend(row.settings.iter().map(|&setting| match setting {
+            Setting::Place => self.builder.place(node.span),
+            Setting::Word(word) => self.builder.word(word as i64),
+            Setting::OperandType(index) => self.builder.word(operands[index].type_id.0.into()),
+            Setting::ResultType => self.builder.word(node.type_id.0.into()),
+            Setting::ResultCanCycle => self.builder.word(self.unit.cyclic_types[node.type_id.0 as usize].into()),
+            Setting::ResultKeyForm => self.builder.word(match self.program[node.type_id].shape {
+                Shape::Map(TypeId::CHARACTER, _) => layout::Form::Character,
+                Shape::Map(TypeId::BOOL, _) => layout::Form::Bool,
+                Shape::Map(TypeId::TEXT, _) => layout::Form::Text,
+                _ => layout::Form::Number,
+            } as i64),
+        }));
+        let result = if row.function.returns {
+            self.builder.ask_runtime(row.function, &arguments)
+        } else {
+            self.builder.call_runtime(row.function, &arguments);
+            self.builder.word(0)
+        };
+        self.discard_all(&operands);
+        self.operand(result, node.type_id, Hold::Owned)
     }
 
     /// Leaves a node to the runtime, which is given its operands, the `settings` and its place.

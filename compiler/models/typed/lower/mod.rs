@@ -34,6 +34,7 @@ pub(super) fn lower(program: &Program, module: &mut Module) {
         program,
         data: Data::new(program, module),
         candidates: Candidates::find(program),
+        cyclic_types: super::cycles::cyclic_types(&program.types),
         functions: FxHashMap::default(),
         waiting: Vec::new(),
     };
@@ -79,6 +80,7 @@ struct Unit<'p> {
     program: &'p Program,
     data: Data<'p>,
     candidates: Candidates<'p>,
+    cyclic_types: Vec<bool>,
     /// By whether each is the quick copy.
     functions: FxHashMap<(FunctionId, bool), FuncId>,
     waiting: Vec<Piece<'p>>,
@@ -146,6 +148,8 @@ struct Activation {
     resumptions: FxHashMap<*const Node, Block>,
     /// The variables that quick copies of loops hand back in the middle of their lives.
     resumed: FxHashMap<VariableId, Variable>,
+    /// The loops around the statement at hand, outermost first.
+    loops: Vec<control::Loop>,
     /// It takes the result. A part's takes its value, or whether the whole function is to return.
     exit: Block,
     is_part: bool,
@@ -163,6 +167,7 @@ impl Activation {
             bindings: FxHashMap::default(),
             owners: Vec::new(),
             cached: Vec::new(),
+            loops: Vec::new(),
             exit,
             is_part,
             depth,

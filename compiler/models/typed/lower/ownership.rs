@@ -109,7 +109,7 @@ impl<'p> Lowering<'_, '_, '_, 'p> {
     fn when_object(&mut self, operand: Operand, body: impl FnOnce(&mut Self)) {
         let bit = |this: &mut Self, bit: i64| this.builder.ins().band_imm_s(operand.value, bit);
         match self.program[operand.type_id].shape {
-            Shape::Array(_) | Shape::Structure(_) | Shape::Matrix(_) => body(self),
+            Shape::Array(_) | Shape::Map(..) | Shape::Structure(_) | Shape::Matrix(_) => body(self),
             Shape::Number => {
                 let is_not_small = bit(self, 0b01);
                 self.when(is_not_small, true, |this| {
