@@ -15,12 +15,47 @@ exports! {
 
 static SOURCE_NAMES: Global<Cell<&[u8]>> = Global(Cell::new(&[]));
 static CURRENT_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
+static AFTER_ERROR: Global<Hook> = Global(Cell::new(None));
+
+type Hook = Cell<Option<fn()>>;
+
+/// Has `hook` called once, after the first line of a run-time error, on the stack of the call that
+/// failed. It must not allocate, since memory may be what ran out.
+pub fn after_error(hook: fn()) {
+    // Hidden from LLVM, which would link the only `hook` that it can see into every program.
+    AFTER_ERROR.set(core::hint::black_box(Some(hook)));
+}
+
+/// Adds a line about a place to the report of an error.
+#[cold]
+pub fn note(place: Place, message: &[&[u8]]) {
+    report(place, b": note: ", message);
+}
+
+/// Adds any other line to it.
+#[cold]
+pub fn write_line(parts: &[&[u8]]) {
+    write_parts(parts);
+    write_parts(&[b"\n"]);
+}
+
+/// Gives `show` the parts of `FILE:LINE:COLUMN`.
+pub fn with_place(place: Place, show: impl FnOnce(&[&[u8]])) {
+    let mut names = SOURCE_NAMES.get().split(|&byte| byte == 0);
+    let name = names.nth(place.file()).unwrap_or_default();
+    let line = Decimal::new(place.line().into());
+    let column = Decimal::new(place.column().into());
+    show(&[name, b":", line.bytes(), b":", column.bytes()]);
+}
 
 /// Delivers all earlier output, reports the concatenated `message` and exits.
 #[cold]
 pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
     console::flush_before_fault();
     report(place, b": error: ", message);
+    if let Some(hook) = AFTER_ERROR.take() {
+        hook();
+    }
     sys::exit(FAULT_STATUS)
 }
 
@@ -40,12 +75,14 @@ pub(crate) fn current_place() -> Place {
 }
 
 fn report(place: Place, severity: &[u8], message: &[&[u8]]) {
-    let mut names = SOURCE_NAMES.get().split(|&byte| byte == 0);
-    let name = names.nth(place.file()).unwrap_or_default();
-    let line = Decimal::new(place.line().into());
-    let column = Decimal::new(place.column().into());
-    let heading = [name, b":", line.bytes(), b":", column.bytes(), severity];
-    for part in heading.iter().chain(message).chain(&[&b"\n"[..]]) {
+    with_place(place, write_parts);
+    write_parts(&[severity]);
+    write_line(message);
+}
+
+#[inline(never)]
+fn write_parts(parts: &[&[u8]]) {
+    for part in parts {
         // There is nowhere left to report a failure to.
         let _ = sys::write_all(sys::standard_error(), part);
     }

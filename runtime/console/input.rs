@@ -22,6 +22,18 @@ pub(crate) fn peek_byte(place: Place) -> Option<u8> {
     (BUFFER.is_ready() || refill(place)).then(|| BUFFER.current().get())
 }
 
+/// Lends the bytes that have arrived, of which there are none only at the end of input. `take`
+/// gives how many it has used, and must not read from the console itself.
+#[inline]
+pub fn with_waiting<T>(place: Place, take: impl FnOnce(&[u8]) -> (usize, T)) -> T {
+    peek_byte(place);
+    let unread = BUFFER.next.get()..BUFFER.limit.get();
+    // SAFETY: only `refill` changes the bytes.
+    let (used, result) = take(unsafe { &*BUFFER.bytes.as_ptr() }.get(unread).unwrap_or_default());
+    BUFFER.advance(used);
+    result
+}
+
 /// As C's `isspace` has it.
 pub(crate) fn is_white_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')

@@ -68,9 +68,21 @@ pub(crate) fn flush_before_fault() {
     let _ = deliver();
 }
 
-pub(crate) fn finish() -> ! {
+/// Writes to standard error at once, after all earlier output.
+pub fn write_error(bytes: &[u8]) {
     flush();
-    sys::exit(0)
+    // There is nowhere to report a failure to.
+    let _ = sys::write_all(sys::standard_error(), bytes);
+}
+
+pub(crate) fn finish() -> ! {
+    finish_with(0)
+}
+
+/// Delivers all output, and ends the program.
+pub fn finish_with(status: u8) -> ! {
+    flush();
+    sys::exit(status)
 }
 
 #[inline]

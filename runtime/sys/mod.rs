@@ -5,6 +5,8 @@
     allow(dead_code, unused_imports, reason = "only the allocator calls some of it")
 )]
 
+#[cfg(any(windows, test))]
+mod command_line;
 #[cfg_attr(unix, path = "unix/mod.rs")]
 #[cfg_attr(windows, path = "windows/mod.rs")]
 mod platform;

@@ -25,7 +25,7 @@ struct Query(Vec<u8>);
 
 impl Query {
     fn new(name: &Name, kind: TYPE) -> Option<Self> {
-        let mut packet = Packet::new_query(sys::random());
+        let mut packet = Packet::new_query(sys::random_seed() as u16);
         packet.set_flags(PacketFlag::RECURSION_DESIRED);
         packet.questions.push(Question::new(name.clone(), kind.into(), CLASS::IN.into(), false));
         packet.build_bytes_vec().ok().map(Self)

@@ -12,11 +12,11 @@ use core::net::IpAddr;
 
 pub(super) fn look_up(name: &CStr) -> Vec<IpAddr> {
     let name = name.to_str().unwrap_or_default();
-    let listed = in_hosts(&read("ESOC_HOSTS", c"/etc/hosts"), name);
+    let listed = in_hosts(&read(c"ESOC_HOSTS", c"/etc/hosts"), name);
     if !listed.is_empty() {
         return listed;
     }
-    let configuration = Configuration::parse(&read("ESOC_RESOLV_CONF", c"/etc/resolv.conf"));
+    let configuration = Configuration::parse(&read(c"ESOC_RESOLV_CONF", c"/etc/resolv.conf"));
     // Where no server answers for one candidate, the wait for the next would be in vain.
     let mut answers = configuration.candidates(name).map_while(|name| dns::resolve(&name, &configuration));
     answers.find(|addresses| !addresses.is_empty()).unwrap_or_default()
@@ -38,7 +38,7 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
 }
 
 /// Reads the file that `variable` names, or else the usual one. One that cannot be read is empty.
-fn read(variable: &str, usual: &CStr) -> String {
+fn read(variable: &CStr, usual: &CStr) -> String {
     let mut bytes = Vec::new();
     if let Some(file) = File::open_to_read(sys::environment_variable(variable).unwrap_or(usual)) {
         let mut piece = [0; 4096];

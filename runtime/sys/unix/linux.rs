@@ -1,45 +1,43 @@
 //! What a libc would do: start the process, hold its environment and end it.
 
-use crate::global::Global;
+use super::{ARGUMENTS, strings};
 use core::arch::asm;
-use core::cell::Cell;
-use core::ffi::{CStr, c_char};
-use core::ptr;
+use core::ffi::CStr;
 use core::time::Duration;
 use rustix::rand::GetRandomFlags;
-use rustix::time::ClockId;
 
+const CLOCK_GETTIME: usize = if cfg!(target_arch = "x86_64") { 228 } else { 113 };
 const EXIT_GROUP: usize = if cfg!(target_arch = "x86_64") { 231 } else { 94 };
 const RT_SIGACTION: usize = if cfg!(target_arch = "x86_64") { 13 } else { 134 };
 
-/// `NAME=value` strings, ended by a null pointer.
-static ENVIRONMENT: Global<Cell<*const *const c_char>> = Global(Cell::new(ptr::null()));
+pub(crate) fn has_variable(name: &CStr) -> bool {
+    environment_variable(name).is_some()
+}
 
-pub(crate) fn environment_variable(name: &str) -> Option<&'static CStr> {
-    let mut entry = ENVIRONMENT.get();
-    // SAFETY: the kernel laid out the list and its strings, and nothing changes them.
-    unsafe {
-        while !entry.as_ref()?.is_null() {
-            let text = CStr::from_ptr(*entry).to_bytes_with_nul();
-            if let Some([b'=', value @ ..]) = text.strip_prefix(name.as_bytes()) {
-                return CStr::from_bytes_with_nul(value).ok();
-            }
-            entry = entry.add(1);
-        }
-    }
-    None
+pub(crate) fn environment_variable(name: &CStr) -> Option<&'static CStr> {
+    // SAFETY: the kernel puts the list of `NAME=value` strings right after that of the arguments.
+    let mut entries = unsafe { strings(ARGUMENTS.get().add(strings(ARGUMENTS.get()).count() + 1)) };
+    let value =
+        entries.find_map(|entry| entry.to_bytes_with_nul().strip_prefix(name.to_bytes())?.strip_prefix(b"="))?;
+    // SAFETY: it is the end of a string.
+    Some(unsafe { CStr::from_bytes_with_nul_unchecked(value) })
 }
 
 /// The time since some fixed moment.
 pub(crate) fn now() -> Duration {
-    rustix::time::clock_gettime(ClockId::Monotonic).try_into().unwrap_or_default()
+    const MONOTONIC: usize = 1;
+    let mut time = [0_u64; 2];
+    // SAFETY: the kernel writes seconds and nanoseconds.
+    unsafe { system_call(CLOCK_GETTIME, [MONOTONIC, time.as_mut_ptr().expose_provenance(), 0, 0]) };
+    Duration::new(time[0], time[1] as u32)
 }
 
-pub(crate) fn random() -> u16 {
-    let mut bytes = [0; 2];
+/// A number that is hard to guess. It never waits.
+pub(crate) fn random_seed() -> u64 {
+    let mut bytes = [0; 8];
     match rustix::rand::getrandom(&mut bytes, GetRandomFlags::NONBLOCK) {
-        Ok(_) => u16::from_ne_bytes(bytes),
-        Err(_) => now().subsec_nanos() as u16,
+        Ok(_) => u64::from_ne_bytes(bytes),
+        Err(_) => now().as_nanos() as u64 ^ bytes.as_ptr().addr() as u64,
     }
 }
 
@@ -78,8 +76,7 @@ extern "C" fn _start() -> ! {
 /// `stack` holds the number of arguments, the arguments, a null pointer and then the environment.
 #[cfg(feature = "standalone")]
 unsafe extern "C" fn start(stack: *const usize) -> ! {
-    // SAFETY: the caller's promise.
-    ENVIRONMENT.set(unsafe { stack.add(*stack + 2).cast() });
+    ARGUMENTS.set(stack.wrapping_add(1).cast());
     // The handler comes first on every architecture, and 1 is SIG_IGN.
     let ignore: [usize; 4] = [1, 0, 0, 0];
     for signal in super::IGNORED_SIGNALS {
@@ -89,7 +86,8 @@ unsafe extern "C" fn start(stack: *const usize) -> ! {
     crate::start::run()
 }
 
-/// For the two calls that rustix keeps out of its stable interface.
+/// For the calls that rustix keeps out of its stable interface, and for the clock, which it would
+/// read through the vDSO, at the price of a parser for that and of a libc's `getauxval`.
 ///
 /// # Safety
 /// The arguments are what the call requires.

@@ -27,6 +27,19 @@ pub(crate) fn look_up(name: &CStr) -> Vec<IpAddr> {
     addresses
 }
 
+pub(crate) fn has_variable(name: &CStr) -> bool {
+    // SAFETY: the name ends with a zero.
+    !unsafe { libc::getenv(name.as_ptr()) }.is_null()
+}
+
+/// A number that is hard to guess. It never waits.
+pub(crate) fn random_seed() -> u64 {
+    let mut bytes = [0; 8];
+    // SAFETY: the bytes have the length that is given.
+    unsafe { libc::arc4random_buf(bytes.as_mut_ptr().cast(), bytes.len()) };
+    u64::from_ne_bytes(bytes)
+}
+
 pub(in crate::sys) fn end_process(status: u8) -> ! {
     // SAFETY: it has no preconditions.
     unsafe { libc::_exit(status.into()) }
@@ -34,7 +47,8 @@ pub(in crate::sys) fn end_process(status: u8) -> ! {
 
 #[cfg(feature = "standalone")]
 #[unsafe(no_mangle)]
-extern "C" fn main() -> ! {
+extern "C" fn main(_: libc::c_int, arguments: *const *const libc::c_char) -> ! {
+    super::ARGUMENTS.set(arguments);
     for signal in super::IGNORED_SIGNALS {
         // SAFETY: no handler is installed.
         unsafe { libc::signal(signal.into(), libc::SIG_IGN) };

@@ -14,6 +14,11 @@ pub(crate) use socket::Socket;
 pub(crate) use system::*;
 
 use super::Error;
+use crate::global::Global;
+use alloc::vec::Vec;
+use core::cell::Cell;
+use core::ffi::{CStr, c_char};
+use core::ptr;
 use rustix::event::{PollFd, PollFlags};
 use rustix::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
 use rustix::io::Errno;
@@ -21,6 +26,9 @@ use rustix::io::Errno;
 /// SIGPIPE and SIGXFSZ, which have these numbers on every target. Once they are ignored, the write
 /// that would raise one fails instead, and the program can still deliver its other output.
 const IGNORED_SIGNALS: [u8; 2] = [13, 25];
+
+/// The program's name and then its arguments, ended by a null pointer.
+static ARGUMENTS: Global<Cell<*const *const c_char>> = Global(Cell::new(ptr::null()));
 
 #[derive(Clone, Copy)]
 pub(crate) struct Handle(i32);
@@ -30,6 +38,11 @@ impl Handle {
         // SAFETY: at worst the descriptor is closed, and the call that it is passed to fails.
         unsafe { BorrowedFd::borrow_raw(self.0) }
     }
+}
+
+pub(crate) fn arguments() -> Vec<Vec<u8>> {
+    // SAFETY: the system laid out the list.
+    unsafe { strings(ARGUMENTS.get()) }.skip(1).map(|text| text.to_bytes().to_vec()).collect()
 }
 
 pub(crate) fn standard_input() -> Handle {
@@ -54,6 +67,15 @@ pub(crate) fn read(handle: Handle, buffer: &mut [u8]) -> Result<usize, Error> {
 
 pub(crate) fn write(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
     retry(handle.descriptor(), PollFlags::OUT, || rustix::io::write(handle.descriptor(), bytes))
+}
+
+/// # Safety
+/// `list` is null, or lists strings up to a null pointer. They last, and nothing changes them.
+unsafe fn strings(list: *const *const c_char) -> impl Iterator<Item = &'static CStr> {
+    // SAFETY: the caller's promise.
+    (0..).map_while(move |index| unsafe {
+        list.wrapping_add(index).as_ref().filter(|text| !text.is_null()).map(|&text| CStr::from_ptr(text))
+    })
 }
 
 /// If the program was started with a standard stream closed, a new descriptor may have taken its

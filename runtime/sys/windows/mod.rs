@@ -11,14 +11,44 @@ pub(super) use memory::switch_stack;
 pub(crate) use memory::{map, map as map_backed, remap, unmap};
 pub(crate) use socket::{Socket, look_up};
 
-use super::Error;
+use super::{Error, command_line};
+use alloc::vec::Vec;
+use core::ffi::{CStr, c_char};
 use core::ptr;
 use windows_sys::Win32::Foundation::{self, HANDLE};
 use windows_sys::Win32::Storage::FileSystem::{ReadFile, WriteFile};
 use windows_sys::Win32::System::{Console, Threading};
 
+#[link(name = "kernel32", kind = "raw-dylib")]
+unsafe extern "system" {
+    fn GetCommandLineW() -> *const u16;
+    fn GetEnvironmentVariableA(name: *const c_char, value: *mut u8, capacity: u32) -> u32;
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Handle(HANDLE);
+
+pub(crate) fn arguments() -> Vec<Vec<u8>> {
+    // SAFETY: the line ends with a zero, and lasts as long as the process.
+    let line = unsafe {
+        let start = GetCommandLineW();
+        // Were the reads not volatile, LLVM would call the C runtime's `wcslen`.
+        core::slice::from_raw_parts(start, (0..).take_while(|&index| start.add(index).read_volatile() != 0).count())
+    };
+    command_line::split(line)
+}
+
+pub(crate) fn has_variable(name: &CStr) -> bool {
+    // SAFETY: the name ends with a zero. Given no room, it gives the room that the value needs.
+    unsafe { GetEnvironmentVariableA(name.as_ptr(), ptr::null_mut(), 0) != 0 }
+}
+
+/// A number that is hard to guess. The system's generator would load another library.
+pub(crate) fn random_seed() -> u64 {
+    // SAFETY: every x86-64 processor counts its cycles.
+    let cycles = unsafe { core::arch::x86_64::_rdtsc() };
+    cycles ^ ((&raw const cycles).addr() as u64).rotate_left(32)
+}
 
 pub(crate) fn standard_input() -> Handle {
     standard(Console::STD_INPUT_HANDLE)
