@@ -23,6 +23,15 @@ pub(crate) struct Diagnostic {
     pub notes: Vec<(Span, String)>,
     /// A likely fix.
     pub hint: Option<Box<str>>,
+    /// Fixes that an editor can apply. Each is whole by itself, and the likeliest is first.
+    pub replacements: Vec<Replacement>,
+}
+
+/// The text to put in place of a span.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Replacement {
+    pub span: Span,
+    pub text: String,
 }
 
 impl Diagnostic {
@@ -43,6 +52,7 @@ impl Diagnostic {
             label: None,
             notes: Vec::new(),
             hint: None,
+            replacements: Vec::new(),
         }
     }
 
@@ -57,6 +67,11 @@ impl Diagnostic {
 
     pub fn hint(self, hint: impl Into<Box<str>>) -> Self {
         Self { hint: Some(hint.into()), ..self }
+    }
+
+    pub fn replacement(mut self, span: Span, text: impl Into<String>) -> Self {
+        self.replacements.push(Replacement { span, text: text.into() });
+        self
     }
 
     /// A diagnostic about the source may quote a name or a literal of any length.

@@ -1,6 +1,6 @@
 //! Diagnostics as text, for people and for tools.
 
-use super::diagnostic::Severity;
+use super::diagnostic::{Replacement, Severity};
 use super::escape::{json_line, visible};
 use super::excerpt::Excerpt;
 use super::{Diagnostic, Diagnostics, Sources, Span};
@@ -125,7 +125,15 @@ impl Report {
         object["label"] = json!(diagnostic.label);
         object["hint"] = json!(diagnostic.hint);
         object["notes"] = diagnostic.notes.iter().map(|(span, text)| located(Some(*span), text)).collect();
+        object["replacements"] = diagnostic.replacements.iter().map(|each| self.replacement(each)).collect();
         object
+    }
+
+    fn replacement(&self, Replacement { span, text }: &Replacement) -> Value {
+        let ((file, line, column), end) = (self.position(*span), self.sources.locate(span.end));
+        json!({
+            "file": file, "line": line, "column": column, "end_line": end.line, "end_column": end.column, "text": text
+        })
     }
 
     fn github(&self, diagnostic: &Diagnostic) -> String {
@@ -198,7 +206,8 @@ mod tests {
         let diagnostic = Diagnostic::error(Span::new(26, 32), "there is no variable called _cuont")
             .label("did you mean _count?")
             .hint("100% of names are declared")
-            .note(Span::new(7, 13), "this one is close");
+            .note(Span::new(7, 13), "this one is close")
+            .replacement(Span::new(26, 32), "_count");
         let report = report("Define _count as one.\nSay _cuont.\n", diagnostic);
         let all = MessageFormat::value_variants().iter().map(|&format| report.render(format, false));
         insta::assert_snapshot!(all.collect::<String>());
