@@ -1,6 +1,7 @@
 //! Embeds the runtime in esoc: built for the host, and as source for the other targets.
 //!
 //! `ESOC_EMBED` names more targets to build it for now, with commas between them, or says `all`.
+//! `none` leaves out even the host's.
 
 #[path = "compiler/link/runtime/recipe.rs"]
 mod recipe;
@@ -38,14 +39,18 @@ fn embed() -> Result<()> {
     let files = read_package(&source)?;
     let package: Vec<_> = files.iter().map(|(path, contents)| (path.as_str(), contents.as_slice())).collect();
     // clippy links nothing, and need not wait for a library.
-    let libraries = if cfg!(clippy) { Vec::new() } else { build_libraries(&package, &out.join("build"))? };
+    let is_bare = cfg!(clippy) || env::var("ESOC_EMBED").is_ok_and(|names| names == "none");
+    let libraries = if is_bare { Vec::new() } else { build_libraries(&package, &out.join("build"))? };
     write_table(&out, "package", &files)?;
     write_table(&out, "libraries", &libraries)
 }
 
 /// The runtime's source, as a workspace of its own with the versions that esoc has locked.
 fn read_package(source: &Path) -> Result<Vec<(String, Vec<u8>)>> {
-    let manifest = fs::read_to_string(source.join("Cargo.toml"))? + "\n[workspace]\n";
+    let manifest = fs::read_to_string(source.join("Cargo.toml"))?;
+    // cargo would go to the registry to resolve what only the runtime's tests use.
+    let tables: Vec<_> = manifest.split("\n[").filter(|table| !table.starts_with("dev-dependencies")).collect();
+    let manifest = tables.join("\n[") + "\n[workspace]\n";
     let mut files = vec![("Cargo.toml".into(), manifest.into()), ("Cargo.lock".into(), fs::read("Cargo.lock")?)];
     for file in recipe::files_under(source)?.iter().filter(|file| file.extension() == Some("rs".as_ref())) {
         let path = file.strip_prefix(source)?;
@@ -57,7 +62,7 @@ fn read_package(source: &Path) -> Result<Vec<(String, Vec<u8>)>> {
 fn build_libraries(package: &Package, folder: &Path) -> Result<Vec<(String, Vec<u8>)>> {
     let mut libraries = Vec::new();
     let mut build = |toolchain: Toolchain, platform: &Platform| {
-        let library = toolchain.build(package, platform, &folder.join(platform.name))?;
+        let library = toolchain.build(package, platform, &folder.join(platform.name), &|_| ())?;
         let library = if platform.system == System::Linux { trim(&library)? } else { library };
         libraries.push((platform.name.to_owned(), library));
         Result::Ok(())

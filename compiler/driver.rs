@@ -1,18 +1,22 @@
 //! Takes a source through every stage.
 
-use crate::backend::{self, Level, Module};
+use crate::backend::{self, Level, Module, Target};
 use crate::languages::Context;
 use crate::link;
 use crate::models::Model;
 use crate::options::{Emit, Options, Warnings};
+use crate::progress::{Announce, Stage, Unwatched, Watcher};
 use crate::source::{Diagnostic, Diagnostics, Report, Source, Sources};
+use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
+use std::time::Duration;
 
 /// Parsers and passes recurse as deep as the source nests. This holds the deepest that is allowed,
 /// whatever stack the caller has.
 const STACK_BYTES: usize = 256 << 20;
 /// For when address space is limited, as by `ulimit -v`.
 const FALLBACK_STACK_BYTES: usize = 48 << 20;
+const TICK: Duration = Duration::from_millis(100);
 
 /// The result of [`compile`].
 #[derive(Debug)]
@@ -25,48 +29,67 @@ pub struct Compilation {
 
 /// Compiles a program.
 pub fn compile(source: Source, options: &Options) -> Compilation {
-    with_model(source, options, |model, sources| generate(model, sources, options).map(Some))
+    let (mut outputs, report) = compile_for(source, options, &[options.target], &mut Unwatched);
+    Compilation { output: outputs.pop().map(|(_, bytes)| bytes), report }
 }
 
 /// Finds a program's errors and warnings, and generates nothing.
 pub fn check(source: Source, options: &Options) -> Report {
-    with_model(source, options, |_, _| Ok(None)).report
+    compile_for(source, options, &[], &mut Unwatched).1
 }
 
-type Generated = Result<Option<Vec<u8>>, Diagnostic>;
-
-fn with_model(
+/// Parses and optimises once, and generates for each of `targets` in place of [`Options::target`].
+/// A target that fails has an error in the report and no output, and does not stop the others.
+pub(crate) fn compile_for(
     source: Source,
     options: &Options,
-    then: impl FnOnce(Box<dyn Model>, &Sources) -> Generated + Send,
-) -> Compilation {
-    let mut sources = Sources::default();
+    targets: &[Target],
+    watcher: &mut dyn Watcher,
+) -> (Vec<(Target, Vec<u8>)>, Report) {
+    let (mut sources, mut outputs) = (Sources::default(), Vec::new());
     let mut diagnostics = match options.warnings {
         Warnings::Show => Diagnostics::default(),
         Warnings::Hide => Diagnostics::hiding_warnings(),
         Warnings::Deny => Diagnostics::denying_warnings(),
     };
-    let result = on_large_stack(|| {
+    let result = on_large_stack(watcher, |announce| {
         options.language.accepts(&options.settings).map_err(Diagnostic::general)?;
         sources.add(source)?;
         let mut context = Context { sources: &mut sources, diagnostics: &mut diagnostics, settings: &options.settings };
-        match options.language.translate(&mut context) {
-            Some(model) if !diagnostics.has_errors() => then(model, &sources),
-            _ => Ok(None),
+        let model = options.language.translate(&mut context);
+        let Some(mut model) = model.filter(|_| !diagnostics.has_errors() && !targets.is_empty()) else { return Ok(()) };
+        announce(Stage::Optimising);
+        model.optimise(options.level, options.debug_info);
+        for &target in targets {
+            match generate(&*model, &sources, options, target, announce) {
+                Ok(bytes) => outputs.push((target, bytes)),
+                Err(error) => diagnostics.report(error),
+            }
         }
+        Ok(())
     });
-    let output = result.unwrap_or_else(|error| {
+    if let Err(error) = result {
         diagnostics.report(error);
-        None
-    });
-    Compilation { output, report: Report::new(sources, diagnostics) }
+    }
+    (outputs, Report::new(sources, diagnostics))
 }
 
-fn generate(mut model: Box<dyn Model>, sources: &Sources, options: &Options) -> Result<Vec<u8>, Diagnostic> {
-    model.optimise(options.level, options.debug_info);
+/// Builds a target's runtime now, if its first program would have to.
+pub(crate) fn prepare(target: Target, watcher: &mut dyn Watcher) -> Result<(), Diagnostic> {
+    on_large_stack(watcher, |announce| link::library(target, announce).map(drop))
+}
+
+pub(crate) fn generate(
+    model: &dyn Model,
+    sources: &Sources,
+    options: &Options,
+    target: Target,
+    announce: Announce,
+) -> Result<Vec<u8>, Diagnostic> {
     let lower = |product: backend::Product| {
+        announce(Stage::Generating(target));
         let settings = backend::Settings {
-            target: options.target,
+            target,
             cpu: options.cpu,
             level: options.level,
             rewrites: options.level != Level::None && model.wants_rewrites(),
@@ -82,17 +105,29 @@ fn generate(mut model: Box<dyn Model>, sources: &Sources, options: &Options) -> 
         Emit::Clif => lower(backend::Product::Clif),
         Emit::Assembly => lower(backend::Product::Assembly),
         Emit::Object => lower(backend::Product::Object),
-        Emit::Runtime => Ok(link::runtime(options.target)?.into_owned()),
-        Emit::Executable => link::executable(lower(backend::Product::Object)?, options.target, options.debug_info),
+        Emit::Runtime => Ok(link::library(target, announce)?.into_owned()),
+        Emit::Executable => link::executable(&lower(backend::Product::Object)?, target, options.debug_info, announce),
     }
 }
 
-fn on_large_stack(work: impl FnOnce() -> Generated + Send) -> Generated {
+fn on_large_stack(
+    watcher: &mut dyn Watcher,
+    work: impl FnOnce(Announce) -> Result<(), Diagnostic> + Send,
+) -> Result<(), Diagnostic> {
     let mut work = Some(work);
     let mut attempt = |bytes: usize| {
+        let ((sender, stages), work) = (mpsc::channel(), &mut work);
+        // The watcher stops listening only by panicking.
+        let once = move || work.take().expect("only one thread starts")(&|stage| drop(sender.send(stage)));
         thread::scope(|scope| {
-            let once = || work.take().expect("only one thread starts")();
-            thread::Builder::new().stack_size(bytes).spawn_scoped(scope, once).map(|worker| worker.join())
+            let worker = thread::Builder::new().stack_size(bytes).spawn_scoped(scope, once)?;
+            loop {
+                match stages.recv_timeout(TICK) {
+                    Ok(stage) => watcher.enter(stage),
+                    Err(RecvTimeoutError::Timeout) => watcher.tick(),
+                    Err(RecvTimeoutError::Disconnected) => return std::io::Result::Ok(worker.join()),
+                }
+            }
         })
     };
     let ended = attempt(STACK_BYTES).or_else(|_| attempt(FALLBACK_STACK_BYTES));

@@ -2,10 +2,12 @@
 
 use super::flags::Flags;
 use super::input::{Input, InputFlags};
+use super::progress::Progress;
 use super::{Failure, Outcome, output, terminal};
 use crate::source::Diagnostic;
-use crate::{Cpu, Emit, Options};
+use crate::{Cpu, Emit, Report, Target, driver};
 use clap::{Args, ValueHint};
+use std::fs;
 use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
@@ -14,9 +16,12 @@ pub(super) const EXAMPLES: &str = "\
 Examples:
   esoc build hello.bpp                          Write ./hello
   esoc build sieve.ppp --target x86_64-windows  Write ./sieve.exe
+  esoc build sieve.ppp --target all             Write dist/TARGET/sieve for every target
   esoc build pi.b --cell-bits 16 -o bin/pi      Choose the cell width and the output
   esoc build -g sort.shift                      Build for a debugger
   esoc build --emit ir tally.41pp               Show the optimised program";
+
+const DEFAULT_FOLDER: &str = "dist";
 
 #[derive(Args)]
 pub(super) struct Build {
@@ -25,6 +30,9 @@ pub(super) struct Build {
     /// Where to write, or - for standard output [default: the file's stem, in this folder]
     #[arg(short, long, value_name = "OUT", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
+    /// Write FOLDER/TARGET/NAME for each target [default: dist, when there are several]
+    #[arg(long, value_name = "FOLDER", conflicts_with = "output", value_hint = ValueHint::DirPath)]
+    out_dir: Option<PathBuf>,
     /// What to write; a listing goes to standard output without -o
     #[arg(long, value_name = "WHAT", default_value = "exe")]
     emit: Emit,
@@ -32,52 +40,82 @@ pub(super) struct Build {
     pub flags: Flags,
 }
 
+/// Where the results go.
+enum Destination {
+    Standard,
+    File(PathBuf),
+    /// A folder in this one for each target.
+    Folder(PathBuf),
+}
+
 impl Build {
     pub fn execute(self) -> Outcome {
         let input = self.input.input();
         let mut options = self.flags.options(input.language(self.flags.lang)?, Cpu::Baseline)?;
         options.emit = self.emit;
-        let destination = self.destination(input, &options)?;
+        let (targets, format) = (self.flags.targets().targets, self.flags.message_format);
+        let destination = self.destination(&targets)?;
+        self.flags.note_overridden_targets();
 
-        let compilation = crate::compile(input.read()?, &options);
-        terminal::show(&compilation.report, self.flags.message_format);
-        let Some(bytes) = compilation.output else { return Ok(ExitCode::FAILURE) };
-        match destination {
-            Some(path) => {
-                let redirected = matches!(input, Input::Standard).then_some(Path::new("/dev/stdin"));
-                output::spare_sources(&path, compilation.report.paths().chain(redirected))?;
-                output::write(&path, &bytes, self.emit == Emit::Executable)?;
+        let (outputs, report) = driver::compile_for(input.read()?, &options, &targets, &mut Progress::new(format));
+        terminal::show(&report, format);
+        let mut status = if report.has_errors() { ExitCode::FAILURE } else { ExitCode::SUCCESS };
+        for (target, bytes) in outputs {
+            if let Err(failure) = self.deliver(&destination, target, &bytes, &report) {
+                status = failure.report(format);
             }
-            None => terminal::print(&bytes)?,
         }
-        Ok(ExitCode::SUCCESS)
+        Ok(status)
     }
 
-    /// None stands for standard output.
-    fn destination(&self, input: Input, options: &Options) -> Result<Option<PathBuf>, Failure> {
-        let default = default_name(input, options);
+    fn destination(&self, targets: &[Target]) -> Result<Destination, Failure> {
+        let usage = |message: &str, hint: &str| Err(Failure::Usage(Diagnostic::general(message).hint(hint)));
+        let (name, wants_folder) = (self.default_name(targets[0]), targets.len() > 1 || self.out_dir.is_some());
         match &self.output {
-            None => Ok(default),
-            Some(path) if path.as_os_str() != "-" => Ok(Some(path.clone())),
-            Some(_) if default.is_some() && io::stdout().is_terminal() => Err(Failure::Usage(
-                Diagnostic::general("-o - would write a binary file to the terminal")
-                    .hint("redirect it, or name a file"),
-            )),
-            Some(_) => Ok(None),
+            Some(_) if wants_folder => {
+                usage("-o names one file, and there are several targets", "--out-dir FOLDER writes FOLDER/TARGET/NAME")
+            }
+            None if wants_folder && name.is_none() => usage(
+                "a listing is of one target, and has no name in a folder",
+                "name one target, and any file with -o",
+            ),
+            None if wants_folder => Ok(Destination::Folder(self.out_dir.clone().unwrap_or(DEFAULT_FOLDER.into()))),
+            None => Ok(name.map_or(Destination::Standard, Destination::File)),
+            Some(path) if path.as_os_str() != "-" => Ok(Destination::File(path.clone())),
+            Some(_) if name.is_some() && io::stdout().is_terminal() => {
+                usage("-o - would write a binary file to the terminal", "redirect it, or name a file")
+            }
+            Some(_) => Ok(Destination::Standard),
         }
     }
-}
 
-/// A listing has none.
-fn default_name(input: Input, options: &Options) -> Option<PathBuf> {
-    let suffix = match options.emit {
-        Emit::Executable => options.target.executable_suffix(),
-        Emit::Object => options.target.object_suffix(),
-        Emit::Runtime if options.target.executable_suffix().is_empty() => return Some("libesoc_runtime.a".into()),
-        Emit::Runtime => return Some("esoc_runtime.lib".into()),
-        Emit::Assembly | Emit::Clif | Emit::Ir => return None,
-    };
-    let mut name = input.stem().unwrap_or("main".as_ref()).to_owned();
-    name.push(suffix);
-    Some(name.into())
+    fn deliver(&self, destination: &Destination, target: Target, bytes: &[u8], report: &Report) -> Result<(), Failure> {
+        let path = match destination {
+            Destination::Standard => return terminal::print(bytes),
+            Destination::File(path) => path.clone(),
+            Destination::Folder(root) => {
+                let folder = root.join(target.name());
+                let unmade = |error| Failure::cannot(format!("make the folder {}", folder.display()), &error);
+                fs::create_dir_all(&folder).map_err(unmade)?;
+                folder.join(self.default_name(target).unwrap_or_default())
+            }
+        };
+        let redirected = matches!(self.input.input(), Input::Standard).then_some(Path::new("/dev/stdin"));
+        output::spare_sources(&path, report.paths().chain(redirected))?;
+        output::write(&path, bytes, self.emit == Emit::Executable)
+    }
+
+    /// A listing has none.
+    fn default_name(&self, target: Target) -> Option<PathBuf> {
+        let suffix = match self.emit {
+            Emit::Executable => target.executable_suffix(),
+            Emit::Object => target.object_suffix(),
+            Emit::Runtime if target.executable_suffix().is_empty() => return Some("libesoc_runtime.a".into()),
+            Emit::Runtime => return Some("esoc_runtime.lib".into()),
+            Emit::Assembly | Emit::Clif | Emit::Ir => return None,
+        };
+        let mut name = self.input.input().stem().unwrap_or("main".as_ref()).to_owned();
+        name.push(suffix);
+        Some(name.into())
+    }
 }

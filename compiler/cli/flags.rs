@@ -1,6 +1,8 @@
 //! The flags that `build`, `run` and `check` share.
 
 use super::Failure;
+use super::target_list::{TARGET_LISTS, TargetList};
+use super::terminal;
 use crate::source::{Diagnostic, nearest};
 use crate::{Cpu, Language, Level, MessageFormat, Options, Settings, Target, Warnings};
 use clap::Args;
@@ -15,9 +17,9 @@ pub(super) struct Flags {
     /// How hard to optimise; output and status never depend on it [default: 2, but 0 with -g]
     #[arg(short = 'O', value_name = "LEVEL")]
     level: Option<Level>,
-    /// The platform to compile for, by name or by triple [default: this one]
-    #[arg(long, value_parser = TARGETS)]
-    target: Option<Target>,
+    /// The platform to compile for, by name or by triple; build takes a list with commas, or all [default: this one]
+    #[arg(long, value_parser = TARGET_LISTS)]
+    target: Vec<TargetList>,
     /// Which processors the program must run on [default: baseline, but native for run]
     #[arg(long)]
     cpu: Option<Cpu>,
@@ -38,23 +40,20 @@ pub(super) struct Flags {
 }
 
 impl Flags {
-    /// `host_cpu` is the default when the target is this machine.
+    /// For the first target. `host_cpu` is the default when this machine is the only one.
     pub fn options(&self, language: Language, host_cpu: Cpu) -> Result<Options, Failure> {
         language.accepts(&self.settings).map_err(|reason| Failure::Usage(Diagnostic::general(reason)))?;
-        if self.message_format == MessageFormat::Json {
-            // Every line of standard error has to be JSON.
-            crate::link::hide_progress();
-        }
         let mut options = Options::new(language);
         options.settings = self.settings.clone();
         // The optimiser merges lines and runs some at compile time, which leaves nowhere to stop.
         options.level = self.level.unwrap_or(if self.debug_info { Level::None } else { Level::Full });
         options.debug_info = self.debug_info;
-        options.target = self.target.unwrap_or(options.target);
-        options.cpu = match self.cpu {
-            cpu if options.target == Target::host() => cpu.unwrap_or(host_cpu),
-            Some(Cpu::Native) => {
-                let message = format!("--cpu native means this machine's processor, not one for {}", options.target);
+        let targets = self.targets().targets;
+        options.target = targets[0];
+        options.cpu = match (self.cpu, targets.iter().find(|&&target| target != Target::host())) {
+            (cpu, None) => cpu.unwrap_or(host_cpu),
+            (Some(Cpu::Native), Some(foreign)) => {
+                let message = format!("--cpu native means this machine's processor, not one for {foreign}");
                 return Err(Failure::Usage(Diagnostic::general(message).hint("leave out --cpu or --target")));
             }
             _ => Cpu::Baseline,
@@ -66,13 +65,29 @@ impl Flags {
         };
         Ok(options)
     }
+
+    /// As with every flag, the last `--target` counts.
+    pub fn targets(&self) -> TargetList {
+        TargetList::join(self.target.last())
+    }
+
+    /// Someone who repeats `--target` most likely wants them all.
+    pub fn note_overridden_targets(&self) {
+        let named = TargetList::join(&self.target);
+        let is_for_people = matches!(self.message_format, MessageFormat::Human | MessageFormat::Short);
+        if is_for_people && !self.hide_warnings && named.targets.len() > self.targets().targets.len() {
+            terminal::say(&format!(
+                "note: only the last --target counts; to build for each, write --target {named} --out-dir dist"
+            ));
+        }
+    }
 }
 
 /// Takes a name with its other spellings, and offers the usual ones to `--help` and to completion.
 #[derive(Clone)]
 pub(super) struct Named<T> {
-    parse: fn(&str) -> Result<T, String>,
-    names: fn() -> Vec<&'static str>,
+    pub parse: fn(&str) -> Result<T, String>,
+    pub names: fn() -> Vec<&'static str>,
 }
 
 pub(super) const TARGETS: Named<Target> = Named {

@@ -33,8 +33,21 @@ pub(super) fn overview() -> String {
     format!("Languages:\n{}\n{EXAMPLES}\n\n{STATUSES}", languages.collect::<String>())
 }
 
+/// Shows a usage error, or the help or version that was asked for.
+pub(super) fn explain(error: clap::Error) -> ExitCode {
+    let error = suggest_command(error);
+    let text = error.render().ansi().to_string();
+    if error.use_stderr() {
+        terminal::complain(&text);
+        return ExitCode::from(2);
+    }
+    // Whoever stops reading the help has read enough.
+    let _ = terminal::print_styled(&text);
+    ExitCode::SUCCESS
+}
+
 /// Adds a tip for `esoc FILE`, which is how other compilers are called.
-pub(super) fn suggest_command(mut error: clap::Error) -> clap::Error {
+fn suggest_command(mut error: clap::Error) -> clap::Error {
     if let Some(ContextValue::String(word)) = error.get(ContextKind::InvalidSubcommand)
         && Language::of_path(word.as_ref()).is_some()
     {

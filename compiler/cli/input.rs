@@ -1,6 +1,7 @@
 //! Where a program's source comes from, and which language it is in.
 
 use super::Failure;
+use super::patient::Patient;
 use crate::source::{Diagnostic, nearest};
 use crate::{Language, Source};
 use clap::{Args, ValueHint};
@@ -9,13 +10,13 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
-#[group(required = true, multiple = false)]
+#[group(id = "input", required = true)]
 pub(super) struct InputFlags {
     /// The source file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     file: Option<PathBuf>,
     /// The source itself, in place of a file; it needs --lang
-    #[arg(short = 'e', value_name = "SOURCE", allow_hyphen_values = true)]
+    #[arg(short = 'e', value_name = "SOURCE", allow_hyphen_values = true, conflicts_with = "file")]
     text: Option<OsString>,
 }
 
@@ -27,6 +28,10 @@ pub(super) enum Input<'a> {
 }
 
 impl InputFlags {
+    pub fn is_given(&self) -> bool {
+        self.file.is_some() || self.text.is_some()
+    }
+
     pub fn input(&self) -> Input<'_> {
         match &self.file {
             Some(path) => Input::at(path),
@@ -59,7 +64,7 @@ impl<'a> Input<'a> {
             Self::File(path) => {
                 Source::read(path).map_err(|error| Failure::cannot(format!("read {}", path.display()), &error))
             }
-            Self::Standard => Source::from_reader(Path::new("<stdin>"), io::stdin().lock())
+            Self::Standard => Source::from_reader(Path::new("<stdin>"), Patient(io::stdin().lock()))
                 .map_err(|error| Failure::cannot("read standard input", &error)),
             Self::Text(text) => Ok(Source::new("<command line>", text.as_encoded_bytes())),
         }

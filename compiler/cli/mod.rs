@@ -7,8 +7,11 @@ mod flags;
 mod help;
 mod input;
 mod output;
+mod patient;
+mod progress;
 mod run;
 mod runner;
+mod target_list;
 mod targets;
 mod terminal;
 mod test;
@@ -65,17 +68,20 @@ enum Failure {
 type Outcome = Result<ExitCode, Failure>;
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::try_parse().unwrap_or_else(|error| {
-        terminal::set_color(terminal::color_among(std::env::args_os()));
-        help::suggest_command(error).exit()
-    });
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(error) => {
+            terminal::set_color(terminal::color_among(std::env::args_os()));
+            return help::explain(error);
+        }
+    };
     terminal::set_color(arguments.color);
     let (format, outcome) = match arguments.command {
         Command::Build(build) => (build.flags.message_format, build.execute()),
         Command::Run(run) => (run.flags.message_format, run.execute()),
         Command::Check(check) => (check.flags.message_format, check.execute()),
         Command::Test(test) => (MessageFormat::Human, test.execute()),
-        Command::Targets => return targets::run(),
+        Command::Targets => (MessageFormat::Human, targets::run()),
         Command::Completions { shell } => (MessageFormat::Human, help::completions(shell)),
         Command::Manual => (MessageFormat::Human, help::manual()),
     };

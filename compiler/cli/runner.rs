@@ -7,16 +7,19 @@ use std::ffi::OsString;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
+/// What a backslash escapes in `--runner`. Before anything else it is part of a Windows path.
+const ESCAPABLE: &str = if cfg!(windows) { "" } else { " \t\n\\'\"`$;&|<>()[]{}*?#~!" };
+
 /// The words that go before the executable's path. There are none for the host.
 #[derive(Clone, Debug)]
 pub(super) struct Runner(Vec<OsString>);
 
 impl Runner {
-    /// `chosen` is the value of `--runner`, which is split as a shell would split it.
+    /// `chosen` is the value of `--runner`, a command with its arguments.
     pub fn find(target: Target, chosen: Option<&str>) -> Result<Self, Failure> {
         let missing = |message: String, hint: &str| Failure::Error(Diagnostic::general(message).hint(hint));
         let words = match chosen {
-            Some(command) => shlex::split(command)
+            Some(command) => split(command, ESCAPABLE)
                 .ok_or_else(|| Failure::Usage(Diagnostic::general("the value of --runner has an unclosed quote")))?,
             None if target == Target::host() => Vec::new(),
             None => match target.default_runner() {
@@ -60,5 +63,42 @@ impl Runner {
             command.env("WINEDEBUG", "-all");
         }
         command
+    }
+}
+
+/// Splits as a shell would, except that a backslash escapes only what is `escapable`.
+fn split(command: &str, escapable: &str) -> Option<Vec<String>> {
+    let (mut for_shell, mut quote) = (String::new(), None);
+    let mut letters = command.chars().peekable();
+    while let Some(letter) = letters.next() {
+        for_shell.push(letter);
+        match (letter, quote) {
+            ('\\', None | Some('"')) => {
+                for_shell.push(letters.next_if(|&next| escapable.contains(next)).unwrap_or('\\'))
+            }
+            ('\'' | '"', None) => quote = Some(letter),
+            _ if quote == Some(letter) => quote = None,
+            _ => {}
+        }
+    }
+    shlex::split(&for_shell)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{ESCAPABLE, split};
+
+    #[test]
+    fn a_windows_path_keeps_its_backslashes() {
+        let words = split(r#"C:\tools\run.exe "Z:\my files\.x" 'a\b' last\"#, ESCAPABLE).unwrap();
+        assert_eq!(words, [r"C:\tools\run.exe", r"Z:\my files\.x", r"a\b", r"last\"]);
+        assert_eq!(split(r#"\\server\run "C:\a b\" C:\ x"#, "").unwrap(), [r"\\server\run", r"C:\a b\", r"C:\", "x"]);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_backslash_still_escapes_what_a_shell_would_take() {
+        let words = split(r#"my\ runner \"a\\b "\$c\"" 'it'\''s'"#, ESCAPABLE).unwrap();
+        assert_eq!(words, ["my runner", r#""a\b"#, "$c\"", "it's"]);
     }
 }

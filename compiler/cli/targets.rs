@@ -1,18 +1,15 @@
 //! `esoc targets`
 
+use super::{Failure, Outcome, terminal};
 use crate::Target;
 use crate::backend::System;
 use crate::link::{self, RuntimeState};
-use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
-pub(super) fn run() -> ExitCode {
-    match Target::all().try_for_each(|target| writeln!(io::stdout(), "{}", describe(target))) {
-        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-            let _ = writeln!(io::stderr(), "error: cannot write to standard output: {error}");
-            ExitCode::FAILURE
-        }
-        _ => ExitCode::SUCCESS,
+pub(super) fn run() -> Outcome {
+    match Target::all().try_for_each(|target| terminal::print((describe(target) + "\n").as_bytes())) {
+        Ok(()) | Err(Failure::ClosedPipe) => Ok(ExitCode::SUCCESS),
+        Err(failure) => Err(failure),
     }
 }
 

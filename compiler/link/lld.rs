@@ -1,10 +1,12 @@
-//! Links for Windows and macOS with LLVM's linker, which comes with Rust. No SDK is needed.
+//! Links for macOS with LLVM's linker, which comes with Rust. No SDK is needed.
 
+use super::Linked;
 use super::runtime::SYSROOTS;
-use crate::backend::{System, Target};
+use crate::backend::Target;
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{fs, io};
+use std::sync::LazyLock;
 
 /// A signature holds the executable's name, so for the same bytes every time it is always this.
 const EXECUTABLE: &str = "program";
@@ -15,41 +17,57 @@ const LIBSYSTEM: &str = "libSystem.tbd";
 /// The first release for Apple's processors.
 const OLDEST_MACOS: &str = "11.0";
 
-/// A Rust toolchain's `rust-lld`, or else an lld on `PATH`.
-pub(super) fn find(target: Target) -> Option<PathBuf> {
-    let in_sysroot = |sysroot: &PathBuf| {
-        let mut hosts = fs::read_dir(sysroot.join("lib/rustlib")).ok()?.flatten();
-        hosts.find_map(|host| which::which(host.path().join("bin/rust-lld")).ok())
-    };
-    let own_name = if target.system() == System::Windows { "lld-link" } else { "ld64.lld" };
-    let on_path = || ["rust-lld", "lld", own_name].into_iter().find_map(|name| which::which(name).ok());
-    SYSROOTS.iter().find_map(in_sysroot).or_else(on_path)
+static LINKER: LazyLock<Option<Linker>> = LazyLock::new(find);
+
+enum Linker {
+    Lld(PathBuf),
+    /// Apple's own, behind `cc`.
+    System(PathBuf),
 }
 
-pub(super) fn link(lld: &Path, object: &[u8], runtime: &[u8], target: Target, debug_info: bool) -> io::Result<Vec<u8>> {
+pub(super) fn is_at_hand() -> bool {
+    LINKER.is_some()
+}
+
+pub(super) fn link(object: &[u8], runtime: &[u8], target: Target, debug_info: bool) -> Linked<Vec<u8>> {
     let folder = tempfile::tempdir()?;
     fs::write(folder.path().join(OBJECT), object)?;
     fs::write(folder.path().join(RUNTIME), runtime)?;
 
-    let mut command = Command::new(std::path::absolute(lld)?);
-    if target.system() == System::Windows {
-        command.args(["-flavor", "link", "/subsystem:console", "/entry:mainCRTStartup", "/nodefaultlib"]);
-        // The stack is as large as on the other systems.
-        command.args(["/opt:ref", "/brepro", "/stack:8388608", &format!("/out:{EXECUTABLE}")]);
-        command.args(debug_info.then_some("/debug:dwarf"));
-        // lld takes more arguments from these.
-        command.env_remove("LINK").env_remove("_LINK_");
-    } else {
-        fs::write(folder.path().join(LIBSYSTEM), include_str!("libSystem.tbd"))?;
-        command.args(["-flavor", "darwin", "-arch", &target.architecture().replace("aarch64", "arm64")]);
-        command.args(["-platform_version", "macos", OLDEST_MACOS, OLDEST_MACOS]);
-        // The map of debug information would name a file that is about to be deleted.
-        command.args(["-dead_strip", "-S", "-o", EXECUTABLE, LIBSYSTEM]);
-        command.args((!debug_info).then_some("-x"));
+    // The map of debug information would name a file that is about to be deleted.
+    let flags = ["-dead_strip", "-S"].into_iter().chain((!debug_info).then_some("-x"));
+    let mut command;
+    match LINKER.as_ref().ok_or("there is no linker")? {
+        Linker::Lld(lld) => {
+            fs::write(folder.path().join(LIBSYSTEM), include_str!("libSystem.tbd"))?;
+            command = Command::new(lld);
+            command.args(["-flavor", "darwin", "-platform_version", "macos", OLDEST_MACOS, OLDEST_MACOS, LIBSYSTEM]);
+            command.args(flags);
+        }
+        Linker::System(cc) => {
+            command = Command::new(cc);
+            command.arg(format!("-mmacosx-version-min={OLDEST_MACOS}")).args(flags.map(|flag| format!("-Wl,{flag}")));
+        }
     }
-    let output = command.args([OBJECT, RUNTIME]).current_dir(&folder).output()?;
+    command.args(["-arch", &target.architecture().replace("aarch64", "arm64"), "-o", EXECUTABLE, OBJECT, RUNTIME]);
+    let output = command.current_dir(&folder).output()?;
     if !output.status.success() {
-        return Err(io::Error::other(String::from_utf8_lossy(&output.stderr).trim_end().to_owned()));
+        return Err(String::from_utf8_lossy(&output.stderr).into());
     }
-    fs::read(folder.path().join(EXECUTABLE))
+    Ok(fs::read(folder.path().join(EXECUTABLE))?)
+}
+
+/// A Rust toolchain's `rust-lld`, or else an lld on `PATH`, or else on a Mac its own linker.
+fn find() -> Option<Linker> {
+    let program = |name: &Path| std::path::absolute(which::which(name).ok()?).ok();
+    let hosts = SYSROOTS.iter().flat_map(|sysroot| fs::read_dir(sysroot.join("lib/rustlib"))).flatten().flatten();
+    let names = hosts.map(|host| host.path().join("bin/rust-lld"));
+    let names = names.chain(["rust-lld", "lld", "ld64.lld"].map(PathBuf::from));
+    let lld = names.filter_map(|name| program(&name)).find(|lld| starts(lld)).map(Linker::Lld);
+    lld.or_else(|| program("cc".as_ref()).filter(|_| cfg!(target_os = "macos")).map(Linker::System))
+}
+
+/// A `rust-lld` that rustc has not started may fail to find its LLVM library.
+fn starts(lld: &Path) -> bool {
+    Command::new(lld).args(["-flavor", "darwin", "--version"]).output().is_ok_and(|output| output.status.success())
 }

@@ -46,6 +46,18 @@ fn run_passes_streams_and_status_through() {
     assert_eq!(folder.names(""), ["src"]);
 }
 
+#[cfg(unix)]
+#[test]
+fn run_gives_a_runner_the_arguments_after_the_executable() {
+    let folder = Folder::new();
+    folder.write("-cat.b", CAT);
+    let runner = r#"--runner=sh -c 'shift; printf "<%s>" "$0" "$@"' C:\tools"#;
+    for source in [&["./-cat.b", "--"][..], &["--", "-cat.b"], &["--lang=simplelang", "-e", CAT, "--"]] {
+        let ran = folder.esoc(&[&["run", runner], source, &["-O9", "", "a b", "--"]].concat()).expect_status(0);
+        assert_eq!(ran.text(), r"<C:\tools><-O9><><a b><-->");
+    }
+}
+
 #[test]
 fn check_reads_every_file_and_writes_nothing() {
     let folder = Folder::new();

@@ -9,8 +9,11 @@ mod output;
 #[cfg(target_os = "linux")]
 mod processes;
 mod reports;
+#[cfg(target_os = "linux")]
+mod streams;
 #[path = "../support/mod.rs"]
 mod support;
+mod target_lists;
 mod testing;
 
 const CAT: &str = ",[.,]";

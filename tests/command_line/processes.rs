@@ -75,8 +75,8 @@ fn a_signal_to_run_reaches_a_program_under_a_runner() {
 fn run_becomes_the_program_and_needs_no_temporary_folder() {
     let folder = Folder::new();
     let mut command = folder.write("endless.b", ENDLESS).command(ESOC);
-    command.args(["run", "-w", "endless.b"]).env("TMPDIR", folder.path("missing"));
-    terminate(command, |id| fs::read(format!("/proc/{id}/cmdline")).unwrap() == b"endless\0");
+    command.args(["run", "-w", "endless.b", "--", "-x", "y"]).env("TMPDIR", folder.path("missing"));
+    terminate(command, |id| fs::read(format!("/proc/{id}/cmdline")).unwrap() == b"endless\0-x\0y\0");
 }
 
 #[test]

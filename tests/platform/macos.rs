@@ -1,9 +1,9 @@
 //! The structure of executables for macOS, which nothing here can run.
 
 use crate::harness::{Program, SEVENS, buildable_targets};
+use cranelift_object::object::read::macho::{LoadCommandVariant, MachOFile64};
+use cranelift_object::object::{LittleEndian, Object, ObjectSection, ObjectSymbol, macho};
 use esoc::Target;
-use object::read::macho::{LoadCommandVariant, MachOFile64};
-use object::{LittleEndian, Object, ObjectSection, ObjectSymbol, macho};
 use sha2::{Digest, Sha256};
 
 const EVERY_COMMAND: &str = ",#:;%^!.";
@@ -28,7 +28,7 @@ fn every_language_gives_a_movable_executable_that_loads_only_libsystem() {
             let Some(bytes) = executable(target, name, source) else { continue };
             let (file, commands) = parse(&bytes);
             assert_eq!(format!("{:?} {:?}", file.architecture(), file.kind()), format!("{architecture} Executable"));
-            assert!(file.macho_header().flags.get(LittleEndian).contains(macho::MH_PIE));
+            assert_ne!(file.macho_header().flags.get(LittleEndian) & macho::MH_PIE, 0);
 
             let count = |is_kind: fn(&LoadCommandVariant<_>) -> bool| {
                 commands.iter().filter(|command| is_kind(command)).count()

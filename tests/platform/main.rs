@@ -5,8 +5,11 @@
 mod faults;
 mod files;
 mod harness;
+mod linking;
 mod macos;
 mod names;
+mod progress;
+mod runtimes;
 mod sockets;
 #[path = "../support/mod.rs"]
 mod support;

@@ -2,8 +2,8 @@
 
 use crate::harness::{Program, SEVENS, buildable_targets, runnable_targets};
 use crate::support::{ESOC, Folder, finish, has_tool};
+use cranelift_object::object::{self, Object};
 use esoc::Target;
-use object::Object;
 use std::fs;
 
 #[test]

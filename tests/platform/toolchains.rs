@@ -6,29 +6,33 @@ use esoc::Target;
 use std::process::{Command, Stdio};
 use std::{fs, thread};
 
-const TARGET: &str = "riscv64-linux";
+pub const TARGET: &str = "riscv64-linux";
 const TRIPLE: &str = "riscv64gc-unknown-linux-gnu";
-const WITH_TARGET: &str = "riscv64gc-unknown-linux-gnu/lib/libcore.rlib";
+pub const WITH_TARGET: &str = "riscv64gc-unknown-linux-gnu/lib/libcore.rlib";
 const WITH_SOURCE: &str = "src/rust/library/core/Cargo.toml";
 
 /// A machine with an empty cache, and only the toolchains that it is given.
-struct Machine {
-    folder: Folder,
-    path: Vec<String>,
+pub struct Machine {
+    pub folder: Folder,
+    pub path: Vec<String>,
 }
 
 impl Machine {
-    fn new() -> Self {
+    pub fn new() -> Self {
         let folder = Folder::new();
         folder.write("cat.b", ",[.,]");
         Self { folder, path: Vec::new() }
     }
 
     /// Its cargo logs its arguments, runs `before`, and leaves a library that holds the toolchain's name.
-    fn with_rust(mut self, name: &str, version: &str, component: &str, before: &str) -> Self {
+    /// Its rustc does not answer while there is a file called `busy`.
+    pub fn with_rust(mut self, name: &str, version: &str, component: &str, before: &str) -> Self {
         let (home, sysroot) =
             (self.folder.path("").display().to_string(), self.folder.path(name).display().to_string());
-        let rustc = format!("if [ $1 = --version ]; then echo rustc {version}; else echo {sysroot}; fi");
+        let rustc = format!(
+            "while [ -e {home}/busy ]; do /bin/sleep 0.05; done
+            if [ $1 = --version ]; then echo rustc {version}; else echo {sysroot}; fi"
+        );
         let products = format!("$CARGO_BUILD_BUILD_DIR/{TRIPLE}/release");
         let cargo = format!(
             "PATH=/usr/bin:/bin; cd {home}; echo \"$@\" >>log; {before}
@@ -50,7 +54,7 @@ impl Machine {
         command
     }
 
-    fn build_command(&self) -> Command {
+    pub fn build_command(&self) -> Command {
         self.esoc(&["build", "cat.b", "--target", TARGET, "--emit", "runtime", "-o", "runtime.a"])
     }
 
@@ -93,8 +97,16 @@ fn what_is_missing_is_named_with_the_command_that_mends_it() {
     assert!(machine.state("aarch64-macos").contains("untested"));
 
     let errors =
-        finish(&mut machine.esoc(&["build", "cat.b", "--target", "x86_64-windows"]), b"").expect_status(1).stderr;
+        finish(&mut machine.esoc(&["build", "cat.b", "--target", "x86_64-macos"]), b"").expect_status(1).stderr;
     assert!(errors.contains("needs lld") && errors.contains("apt install lld"), "{errors}");
+}
+
+#[test]
+fn a_target_that_is_not_ready_does_not_stop_the_others() {
+    let machine = Machine::new();
+    let built = finish(&mut machine.esoc(&["build", "cat.b", "--target", "all"]), b"").expect_status(1);
+    built.expect_message("aarch64-macos needs lld").expect_message("the runtime for x86_64-windows is not built");
+    assert_eq!(machine.folder.names("dist"), [Target::host().name()]);
 }
 
 #[test]

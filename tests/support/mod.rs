@@ -21,13 +21,18 @@ pub fn example(path: &str) -> PathBuf {
 #[track_caller]
 pub fn has_tool(command: &[&str]) -> bool {
     let works = Command::new(command[0]).args(&command[1..]).output().is_ok_and(|output| output.status.success());
-    if !works {
-        let (test, command) = (thread::current(), command.join(" "));
-        assert!(std::env::var_os("ESOC_REQUIRE_TOOLS").is_none(), "`{command}` does not work");
+    is_at_hand(works, &format!("`{}` does not work", command.join(" ")))
+}
+
+/// Like [`has_tool`], for any `condition`. `otherwise` says what is missing.
+#[track_caller]
+pub fn is_at_hand(condition: bool, otherwise: &str) -> bool {
+    if !condition {
+        assert!(std::env::var_os("ESOC_REQUIRE_TOOLS").is_none(), "{otherwise}");
         // The test harness would swallow `eprintln!`.
-        let _ = writeln!(std::io::stderr(), "skipped {}: `{command}` does not work", test.name().unwrap_or_default());
+        let _ = writeln!(std::io::stderr(), "skipped {}: {otherwise}", thread::current().name().unwrap_or_default());
     }
-    works
+    condition
 }
 
 /// Waits for something that another process does.

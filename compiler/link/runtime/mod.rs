@@ -1,12 +1,10 @@
 //! A target's runtime library: embedded in esoc, or else built on first use and cached.
 
 mod cache;
-mod progress;
 mod recipe;
 
-pub(crate) use progress::hide_progress;
-
 use crate::backend::{Platform, System, Target};
+use crate::progress::{Announce, Stage};
 use crate::source::Diagnostic;
 use cache::Entry;
 use recipe::{Package, Toolchain};
@@ -28,7 +26,7 @@ pub(crate) enum RuntimeState {
     NoToolchain,
 }
 
-pub(crate) fn runtime(target: Target) -> Result<Cow<'static, [u8]>, Diagnostic> {
+pub(crate) fn library(target: Target, announce: Announce) -> Result<Cow<'static, [u8]>, Diagnostic> {
     if let Some(library) = embedded(target) {
         return Ok(Cow::Borrowed(library));
     }
@@ -36,7 +34,7 @@ pub(crate) fn runtime(target: Target) -> Result<Cow<'static, [u8]>, Diagnostic> 
         Diagnostic::general(format!("there is no folder in which to keep the runtime for {target}"))
             .hint("set ESOC_CACHE to one")
     })?;
-    entry.read().map_or_else(|| build(target, &entry), Ok).map(Cow::Owned)
+    entry.read().map_or_else(|| build(target, &entry, announce), Ok).map(Cow::Owned)
 }
 
 pub(crate) fn runtime_state(target: Target) -> RuntimeState {
@@ -70,7 +68,7 @@ fn entry(target: Target) -> Option<Entry> {
     Some(Entry::new(&cache::root()?, target, key.finalize()))
 }
 
-fn build(target: Target, entry: &Entry) -> Result<Vec<u8>, Diagnostic> {
+fn build(target: Target, entry: &Entry, announce: Announce) -> Result<Vec<u8>, Diagnostic> {
     let toolchain = Toolchain::find(&SYSROOTS, target.platform()).ok_or_else(|| {
         Diagnostic::general(format!("the runtime for {target} is not built yet, and no Rust on PATH can build it"))
             .hint(format!(
@@ -78,8 +76,8 @@ fn build(target: Target, entry: &Entry) -> Result<Vec<u8>, Diagnostic> {
                 toolchain_advice(target)
             ))
     })?;
-    let progress = progress::show(format!("Building the runtime for {target}; this happens once"));
-    let library = entry.fill(|folder| toolchain.build(PACKAGE, target.platform(), folder));
-    progress.finish_and_clear();
+    announce(Stage::BuildingRuntime(target, None));
+    let on_crate = |name: &str| announce(Stage::BuildingRuntime(target, Some(name.to_owned())));
+    let library = entry.fill(|folder| toolchain.build(PACKAGE, target.platform(), folder, &on_crate));
     library.map_err(|error| super::failure(&format!("cannot build the runtime for {target}"), &error.to_string()))
 }

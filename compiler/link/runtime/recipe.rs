@@ -3,6 +3,7 @@
 use super::{Platform, System};
 use std::env::consts::EXE_SUFFIX;
 use std::ffi::OsStr;
+use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::{env, fs, io};
@@ -42,7 +43,14 @@ impl Toolchain {
     }
 
     /// Gives the static library. A later build in the same `folder` reuses what has not changed.
-    pub(crate) fn build(&self, package: &Package, platform: &Platform, folder: &Path) -> io::Result<Vec<u8>> {
+    /// `on_crate` is told the name of each crate as cargo begins it.
+    pub(crate) fn build(
+        &self,
+        package: &Package,
+        platform: &Platform,
+        folder: &Path,
+        on_crate: &dyn Fn(&str),
+    ) -> io::Result<Vec<u8>> {
         let (source, products) = (folder.join("source"), folder.join("target"));
         lay_out(package, &source)?;
 
@@ -55,9 +63,17 @@ impl Toolchain {
         }
         command.env("RUSTC", &self.rustc).env("CARGO_BUILD_BUILD_DIR", &products);
         command.env("CARGO_ENCODED_RUSTFLAGS", flags(platform).join("\x1f")).env_remove("RUSTC_WORKSPACE_WRAPPER");
-        let output = command.current_dir(&source).stdin(Stdio::null()).output()?;
-        if !output.status.success() {
-            let complaint = String::from_utf8_lossy(&output.stderr);
+        let mut cargo =
+            command.current_dir(&source).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::piped()).spawn()?;
+        let mut complaint = String::new();
+        for line in BufReader::new(cargo.stderr.take().expect("it is piped")).split(b'\n').map_while(Result::ok) {
+            let line = String::from_utf8_lossy(&line);
+            match line.split_whitespace().collect::<Vec<_>>()[..] {
+                ["Compiling", name, ..] => on_crate(name),
+                _ => complaint.extend([&line, "\n"]),
+            }
+        }
+        if !cargo.wait()?.success() {
             let complaint = &complaint[complaint.find("error").unwrap_or(0)..];
             return Err(io::Error::other(format!("{} failed:\n{}", self.cargo.display(), complaint.trim_end())));
         }
