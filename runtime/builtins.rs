@@ -22,33 +22,57 @@ unsafe extern "C" fn memcpy(to: *mut u8, from: *const u8, length: usize) -> *mut
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn memmove(to: *mut u8, from: *const u8, length: usize) -> *mut u8 {
+    // SAFETY: the caller's ranges, each time with a piece that is at least half as long.
+    unsafe {
+        match length {
+            33.. => move_chunks(to, from, length),
+            16.. => move_ends::<u128>(to, from, length),
+            8.. => move_ends::<u64>(to, from, length),
+            4.. => move_ends::<u32>(to, from, length),
+            2.. => move_ends::<u16>(to, from, length),
+            1 => to.write(from.read()),
+            0 => {}
+        }
+    }
+    to
+}
+
+/// Moves the first piece and the last, which may overlap.
+#[inline(always)]
+unsafe fn move_ends<Piece>(to: *mut u8, from: *const u8, length: usize) {
+    let last = length - size_of::<Piece>();
+    // SAFETY: both pieces lie within `length`, and are read before either is written.
+    unsafe {
+        let pieces = (from.cast::<Piece>().read_unaligned(), from.add(last).cast::<Piece>().read_unaligned());
+        to.cast::<Piece>().write_unaligned(pieces.0);
+        to.add(last).cast::<Piece>().write_unaligned(pieces.1);
+    }
+}
+
+#[inline(always)]
+unsafe fn move_chunks(to: *mut u8, from: *const u8, length: usize) {
     #[cfg(target_arch = "x86_64")]
     if length >= STRING_MOVE_BYTES && to.addr().abs_diff(from.addr()) >= length {
         // SAFETY: the ranges are the caller's, and are apart. The ABI keeps the direction flag clear.
-        unsafe {
+        return unsafe {
             core::arch::asm!("rep movsb", inout("rdi") to => _, inout("rsi") from => _, inout("rcx") length => _, options(nostack, preserves_flags));
-        }
-        return to;
+        };
     }
-    let whole = length - length % CHUNK;
-    // SAFETY: every offset is below `length`, and each piece is read before it is written.
-    let copy_chunk = |index: usize| unsafe {
-        keep_loop();
-        to.cast::<Chunk>().add(index).write_unaligned(from.cast::<Chunk>().add(index).read_unaligned());
-    };
+    // SAFETY: every chunk ends within `length`, and is read before it is written over.
+    let read = |offset: usize| unsafe { from.add(offset).cast::<Chunk>().read_unaligned() };
     // SAFETY: as above.
-    let copy_byte = |offset: usize| unsafe {
+    let write = |offset: usize, chunk: Chunk| unsafe {
         keep_loop();
-        to.add(offset).write(from.add(offset).read());
+        to.add(offset).cast::<Chunk>().write_unaligned(chunk);
     };
+    let last = read(length - CHUNK);
+    let copy = |index: usize| write(index * CHUNK, read(index * CHUNK));
     if to.addr().wrapping_sub(from.addr()) >= length {
-        (0..length / CHUNK).for_each(copy_chunk);
-        (whole..length).for_each(copy_byte);
+        (0..(length - 1) / CHUNK).for_each(copy);
     } else {
-        (whole..length).rev().for_each(copy_byte);
-        (0..length / CHUNK).rev().for_each(copy_chunk);
+        (0..(length - 1) / CHUNK).rev().for_each(copy);
     }
-    to
+    write(length - CHUNK, last);
 }
 
 #[unsafe(no_mangle)]
@@ -68,15 +92,21 @@ unsafe extern "C" fn memset(to: *mut u8, byte: i32, length: usize) -> *mut u8 {
 
 #[unsafe(no_mangle)]
 unsafe extern "C" fn memcmp(left: *const u8, right: *const u8, length: usize) -> i32 {
-    for offset in 0..length {
-        keep_loop();
+    let Some(last) = length.checked_sub(size_of::<u64>()) else {
         // SAFETY: the offset is below `length`.
-        let difference = unsafe { i32::from(*left.add(offset)) - i32::from(*right.add(offset)) };
-        if difference != 0 {
-            return difference;
+        let difference = |offset| unsafe { i32::from(*left.add(offset)) - i32::from(*right.add(offset)) };
+        return (0..length).inspect(|_| keep_loop()).map(difference).find(|&difference| difference != 0).unwrap_or(0);
+    };
+    let mut offset = 0;
+    loop {
+        keep_loop();
+        // SAFETY: the word ends within `length`.
+        let [left, right] = [left, right].map(|side| unsafe { side.add(offset).cast::<u64>().read_unaligned() });
+        if left != right || offset == last {
+            return u64::from_be(left).cmp(&u64::from_be(right)) as i32;
         }
+        offset = last.min(offset + size_of::<u64>());
     }
-    0
 }
 
 #[unsafe(no_mangle)]

@@ -24,6 +24,12 @@ static HEAP: Heap = Heap;
 static GENERAL: Global<RefCell<Dlmalloc<Pages>>> = Global(RefCell::new(Dlmalloc::new_with_allocator(Pages)));
 static SHELVES: Global<[Shelf; SMALL_SIZES]> =
     Global([const { Shelf { first: Cell::new(ptr::null_mut()), count: Cell::new(0) } }; SMALL_SIZES]);
+static OBTAINED_BYTES: Global<Cell<usize>> = Global(Cell::new(0));
+
+/// It counts the blocks on the shelves too, so that it costs the quick paths nothing.
+pub(crate) fn bytes_in_use() -> usize {
+    OBTAINED_BYTES.get()
+}
 
 struct Heap;
 
@@ -68,12 +74,16 @@ unsafe impl GlobalAlloc for Heap {
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let (smaller, larger) = (layout.size().min(size), layout.size().max(size));
+        let resized = |block| {
+            OBTAINED_BYTES.update(|bytes| bytes + rounded(size) - rounded(layout.size()));
+            block
+        };
         unsafe {
             if shelf(smaller).is_none() && larger < HUGE_BYTES {
-                return or_exhausted(GENERAL.borrow_mut().realloc(block, layout.size(), GRAIN, size));
+                return resized(or_exhausted(GENERAL.borrow_mut().realloc(block, layout.size(), GRAIN, size)));
             }
             let remapped = (smaller >= HUGE_BYTES).then(|| sys::remap(NonNull::new(block)?, layout.size(), size));
-            remapped.flatten().map(NonNull::as_ptr).unwrap_or_else(|| {
+            remapped.flatten().map(NonNull::as_ptr).map(resized).unwrap_or_else(|| {
                 let moved = self.alloc(Layout::from_size_align_unchecked(size, layout.align()));
                 moved.copy_from_nonoverlapping(block, smaller);
                 self.dealloc(block, layout);
@@ -94,6 +104,7 @@ fn rounded(size: usize) -> usize {
 
 #[inline(never)]
 fn obtain(size: usize) -> *mut u8 {
+    OBTAINED_BYTES.update(|bytes| bytes + rounded(size));
     or_exhausted(if size >= HUGE_BYTES {
         sys::map_backed(size).map_or(ptr::null_mut(), NonNull::as_ptr)
     } else {
@@ -106,6 +117,7 @@ fn obtain(size: usize) -> *mut u8 {
 /// The block came from [`obtain`], for this size, and nothing uses it any more.
 #[inline(never)]
 unsafe fn give_back(block: *mut u8, size: usize) {
+    OBTAINED_BYTES.update(|bytes| bytes - rounded(size));
     // SAFETY: the caller's promise.
     unsafe {
         if size >= HUGE_BYTES {

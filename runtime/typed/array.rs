@@ -1,7 +1,9 @@
 //! Arrays. Generated code reads and writes their elements by itself.
 
+use super::cycles::{self, Container};
+use super::number::stored;
 use super::value::{self, Kind, Value};
-use super::{number, show};
+use super::{show, walk};
 use crate::abi::Place;
 use crate::console::Decimal;
 use crate::{fault, memory};
@@ -12,17 +14,20 @@ use core::ptr::NonNull;
 exports! {
     /// An array of `size` zeros, each of 1 or 8 bytes.
     NEW = new_array(size: Value, element_bytes: usize, place: Place) -> Value;
+    /// The same, where an element's type leads back to the array's.
+    NEW_CYCLIC = new_cyclic_array(size: Value, element_bytes: usize, place: Place) -> Value;
     /// Makes room for at least one more element.
     GROW = grow_array(array: Value, place: Place);
     FAIL_INDEX = fail_index(array: Value, index: Value, place: Place);
+    /// Where an equal value first occurs, or 0.
+    POSITION = position_in_array(value: Value, array: Value, place: Place) -> Value;
 }
 
 const SMALLEST_CAPACITY: usize = 4;
 
 #[repr(C)]
 pub(super) struct Array {
-    header: Cell<u64>,
-    pub(super) length: Cell<usize>,
+    pub(super) container: Container,
     pub(super) capacity: Cell<usize>,
     pub(super) elements: Cell<*mut u8>,
 }
@@ -30,51 +35,75 @@ pub(super) struct Array {
 impl Value {
     pub(super) fn array<'a>(self) -> &'a Array {
         // SAFETY: the value is an array.
-        unsafe { &*self.object() }
+        unsafe { &*self.body() }
     }
 }
 
 impl Array {
+    pub(super) fn length(&self) -> usize {
+        self.container.length.get()
+    }
+
     pub(super) fn words(&self) -> &[Cell<Value>] {
         // SAFETY: the first `length` elements are filled, and in this kind of array they are words.
-        unsafe { core::slice::from_raw_parts(self.elements.get().cast(), self.length.get()) }
+        unsafe { core::slice::from_raw_parts(self.elements.get().cast(), self.length()) }
+    }
+
+    /// # Safety
+    /// Nothing else reaches the elements while the result lasts.
+    pub(super) unsafe fn words_mut<'a>(&self) -> &'a mut [Value] {
+        // SAFETY: as for `words`, with the caller's promise.
+        unsafe { core::slice::from_raw_parts_mut(self.elements.get().cast(), self.length()) }
     }
 
     pub(super) fn flags(&self) -> &[u8] {
         // SAFETY: the first `length` elements are filled.
-        unsafe { core::slice::from_raw_parts(self.elements.get(), self.length.get()) }
+        unsafe { core::slice::from_raw_parts(self.elements.get(), self.length()) }
     }
 }
 
+#[inline(always)]
 pub(super) fn zeros(kind: Kind, length: usize) -> Value {
     let elements = match length {
         0 => NonNull::<Value>::dangling().as_ptr().cast(),
         // SAFETY: the size is not 0.
         _ => unsafe { alloc_zeroed(layout(kind, length)) },
     };
-    let array = Value::allocate(kind, size_of::<Array>());
-    // SAFETY: the object has room for an array.
-    unsafe {
-        let object = array.object::<Array>();
-        (&raw mut (*object).length).write(Cell::new(length));
-        (&raw mut (*object).capacity).write(Cell::new(length));
-        (&raw mut (*object).elements).write(Cell::new(elements));
+    let body = Array { container: Container::new(length), capacity: Cell::new(length), elements: Cell::new(elements) };
+    Value::allocate(kind, body, 0)
+}
+
+/// Appends an element, which the array takes over.
+#[inline(always)]
+pub(super) fn push(value: Value, element: Value) {
+    let array = value.array();
+    if array.length() == array.capacity.get() {
+        grow_array(value, fault::current_place());
     }
-    array
+    // SAFETY: there is room for one more element of the array's kind.
+    unsafe {
+        match value.kind() {
+            Kind::Flags => array.elements.get().add(array.length()).write(element.0 as u8),
+            _ => array.elements.get().cast::<Value>().add(array.length()).write(element),
+        }
+    }
+    array.container.length.set(array.length() + 1);
 }
 
 /// The number as a count of things, or a run-time error about `what` it was to be.
 pub(super) fn count(size: Value, what: &[u8], place: Place) -> usize {
     match size.integer() {
         Some(count @ 0..) => count as usize,
-        _ if number::is_whole(size) && !number::is_negative(size) => memory::exhausted(place),
+        _ if stored::is_whole(size) && !stored::is_negative(size) => memory::exhausted(place),
         _ => fault::fail(place, &[what, b" must be a whole number, 0 or more, and is ", &show::brief_number(size)]),
     }
 }
 
-/// Frees the elements' memory, and gives the size of the object itself.
+/// Frees the elements' memory, and gives the size of the object after its header.
+#[inline(always)]
 pub(super) fn dispose(value: Value) -> usize {
     let array = value.array();
+    array.container.forget();
     if array.capacity.get() > 0 {
         // SAFETY: the elements were allocated with this layout, and the array is about to go.
         unsafe { dealloc(array.elements.get(), layout(value.kind(), array.capacity.get())) };
@@ -87,7 +116,7 @@ pub(super) fn dispose(value: Value) -> usize {
 pub(super) fn fail_position(whole: &[u8], length: usize, thing: &[u8], index: Value, place: Place) -> ! {
     let (shown, length_shown) = (show::brief_number(index), Decimal::new(length as i64));
     let reason: [&[u8]; 3] = match index.integer() {
-        _ if !number::is_whole(index) => [b"it is not a whole number", b"", b""],
+        _ if !stored::is_whole(index) => [b"it is not a whole number", b"", b""],
         Some(0) => [b"counting starts at 1", b"", b""],
         _ if length == 0 => [whole, b" has none", b""],
         _ => [whole, b" has ", length_shown.bytes()],
@@ -99,9 +128,14 @@ fn layout(kind: Kind, capacity: usize) -> core::alloc::Layout {
     value::words(capacity.saturating_mul(if kind == Kind::Flags { 1 } else { size_of::<Value>() }))
 }
 
+#[inline(always)]
 fn new_array(size: Value, element_bytes: usize, place: Place) -> Value {
     fault::set_current_place(place);
     zeros(if element_bytes == 1 { Kind::Flags } else { Kind::Words }, count(size, b"the size of an array", place))
+}
+
+pub(super) fn new_cyclic_array(size: Value, element_bytes: usize, place: Place) -> Value {
+    cycles::watched(new_array(size, element_bytes, place))
 }
 
 fn grow_array(value: Value, place: Place) {
@@ -118,5 +152,15 @@ fn grow_array(value: Value, place: Place) {
 }
 
 fn fail_index(array: Value, index: Value, place: Place) -> ! {
-    fail_position(b"the array", array.array().length.get(), b"element", index, place)
+    fail_position(b"the array", array.array().length(), b"element", index, place)
+}
+
+fn position_in_array(value: Value, array: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    let index = match array.kind() {
+        Kind::Flags => array.array().flags().iter().position(|&flag| u64::from(flag) == value.0),
+        _ if !value.is_object() => array.array().words().iter().position(|element| element.get() == value),
+        _ => array.array().words().iter().position(|element| walk::are_equal(element.get(), value, place)),
+    };
+    Value::from_count(index.map_or(0, |index| index + 1))
 }

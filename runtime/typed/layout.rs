@@ -12,6 +12,8 @@
 //! equal only if both are objects. The zero word is 0, the character 0, `false` and `''`.
 
 use super::array::Array;
+use super::text::Text;
+use core::ffi::CStr;
 use core::mem::offset_of;
 
 pub const POINTER_TAG: i64 = 0b11;
@@ -25,9 +27,21 @@ pub const ONE_OWNER: i64 = 1 << 28;
 // Offsets from a tagged pointer.
 pub const HEADER: i32 = -(POINTER_TAG as i32);
 pub const FIRST_FIELD: i32 = HEADER + 8;
-pub const ARRAY_LENGTH: i32 = HEADER + offset_of!(Array, length) as i32;
-pub const ARRAY_CAPACITY: i32 = HEADER + offset_of!(Array, capacity) as i32;
-pub const ARRAY_ELEMENTS: i32 = HEADER + offset_of!(Array, elements) as i32;
+/// A map's size lies there too.
+pub const ARRAY_LENGTH: i32 = FIRST_FIELD + offset_of!(Array, container.length) as i32;
+pub const ARRAY_CAPACITY: i32 = FIRST_FIELD + offset_of!(Array, capacity) as i32;
+pub const ARRAY_ELEMENTS: i32 = FIRST_FIELD + offset_of!(Array, elements) as i32;
+/// In bytes. It equals `TEXT_LETTERS` just where the string is ASCII.
+pub const TEXT_LENGTH: i32 = FIRST_FIELD + offset_of!(Text, length) as i32;
+pub const TEXT_LETTERS: i32 = FIRST_FIELD + offset_of!(Text, letters) as i32;
+pub const TEXT_BYTES: i32 = FIRST_FIELD + size_of::<Text>() as i32;
+
+/// A program that runs with this in its environment checks, as it ends, that it has freed everything.
+pub const LEAK_CHECK_VARIABLE: &str = match LEAK_CHECK_NAME.to_str() {
+    Ok(name) => name,
+    Err(_) => unreachable!(),
+};
+pub(super) const LEAK_CHECK_NAME: &CStr = c"ESOC_CHECK_LEAKS";
 
 // A matrix is a structure. Its last field, which programs cannot name, is an array of its rows, end to end.
 pub const MATRIX_WIDTH: usize = 0;
@@ -35,9 +49,19 @@ pub const MATRIX_HEIGHT: usize = 1;
 pub const MATRIX_CELLS: usize = 2;
 
 /// A string of up to seven bytes is its length, times four, followed by the bytes.
+#[inline(always)]
 pub fn short_text(bytes: &[u8]) -> Option<u64> {
-    let packed = || bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte));
-    (bytes.len() < 8).then(|| packed() << 8 | (bytes.len() as u64) << 2)
+    // The pieces overlap where there are fewer bytes, so that no loop is needed.
+    let length = bytes.len();
+    let packed = match (bytes.first_chunk(), bytes.last_chunk()) {
+        _ if length >= 8 => return None,
+        (Some(&first), Some(&last)) => {
+            u64::from(u32::from_le_bytes(first)) | u64::from(u32::from_le_bytes(last)) << (8 * (length - 4))
+        }
+        _ if length == 0 => 0,
+        _ => [0, length / 2, length - 1].iter().fold(0, |word, &index| word | u64::from(bytes[index]) << (8 * index)),
+    };
+    Some(packed << 8 | (length as u64) << 2)
 }
 
 /// Which operands of a call the callee is to release: a set of bits.
@@ -65,9 +89,9 @@ pub mod constant {
 #[repr(C)]
 pub struct Description {
     pub form: Form,
-    /// An array's element type, a structure's first field, or a field's type.
+    /// An array's element type, a map's value type, a structure's first field, or a field's type.
     pub inner: u32,
-    /// How many fields a structure shows.
+    /// How many fields a structure shows, or a map's key type.
     pub fields: u32,
     /// Where a structure's or a field's name starts, in bytes from the start of the table.
     pub name_start: u32,
@@ -85,6 +109,7 @@ pub enum Form {
     Array,
     Structure,
     Field,
+    Map,
 }
 
 impl Description {

@@ -17,7 +17,7 @@ fn new_matrix(place: Place) -> Value {
     let matrix = value::new_structure(MATRIX_CELLS + 1, place);
     let fields = [Value::ZERO, Value::ZERO, array::zeros(Kind::Words, 0)];
     // SAFETY: the structure has room for these fields after its header.
-    unsafe { matrix.object::<Value>().add(1).cast::<[Value; 3]>().write(fields) };
+    unsafe { matrix.body::<[Value; 3]>().write(fields) };
     matrix
 }
 

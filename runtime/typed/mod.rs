@@ -1,16 +1,30 @@
 //! What 41++ programs call.
 //!
 //! Unless a function says otherwise it borrows the values that it is given, and its caller owns
-//! the value that it gives back.
+//! the value that it gives back. One of the library takes its operands in the order of its phrase,
+//! and then a place.
 
 pub mod array;
+pub mod case;
+pub mod constant;
+pub mod formula;
 pub mod layout;
+pub mod letters;
+pub mod map;
 pub mod matrix;
 pub mod number;
+pub mod numeric;
+pub mod outside;
 pub mod program;
 pub mod show;
+pub mod sort;
 pub mod text;
 pub mod value;
+pub mod words;
 
-mod decimal;
+mod cycles;
+mod search;
+#[cfg(test)]
+mod testing;
+mod utf8;
 mod walk;

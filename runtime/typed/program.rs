@@ -1,8 +1,9 @@
 //! Starting a program, and the services that belong to no one type.
 
-use super::layout::{Description, constant};
+use super::layout::{Description, LEAK_CHECK_NAME, constant};
+use super::number::digits::Literal;
 use super::value::{self, Value};
-use super::{number, show, text, walk};
+use super::{cycles, show, text, walk};
 use crate::abi::Place;
 use crate::console::Decimal;
 use crate::{fault, memory, sys};
@@ -15,7 +16,9 @@ exports! {
     MAKE_CONSTANTS = make_constants(list: *const u8, length: usize, slots: *mut Value);
     /// Compares two values of one type, in depth.
     EQUAL = values_are_equal(left: Value, right: Value, place: Place) -> u64;
-    /// Stops the program if any object has not been freed.
+    /// Whether the program is to release all that it holds as it ends, and call `CHECK_ALL_FREED`.
+    CHECKS_LEAKS = checks_leaks() -> u64;
+    /// Frees any cycles, and stops the program if any object has not been freed.
     CHECK_ALL_FREED = check_all_freed();
 }
 
@@ -45,7 +48,11 @@ unsafe fn make_constants(list: *const u8, length: usize, mut slots: *mut Value) 
     while let Some((&[kind, length @ ..], rest)) = list.split_first_chunk::<5>() {
         let bytes;
         (bytes, list) = rest.split_at(u32::from_le_bytes(length) as usize);
-        let value = if kind == constant::TEXT { text::new(bytes) } else { number::parse(bytes).unwrap_or(Value::ZERO) };
+        let value = if kind == constant::TEXT {
+            text::new(bytes)
+        } else {
+            Literal::new(bytes).map_or(Value::ZERO, |literal| literal.value())
+        };
         // SAFETY: the caller's promise.
         unsafe {
             slots.write(value);
@@ -59,7 +66,12 @@ fn values_are_equal(left: Value, right: Value, place: Place) -> u64 {
     walk::are_equal(left, right, place).into()
 }
 
+fn checks_leaks() -> u64 {
+    sys::has_variable(LEAK_CHECK_NAME).into()
+}
+
 fn check_all_freed() {
+    cycles::collect_all();
     if value::live_objects() != 0 {
         fault::fail(Place::START, &[Decimal::new(value::live_objects() as i64).bytes(), b" objects were never freed"]);
     }

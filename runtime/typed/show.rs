@@ -1,9 +1,11 @@
 //! Values as text.
 
 use super::layout::{Description, Form, style};
+use super::number::digits;
 use super::value::{Mark, Value};
-use super::{number, text, walk};
+use super::{map, text, utf8, walk};
 use crate::abi::Place;
+use crate::console::Decimal;
 use crate::global::Global;
 use crate::{console, fault};
 use alloc::vec::Vec;
@@ -13,6 +15,10 @@ use core::cell::Cell;
 exports! {
     WRITE = write_value(value: Value, description: usize, style: u64, place: Place);
     TO_TEXT = value_to_text(value: Value, description: usize, place: Place) -> Value;
+    /// These need no description, and link less.
+    WRITE_TEXT = write_text(text: Value, style: u64, place: Place);
+    WRITE_NUMBER = write_any_number(number: Value, style: u64, place: Place);
+    NUMBER_TO_TEXT = number_to_text(number: Value, place: Place) -> Value;
 }
 
 /// How many letters of a value an error message shows.
@@ -22,7 +28,7 @@ pub(super) static DESCRIPTIONS: Global<Cell<*const Description>> = Global(Cell::
 
 pub(super) fn brief_number(number: Value) -> Vec<u8> {
     let mut shown = Vec::new();
-    number::show(number, &mut shown);
+    digits::show(number, &mut shown);
     brief(&shown)
 }
 
@@ -30,9 +36,16 @@ pub(super) fn brief_text(text: Value) -> Vec<u8> {
     [b"'", &*brief(text.bytes()), b"'"].concat()
 }
 
+pub(super) fn brief_scalar(value: Value, form: Form) -> Vec<u8> {
+    let mut shown = Vec::new();
+    show_scalar(value, form, false, &mut shown);
+    let mark: &[u8] = if matches!(form, Form::Text | Form::Character) { b"'" } else { b"" };
+    [mark, &brief(&shown), mark].concat()
+}
+
 /// The start of a text, fit for one line of a message.
-fn brief(bytes: &[u8]) -> Vec<u8> {
-    let mut letters = text::letters(bytes);
+pub(super) fn brief(bytes: &[u8]) -> Vec<u8> {
+    let mut letters = utf8::letters(bytes);
     let mut shown = Vec::new();
     for letter in letters.by_ref().take(BRIEF_LETTERS) {
         shown.extend_from_slice(match letter {
@@ -48,18 +61,49 @@ fn brief(bytes: &[u8]) -> Vec<u8> {
 }
 
 fn write_value(value: Value, description: usize, style: u64, place: Place) {
+    let description = describe(description);
+    if description.form == Form::Text {
+        return write_text(value, style, place);
+    }
     fault::set_current_place(place);
-    let write = |bytes: &[u8]| text::unescape(bytes, |piece| console::write(piece, place));
-    let (description, is_quoted) = (describe(description), style & style::QUOTED != 0);
-    if description.form == Form::Text && !is_quoted {
-        write(value.bytes());
+    // Nothing is written of a value that turns out to be a cycle.
+    text::with_scratch(|shown| {
+        show(value, description, style & style::QUOTED != 0, shown, place);
+        write_escaped(shown, place);
+    });
+    end_line(style, place);
+}
+
+fn write_text(text: Value, style: u64, place: Place) {
+    let quote = || (style & style::QUOTED != 0).then(|| console::write_byte(b'\'', place));
+    quote();
+    if text::count_letters(text) == text.bytes().len() {
+        console::write(text.bytes(), place);
     } else {
-        // Nothing is written of a value that turns out to be a cycle.
+        write_escaped(text.bytes(), place);
+    }
+    quote();
+    end_line(style, place);
+}
+
+fn write_any_number(number: Value, style: u64, place: Place) {
+    if let Some(integer) = number.integer() {
+        console::write_decimal(integer, place);
+    } else {
+        fault::set_current_place(place);
         text::with_scratch(|shown| {
-            show(value, description, is_quoted, shown, place);
-            write(shown);
+            digits::show(number, shown);
+            console::write(shown, place);
         });
     }
+    end_line(style, place);
+}
+
+fn write_escaped(bytes: &[u8], place: Place) {
+    utf8::unescape(bytes, |piece| console::write(piece, place));
+}
+
+fn end_line(style: u64, place: Place) {
     if style & style::NEWLINE != 0 {
         console::write_byte(b'\n', place);
     }
@@ -67,10 +111,15 @@ fn write_value(value: Value, description: usize, style: u64, place: Place) {
 
 fn value_to_text(value: Value, description: usize, place: Place) -> Value {
     fault::set_current_place(place);
-    text::with_scratch(|shown| {
-        show(value, describe(description), false, shown, place);
-        text::new(shown)
-    })
+    text::build(|shown| show(value, describe(description), false, shown, place))
+}
+
+pub(super) fn number_to_text(number: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    match number.integer() {
+        Some(integer) => text::new(Decimal::new(integer).bytes()),
+        None => text::build(|shown| digits::show(number, shown)),
+    }
 }
 
 fn show(value: Value, description: &'static Description, is_quoted: bool, shown: &mut Vec<u8>, place: Place) {
@@ -78,56 +127,78 @@ fn show(value: Value, description: &'static Description, is_quoted: bool, shown:
     if open(value, description, is_quoted, shown, place) {
         inside.push((value, description, 0));
     }
-    while let Some((whole, description, next)) = inside.last_mut() {
-        let index = core::mem::replace(next, *next + 1);
-        let is_array = description.form == Form::Array;
-        let Some(part) = whole.part(index).filter(|_| is_array || index < description.fields as usize) else {
-            shown.push(if is_array { b']' } else { b'}' });
-            walk::leave(*whole, Mark::Left);
-            inside.pop();
-            continue;
-        };
-        let mut inner = description.inner as usize;
-        if is_array {
-            shown.extend_from_slice(if index == 0 { b"" } else { b", " });
-        } else {
-            let field = describe(inner + index);
-            shown.extend_from_slice(if index == 0 { b": \"" } else { b", \"" });
-            shown.extend_from_slice(name(field));
-            shown.extend_from_slice(b"\" <= ");
-            inner = field.inner as usize;
-        }
-        if open(part, describe(inner), true, shown, place) {
-            inside.push((part, describe(inner), 0));
+    while let Some(&mut (whole, description, ref mut position)) = inside.last_mut() {
+        match introduce_part(whole, description, position, shown) {
+            Some((part, inner)) if open(part, inner, true, shown, place) => inside.push((part, inner, 0)),
+            Some(_) => {}
+            None => {
+                shown.push(if description.form == Form::Array { b']' } else { b'}' });
+                walk::leave(whole, Mark::Left);
+                inside.pop();
+            }
         }
     }
 }
 
+/// Shows what stands before the next part, moves past that part, and gives it with its type.
+fn introduce_part(
+    whole: Value,
+    description: &Description,
+    position: &mut usize,
+    shown: &mut Vec<u8>,
+) -> Option<(Value, &'static Description)> {
+    let (index, inner) = (*position, description.inner as usize);
+    if description.form == Form::Map {
+        let [key, value] = map::next_entry(whole, position)?;
+        shown.extend_from_slice(if index == 0 { b" " } else { b", " });
+        show_scalar(key, describe(description.fields as usize).form, true, shown);
+        shown.extend_from_slice(b" <= ");
+        return Some((value, describe(inner)));
+    }
+    let is_array = description.form == Form::Array;
+    let part = whole.part(index).filter(|_| is_array || index < description.fields as usize)?;
+    *position += 1;
+    if is_array {
+        shown.extend_from_slice(if index == 0 { b"" } else { b", " });
+        return Some((part, describe(inner)));
+    }
+    let field = describe(inner + index);
+    shown.extend_from_slice(if index == 0 { b": \"" } else { b", \"" });
+    shown.extend_from_slice(name(field));
+    shown.extend_from_slice(b"\" <= ");
+    Some((part, describe(field.inner as usize)))
+}
+
 /// Shows a value up to its first part, and says whether it is one that has parts.
 fn open(value: Value, description: &Description, is_quoted: bool, shown: &mut Vec<u8>, place: Place) -> bool {
+    let opening: [&[u8]; 2] = match description.form {
+        Form::Array => [b"[", b""],
+        Form::Map => [b"{", b"map:"],
+        Form::Structure => [b"{", name(description)],
+        form => {
+            show_scalar(value, form, is_quoted, shown);
+            return false;
+        }
+    };
+    walk::enter(value, Mark::Left, b"write", place);
+    opening.iter().for_each(|piece| shown.extend_from_slice(piece));
+    true
+}
+
+fn show_scalar(value: Value, form: Form, is_quoted: bool, shown: &mut Vec<u8>) {
     let mut quote = |bytes: &[u8]| {
         let mark = is_quoted.then_some(b'\'');
         shown.extend(mark);
         shown.extend_from_slice(bytes);
         shown.extend(mark);
     };
-    match description.form {
+    match form {
         Form::Text => quote(value.bytes()),
-        Form::Character => {
-            let character = char::from_u32((value.0 >> 1) as u32).unwrap_or_default();
-            quote(character.encode_utf8(&mut [0; 4]).as_bytes());
-        }
-        Form::Number => number::show(value, shown),
+        Form::Character => quote(utf8::encode((value.0 >> 1) as u32, &mut [0; 4])),
         Form::Bool => shown.extend_from_slice(if value == Value::ZERO { b"false" } else { b"true" }),
         Form::Type => shown.extend_from_slice(value.bytes()),
-        Form::Array | Form::Structure | Form::Field => {
-            walk::enter(value, Mark::Left, b"write", place);
-            shown.push(if description.form == Form::Array { b'[' } else { b'{' });
-            shown.extend_from_slice(name(description));
-            return true;
-        }
+        _ => digits::show(value, shown),
     }
-    false
 }
 
 fn describe(index: usize) -> &'static Description {

@@ -1,22 +1,24 @@
-//! Strings.
-//!
-//! They hold UTF-8. A byte of input that is not UTF-8 is held as the surrogate U+DC00 plus the
-//! byte, which no real text has, so that it stays one letter whatever it is joined with.
+//! Strings. [`utf8`] says what their bytes mean.
 
 use super::layout::short_text;
-use super::value::{self, Kind, Value};
-use super::{array, number, show};
+use super::letters::Index;
+use super::number::digits::Literal;
+use super::value::{self, HEADER_BYTES, Kind, Value};
+use super::{array, search, show, utf8};
 use crate::abi::Place;
 use crate::global::Global;
 use crate::{console, fault};
+use alloc::boxed::Box;
 use alloc::vec::Vec;
-use core::cell::RefCell;
+use core::cell::{Cell, RefCell};
+use core::cmp::Ordering;
 
 exports! {
     /// Consumes `left`, and extends it in place if it has no other owner.
     JOIN = join_texts(left: Value, right: Value, place: Place) -> Value;
     /// Gives -1, 0 or 1.
     COMPARE = compare_texts(left: Value, right: Value) -> i64;
+    EQUAL = texts_are_equal(left: Value, right: Value) -> u64;
     LENGTH = count_letters(text: Value) -> usize;
     SPLIT = split_text(text: Value, place: Place) -> Value;
     COMBINE = combine_texts(letters: Value, place: Place) -> Value;
@@ -28,42 +30,60 @@ exports! {
     INPUT_HAS_ENDED = input_has_ended(place: Place) -> u64;
 }
 
-/// The first byte of a surrogate.
-const STRAY_LEAD: u8 = 0xED;
 /// A larger scratch buffer is not kept for the next use.
 const SCRATCH_BYTES: usize = 1 << 16;
 
 /// A string of eight bytes or more. The bytes follow.
 #[repr(C)]
-struct Text {
-    header: u64,
-    length: usize,
+pub(super) struct Text {
+    pub length: usize,
+    pub letters: usize,
     capacity: usize,
-    letters: usize,
+    pub index: Cell<Option<Box<Index>>>,
 }
 
 impl Value {
+    #[inline(always)]
     pub(super) fn bytes(&self) -> &[u8] {
         // SAFETY: a long string's bytes follow its `Text`, and a short one's follow its first byte.
         unsafe {
             if self.is_object() {
-                let text = self.object::<Text>();
-                core::slice::from_raw_parts(text.add(1).cast(), (*text).length)
+                core::slice::from_raw_parts(self.body::<Text>().add(1).cast(), self.text().length)
             } else {
                 core::slice::from_raw_parts((&raw const self.0).cast::<u8>().add(1), short_length(*self))
             }
         }
     }
+
+    pub(super) fn text<'a>(self) -> &'a Text {
+        // SAFETY: the value is a string, and an object.
+        unsafe { &*self.body() }
+    }
 }
 
+#[inline]
 pub(super) fn new(bytes: &[u8]) -> Value {
-    short_text(bytes).map_or_else(|| extend(with_capacity(bytes.len()), bytes, letters_in(bytes)), Value)
+    short_text(bytes).map_or_else(|| new_long(bytes, utf8::count_letters(bytes)), Value)
 }
 
-/// The size with which the object was allocated.
-pub(super) fn object_bytes(text: Value) -> usize {
-    // SAFETY: the object is a string.
-    size_of::<Text>() + unsafe { (*text.object::<Text>()).capacity }
+/// A string for bytes from outside the program, which need not be UTF-8.
+#[inline]
+pub(super) fn from_outside(bytes: &[u8]) -> Value {
+    if bytes.is_ascii() {
+        short_text(bytes).map_or_else(|| new_long(bytes, bytes.len()), Value)
+    } else if str::from_utf8(bytes).is_ok() {
+        new(bytes)
+    } else {
+        new(&utf8::escape(bytes))
+    }
+}
+
+/// The string of whatever `fill` puts in a buffer.
+pub(super) fn build(fill: impl FnOnce(&mut Vec<u8>)) -> Value {
+    with_scratch(|bytes| {
+        fill(bytes);
+        new(bytes)
+    })
 }
 
 /// Lends an empty buffer, which seldom has to be allocated.
@@ -76,59 +96,86 @@ pub(super) fn with_scratch<T>(work: impl FnOnce(&mut Vec<u8>) -> T) -> T {
     result
 }
 
-/// Hands over the bytes that a string stands for, a piece at a time.
-pub(super) fn unescape(mut bytes: &[u8], mut take: impl FnMut(&[u8])) {
-    // `contains` looks at a word at a time.
-    if bytes.contains(&STRAY_LEAD) {
-        while let Some(start) = bytes.windows(3).position(|window| window[0] == STRAY_LEAD && window[1] >= 0xA0) {
-            take(&bytes[..start]);
-            take(&[bytes[start + 1] << 6 | bytes[start + 2] & 0x3F]);
-            bytes = &bytes[start + 3..];
-        }
+/// Adds a string's bytes to a buffer.
+#[inline(always)]
+pub(super) fn push(text: Value, buffer: &mut Vec<u8>) {
+    if text.is_object() {
+        return buffer.extend_from_slice(text.bytes());
     }
-    take(bytes);
+    // A whole word is copied faster than a part of one.
+    let length = buffer.len() + short_length(text);
+    buffer.extend_from_slice(&(text.0 >> 8).to_le_bytes());
+    buffer.truncate(length);
 }
 
-pub(super) fn letters(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
-    bytes.chunk_by(|_, &next| !starts_letter(next))
+/// The words of a `Text` for these bytes.
+pub(super) fn constant_heading(bytes: &[u8]) -> [u64; size_of::<Text>() / 8] {
+    [bytes.len(), utf8::count_letters(bytes), bytes.len(), 0].map(|word| word as u64)
 }
 
-fn starts_letter(byte: u8) -> bool {
-    byte & 0xC0 != 0x80
+/// Frees any index, and gives the size of the object after its header.
+pub(super) fn dispose(text: Value) -> usize {
+    drop(text.text().index.take());
+    size_of::<Text>() + text.text().capacity
 }
 
-fn letters_in(bytes: &[u8]) -> usize {
-    if bytes.is_ascii() { bytes.len() } else { bytes.iter().filter(|&&byte| starts_letter(byte)).count() }
+#[inline]
+pub(super) fn count_letters(text: Value) -> usize {
+    const TOP_BITS: u64 = 0x8080_8080_8080_8080;
+    if text.is_object() {
+        text.text().letters
+    } else if text.0 & TOP_BITS == 0 {
+        short_length(text)
+    } else {
+        short_length(text) - (text.0 & !(text.0 << 1) & TOP_BITS).count_ones() as usize
+    }
+}
+
+#[inline]
+pub(super) fn are_equal(left: Value, right: Value) -> bool {
+    left == right || (left.is_object() && right.is_object() && left.bytes() == right.bytes())
+}
+
+/// The first seven bytes, from the top down, and then how many there are, up to eight. Strings whose
+/// keys differ are in the order of their keys.
+#[inline(always)]
+pub(super) fn order_key(bytes: &[u8]) -> u64 {
+    match bytes.first_chunk() {
+        Some(&word) => u64::from_be_bytes(word) & !0xFF | 8 << 2,
+        None => short_order_key(Value(short_text(bytes).unwrap_or_default())),
+    }
+}
+
+#[inline(always)]
+pub(super) fn short_order_key(text: Value) -> u64 {
+    text.0.swap_bytes().rotate_left(8)
 }
 
 fn short_length(text: Value) -> usize {
     (text.0 >> 2 & 0b111) as usize
 }
 
+fn new_long(bytes: &[u8], letters: usize) -> Value {
+    extend(with_capacity(bytes.len()), bytes, letters)
+}
+
 /// An empty object, which must be extended past a short string's length before anything sees it.
+#[inline(always)]
 fn with_capacity(capacity: usize) -> Value {
     let capacity = capacity.next_multiple_of(size_of::<Value>());
-    let value = Value::allocate(Kind::Text, size_of::<Text>().saturating_add(capacity));
-    let text = value.object::<Text>();
-    // SAFETY: the object has room for a `Text`, and its header is filled.
-    unsafe { text.write(Text { header: (*text).header, length: 0, capacity, letters: 0 }) };
-    value
+    Value::allocate(Kind::Text, Text { length: 0, letters: 0, capacity, index: Cell::new(None) }, capacity)
 }
 
 /// Adds to an object that has one owner. It may move.
-#[inline]
+#[inline(always)]
 fn extend(mut value: Value, bytes: &[u8], letters: usize) -> Value {
-    // SAFETY: nothing else refers to the object, so `bytes` lie outside it, and room is made first.
+    let length = value.text().length + bytes.len();
+    if length > value.text().capacity {
+        value = grow(value, length + length / 2);
+    }
+    // SAFETY: nothing else refers to the object, so `bytes` lie outside it, and it has room for them.
     unsafe {
-        let mut text = value.object::<Text>();
-        let length = (*text).length + bytes.len();
-        if length > (*text).capacity {
-            let capacity = length + length / 2;
-            let (old, new) = (value::words(object_bytes(value)), value::words(size_of::<Text>() + capacity));
-            value = Value::from_object(alloc::alloc::realloc(text.cast(), old, new.size()));
-            text = value.object();
-            (*text).capacity = capacity;
-        }
+        let text = value.body::<Text>();
         text.add(1).cast::<u8>().add((*text).length).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
         (*text).length = length;
         (*text).letters += letters;
@@ -136,49 +183,49 @@ fn extend(mut value: Value, bytes: &[u8], letters: usize) -> Value {
     value
 }
 
-fn join_texts(left: Value, right: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+#[inline(never)]
+fn grow(value: Value, capacity: usize) -> Value {
+    let [old, new] =
+        [value.text().capacity, capacity].map(|bytes| value::words(HEADER_BYTES + size_of::<Text>() + bytes));
+    // SAFETY: the object was allocated with the old layout, and has one owner.
+    unsafe {
+        let value = Value::from_object(alloc::alloc::realloc(value.object(), old, new.size()));
+        (*value.body::<Text>()).capacity = capacity;
+        value
+    }
+}
+
+pub(super) fn join_texts(left: Value, right: Value, place: Place) -> Value {
     let length = left.bytes().len() + right.bytes().len();
     if length < size_of::<Value>() {
         return Value(left.0 + (right.0 >> 8 << 8 << (8 * short_length(left))) + (right.0 & 0xFF));
     }
-    if left.has_one_owner() && left != right {
-        return extend(left, right.bytes(), count_letters(right));
-    }
+    fault::set_current_place(place);
     let append = |text, piece: Value| extend(text, piece.bytes(), count_letters(piece));
+    if left.is_object() && left.owners() == 1 && left != right {
+        return append(left, right);
+    }
     let joined = append(append(with_capacity(length), left), right);
     value::release(left);
     joined
 }
 
-pub(super) fn compare_texts(left: Value, right: Value) -> i64 {
-    if !(left.is_object() || right.is_object()) {
-        // The bytes come first, from the top down, and then the length.
-        let key = |text: Value| text.0.swap_bytes().rotate_left(8);
-        return key(left).cmp(&key(right)) as i64;
+fn compare_texts(left: Value, right: Value) -> i64 {
+    let key = |text: Value| if text.is_object() { order_key(text.bytes()) } else { short_order_key(text) };
+    match key(left).cmp(&key(right)) {
+        Ordering::Equal if left != right => left.bytes().cmp(right.bytes()) as i64,
+        order => order as i64,
     }
-    let (left, right) = (left.bytes(), right.bytes());
-    let words = left.as_chunks().0.iter().zip(right.as_chunks().0);
-    let same = 8 * words.take_while(|&(left, right)| u64::from_ne_bytes(*left) == u64::from_ne_bytes(*right)).count();
-    left[same..].cmp(&right[same..]) as i64
 }
 
-fn count_letters(text: Value) -> usize {
-    const TOP_BITS: u64 = 0x8080_8080_8080_8080;
-    if text.is_object() {
-        // SAFETY: the object is a string.
-        unsafe { (*text.object::<Text>()).letters }
-    } else if text.0 & TOP_BITS == 0 {
-        short_length(text)
-    } else {
-        letters_in(text.bytes())
-    }
+fn texts_are_equal(left: Value, right: Value) -> u64 {
+    are_equal(left, right).into()
 }
 
 fn split_text(text: Value, place: Place) -> Value {
     fault::set_current_place(place);
     let split = array::zeros(Kind::Words, count_letters(text));
-    for (element, letter) in split.array().words().iter().zip(letters(text.bytes())) {
+    for (element, letter) in split.array().words().iter().zip(utf8::letters(text.bytes())) {
         element.set(new(letter));
     }
     split
@@ -186,29 +233,24 @@ fn split_text(text: Value, place: Place) -> Value {
 
 fn combine_texts(letters: Value, place: Place) -> Value {
     fault::set_current_place(place);
-    with_scratch(|combined| {
-        for letter in letters.array().words() {
-            match letter.get().bytes() {
-                &[byte] => combined.push(byte),
-                bytes => combined.extend_from_slice(bytes),
-            }
-        }
-        new(combined)
-    })
+    build(|combined| letters.array().words().iter().for_each(|letter| push(letter.get(), combined)))
 }
 
 fn text_to_number(text: Value, place: Place) -> Value {
     fault::set_current_place(place);
-    number::parse(text.bytes()).unwrap_or_else(|| fault::fail(place, &[&show::brief_text(text), b" is not a number"]))
+    let fail = || fault::fail(place, &[&show::brief_text(text), b" is not a number"]);
+    Literal::new(text.bytes()).unwrap_or_else(fail).value()
 }
 
 fn text_to_character(text: Value, place: Place) -> Value {
     if count_letters(text) != 1 {
         fault::fail(place, &[&show::brief_text(text), b" is not a single character"]);
     }
-    let code = str::from_utf8(text.bytes()).ok().and_then(|letter| letter.chars().next());
-    code.and_then(|code| Value::from_integer(u32::from(code).into()))
-        .unwrap_or_else(|| fault::fail(place, &[b"this letter is a byte that is not UTF-8, so it is no character"]))
+    let code = utf8::decode(text.bytes());
+    if char::from_u32(code).is_none() {
+        fault::fail(place, &[b"this letter is a byte that is not UTF-8, so it is no character"]);
+    }
+    Value::from_count(code as usize)
 }
 
 fn fail_code(code: Value, place: Place) -> ! {
@@ -217,26 +259,25 @@ fn fail_code(code: Value, place: Place) -> ! {
 
 fn read_line(place: Place) -> Value {
     fault::set_current_place(place);
-    with_scratch(|line| {
-        while let Some(byte) = console::read_byte(place) {
-            if byte == b'\n' {
-                line.pop_if(|last| *last == b'\r');
-                break;
+    let finish = |line: &[u8]| from_outside(line.strip_suffix(b"\r").unwrap_or(line));
+    // The start of a line that the console's buffer did not hold whole.
+    let mut begun = Vec::new();
+    loop {
+        let line = console::with_waiting(place, |waiting| match search::find_byte(b'\n', waiting, 0) {
+            Some(end) if begun.is_empty() => (end + 1, Some(finish(&waiting[..end]))),
+            Some(end) => {
+                begun.extend_from_slice(&waiting[..end]);
+                (end + 1, Some(finish(&begun)))
             }
-            line.push(byte);
+            None => {
+                begun.extend_from_slice(waiting);
+                (waiting.len(), waiting.is_empty().then(|| from_outside(&begun)))
+            }
+        });
+        if let Some(line) = line {
+            return line;
         }
-        if str::from_utf8(line).is_ok() { new(line) } else { new(&escape(line)) }
-    })
-}
-
-#[cold]
-fn escape(bytes: &[u8]) -> Vec<u8> {
-    let mut escaped = Vec::new();
-    for chunk in bytes.utf8_chunks() {
-        escaped.extend_from_slice(chunk.valid().as_bytes());
-        escaped.extend(chunk.invalid().iter().flat_map(|byte| [STRAY_LEAD, 0xB0 | byte >> 6, 0x80 | byte & 0x3F]));
     }
-    escaped
 }
 
 fn input_has_ended(place: Place) -> u64 {

@@ -1,7 +1,8 @@
 //! Words, the objects that they point to, and the counting of those objects' owners.
 
 use super::layout::{ONE_OWNER, POINTER_TAG, SMALL_INTEGERS, consumes};
-use super::{array, number, text};
+use super::number::stored;
+use super::{array, map, text};
 use crate::abi::Place;
 use crate::global::Global;
 use crate::{fault, memory};
@@ -17,6 +18,8 @@ exports! {
     /// The caller must fill every field before anything else sees it.
     NEW_STRUCTURE = new_structure(fields: usize, place: Place) -> Value;
 }
+
+pub(super) const HEADER_BYTES: usize = size_of::<u64>();
 
 const KIND_MASK: u64 = 0b111;
 const FIELD_COUNT_SHIFT: u32 = 5;
@@ -42,10 +45,11 @@ pub(super) enum Kind {
     Words,
     /// An array of bools, with a byte for each.
     Flags,
+    Map,
     Structure,
 }
 
-/// Header bits that a walk sets on the objects that it is inside. A comparison needs two.
+/// Header bits that a walk sets on objects while it lasts. A comparison needs two.
 #[derive(Clone, Copy)]
 pub(super) enum Mark {
     Left = 0b1000,
@@ -59,18 +63,28 @@ impl Value {
         SMALL_INTEGERS.contains(&integer).then_some(Self((integer << 1) as u64))
     }
 
+    /// A number of things that are in memory, or a character's code.
+    pub(super) fn from_count(count: usize) -> Self {
+        Self((count as u64) << 1)
+    }
+
     /// The whole number or the character's code, if this word holds one.
     pub(super) fn integer(self) -> Option<i64> {
         (self.0 & 1 == 0).then_some(self.0 as i64 >> 1)
     }
 
-    /// A new object with one owner, of which only the header is filled.
-    pub(super) fn allocate(kind: Kind, bytes: usize) -> Self {
+    /// A new object with one owner: a header, `body`, and that many bytes which are not filled yet.
+    #[inline(always)]
+    pub(super) fn allocate<Body>(kind: Kind, body: Body, more_bytes: usize) -> Self {
         LIVE_OBJECTS.set(LIVE_OBJECTS.get() + 1);
+        let layout = words(more_bytes.saturating_add(HEADER_BYTES + size_of::<Body>()));
         // SAFETY: every object has a header, so the size is not 0. The allocator never gives null.
-        let value = Self::from_object(unsafe { alloc::alloc::alloc(words(bytes)) });
-        value.header().set(ONE_OWNER as u64 | kind as u64);
-        value
+        unsafe {
+            let value = Self::from_object(alloc::alloc::alloc(layout));
+            value.object::<u64>().write(ONE_OWNER as u64 | kind as u64);
+            value.body::<Body>().write(body);
+            value
+        }
     }
 
     pub(super) fn from_object(object: *mut u8) -> Self {
@@ -79,6 +93,11 @@ impl Value {
 
     pub(super) fn object<T>(self) -> *mut T {
         core::ptr::with_exposed_provenance_mut((self.0 - POINTER_TAG as u64) as usize)
+    }
+
+    /// What follows the header.
+    pub(super) fn body<T>(self) -> *mut T {
+        self.object::<T>().wrapping_byte_add(HEADER_BYTES)
     }
 
     pub(super) fn is_object(self) -> bool {
@@ -91,12 +110,33 @@ impl Value {
             1 => Kind::Text,
             2 => Kind::Words,
             3 => Kind::Flags,
+            4 => Kind::Map,
             _ => Kind::Structure,
         }
     }
 
-    pub(super) fn has_one_owner(self) -> bool {
-        self.is_object() && self.header().get() < 2 * ONE_OWNER as u64
+    /// The same value, with one more owner.
+    pub(super) fn retained(self) -> Self {
+        if self.is_object() {
+            self.header().set(self.header().get() + ONE_OWNER as u64);
+        }
+        self
+    }
+
+    /// Takes one owner away, and says whether that leaves an object to be freed.
+    pub(super) fn disown(self) -> bool {
+        self.is_object() && {
+            self.header().set(self.header().get() - ONE_OWNER as u64);
+            self.owners() == 0
+        }
+    }
+
+    pub(super) fn owners(self) -> u64 {
+        self.header().get() / ONE_OWNER as u64
+    }
+
+    pub(super) fn has(self, mark: Mark) -> bool {
+        self.header().get() & mark as u64 != 0
     }
 
     /// Sets or clears a mark, and says whether it was set before.
@@ -107,15 +147,25 @@ impl Value {
     pub(super) fn fields<'a>(self) -> &'a [Cell<Self>] {
         let count = (self.header().get() % ONE_OWNER as u64) >> FIELD_COUNT_SHIFT;
         // SAFETY: a structure's fields follow its header, which counts them.
-        unsafe { core::slice::from_raw_parts(self.object::<Cell<Self>>().add(1), count as usize) }
+        unsafe { core::slice::from_raw_parts(self.body(), count as usize) }
     }
 
     /// The field or element at `index`, of a structure or an array.
     pub(super) fn part(self, index: usize) -> Option<Self> {
         match self.kind() {
-            Kind::Structure => self.fields().get(index).map(Cell::get),
             Kind::Flags => self.array().flags().get(index).map(|&flag| Self(flag.into())),
-            _ => self.array().words().get(index).map(Cell::get),
+            _ => self.held().get(index).map(Cell::get),
+        }
+    }
+
+    /// The words that an object owns, until it is next changed.
+    #[inline(always)]
+    pub(super) fn held<'a>(self) -> &'a [Cell<Self>] {
+        match self.kind() {
+            Kind::Structure => self.fields(),
+            Kind::Words => self.array().words(),
+            Kind::Map => map::keys_and_values(self),
+            Kind::Number | Kind::Text | Kind::Flags => &[],
         }
     }
 
@@ -123,14 +173,6 @@ impl Value {
         debug_assert!(self.is_object());
         // SAFETY: an object starts with its header.
         unsafe { &*self.object() }
-    }
-
-    /// Takes one owner away, and says whether that leaves an object to be freed.
-    fn disown(self) -> bool {
-        self.is_object() && {
-            self.header().set(self.header().get() - ONE_OWNER as u64);
-            self.header().get() < ONE_OWNER as u64
-        }
     }
 }
 
@@ -154,7 +196,7 @@ pub(super) fn consume(left: Value, right: Value, consumed: u64) {
 
 pub(super) fn new_structure(fields: usize, place: Place) -> Value {
     fault::set_current_place(place);
-    let structure = Value::allocate(Kind::Structure, (1 + fields) * size_of::<Value>());
+    let structure = Value::allocate(Kind::Structure, (), fields * size_of::<Value>());
     structure.header().set(structure.header().get() | (fields as u64) << FIELD_COUNT_SHIFT);
     structure
 }
@@ -168,7 +210,17 @@ pub(super) fn words(bytes: usize) -> Layout {
     Layout::from_size_align(bytes, align_of::<Value>()).unwrap_or_else(|_| memory::exhausted(fault::current_place()))
 }
 
+#[inline(never)]
 fn free(value: Value) {
+    match value.kind() {
+        Kind::Number => deallocate(value, stored::body_bytes(value)),
+        Kind::Text => deallocate(value, text::dispose(value)),
+        _ => free_nested(value),
+    }
+}
+
+#[inline(never)]
+fn free_nested(value: Value) {
     let mut later = Vec::new();
     free_within(value, FREEING_DEPTH, &mut later);
     while let Some(value) = later.pop() {
@@ -177,25 +229,24 @@ fn free(value: Value) {
 }
 
 fn free_within(value: Value, depth: u32, later: &mut Vec<Value>) {
-    let mut release_all = |parts: &[Cell<Value>]| {
-        for part in parts.iter().map(Cell::get).filter(|part| part.disown()) {
-            if depth == 0 { later.push(part) } else { free_within(part, depth - 1, later) }
-        }
+    for part in value.held().iter().map(Cell::get).filter(|part| part.disown()) {
+        if depth == 0 { later.push(part) } else { free_within(part, depth - 1, later) }
+    }
+    let body_bytes = match value.kind() {
+        Kind::Number | Kind::Text => return free(value),
+        Kind::Words | Kind::Flags => array::dispose(value),
+        Kind::Map => map::dispose(value),
+        Kind::Structure => size_of_val(value.fields()),
     };
-    let bytes = match value.kind() {
-        Kind::Number => number::dispose(value),
-        Kind::Text => text::object_bytes(value),
-        Kind::Flags => array::dispose(value),
-        Kind::Words => {
-            release_all(value.array().words());
-            array::dispose(value)
-        }
-        Kind::Structure => {
-            release_all(value.fields());
-            (1 + value.fields().len()) * size_of::<Value>()
-        }
-    };
+    deallocate(value, body_bytes);
+}
+
+#[inline(always)]
+fn deallocate(value: Value, body_bytes: usize) {
     LIVE_OBJECTS.set(LIVE_OBJECTS.get() - 1);
-    // SAFETY: the object has no owner, and was allocated with this size.
-    unsafe { alloc::alloc::dealloc(value.object(), words(bytes)) }
+    // SAFETY: the object has no owner, and was allocated with this layout.
+    unsafe {
+        let layout = Layout::from_size_align_unchecked(HEADER_BYTES + body_bytes, align_of::<Value>());
+        alloc::alloc::dealloc(value.object(), layout);
+    }
 }

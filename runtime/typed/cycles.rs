@@ -1,0 +1,159 @@
+//! Freeing values that only a cycle still refers to.
+//!
+//! A structure can hold itself only through an array or a map, so every cycle passes through one
+//! whose type leads back to itself. Only those are listed here, and counting owners is the same for
+//! them as for any object. Whenever the heap has doubled, the references among them and the
+//! structures that they hold are subtracted: what then has no owner, and is not reached from one
+//! that has, is garbage.
+
+use super::value::{self, Kind, Mark, Value};
+use crate::global::Global;
+use alloc::vec::Vec;
+use core::cell::{Cell, RefCell};
+
+/// The heap may always grow by this much between two collections.
+const LEAST_GROWTH: usize = 1 << 20;
+/// The slot of a container that is not listed, and the end of the chain of vacant slots.
+const NO_SLOT: usize = usize::MAX >> 1;
+const SUSPECT: Mark = Mark::Left;
+
+/// A vacant slot holds the position of the next vacant one, as a number.
+static LISTED: Global<RefCell<Vec<Value>>> = Global(RefCell::new(Vec::new()));
+static FIRST_VACANT: Global<Cell<usize>> = Global(Cell::new(NO_SLOT));
+static NEXT_COLLECTION_BYTES: Global<Cell<usize>> = Global(Cell::new(0));
+/// A pointer, so that the linker drops the collector from programs that can make no cycle.
+static COLLECTOR: Global<Cell<Option<fn()>>> = Global(Cell::new(None));
+
+/// What the bodies of arrays and maps start with.
+#[repr(C)]
+pub(super) struct Container {
+    pub length: Cell<usize>,
+    slot: Cell<usize>,
+}
+
+impl Container {
+    pub fn new(length: usize) -> Self {
+        Self { length: Cell::new(length), slot: Cell::new(NO_SLOT) }
+    }
+
+    /// Takes it off the list, if it is there, before it is freed.
+    #[inline(always)]
+    pub fn forget(&self) {
+        if let Some(slot) = Some(self.slot.get()).filter(|&slot| slot != NO_SLOT) {
+            LISTED.borrow_mut()[slot] = Value::from_count(FIRST_VACANT.replace(slot));
+        }
+    }
+}
+
+/// Lists a new array or map. It may first collect, so every object must be whole.
+#[inline(always)]
+pub(super) fn watched(value: Value) -> Value {
+    if heap_bytes() >= NEXT_COLLECTION_BYTES.get() {
+        collect();
+    }
+    let mut listed = LISTED.borrow_mut();
+    let mut slot = FIRST_VACANT.get();
+    if let Some(vacant) = listed.get_mut(slot) {
+        FIRST_VACANT.set((core::mem::replace(vacant, value).0 >> 1) as usize);
+    } else {
+        slot = listed.len();
+        listed.push(value);
+    }
+    container(value).slot.set(slot);
+    value
+}
+
+/// Leaves no garbage at all. One collection may miss a cycle that hangs from another.
+pub(super) fn collect_all() {
+    while let Some(collect) = COLLECTOR.get() {
+        let before = value::live_objects();
+        collect();
+        if value::live_objects() == before {
+            break;
+        }
+    }
+}
+
+#[cold]
+fn collect() {
+    COLLECTOR.set(core::hint::black_box(Some(collect)));
+    let garbage = find_garbage();
+    // They are all held until they are all empty, so that none is freed while it is being emptied.
+    garbage.iter().for_each(|container| _ = container.retained());
+    for part in garbage.iter().flat_map(|container| container.held()) {
+        value::release(part.replace(Value::ZERO));
+    }
+    garbage.into_iter().for_each(value::release);
+    NEXT_COLLECTION_BYTES.set(heap_bytes() + heap_bytes().max(LEAST_GROWTH));
+}
+
+/// Gives the containers among it, and leaves every count and mark as it was.
+fn find_garbage() -> Vec<Value> {
+    let mut members = compact_list();
+    let containers = members.len();
+    members.iter().for_each(|member| _ = member.toggle(SUSPECT));
+    let mut next = 0;
+    while let Some(&member) = members.get(next) {
+        for part in members_in(member) {
+            part.disown();
+            if !part.has(SUSPECT) {
+                part.toggle(SUSPECT);
+                members.push(part);
+            }
+        }
+        next += 1;
+    }
+
+    let mut reached = Vec::new();
+    let clear = |suspect: &Value| suspect.has(SUSPECT) && suspect.toggle(SUSPECT);
+    for &member in members.iter().filter(|member| member.owners() > 0) {
+        reached.extend(Some(member).filter(clear));
+        while let Some(alive) = reached.pop() {
+            reached.extend(members_in(alive).filter(clear));
+        }
+    }
+
+    let mut garbage = Vec::new();
+    for (index, &member) in members.iter().enumerate() {
+        members_in(member).for_each(|part| _ = part.retained());
+        if clear(&member) && index < containers {
+            garbage.push(member);
+        }
+    }
+    garbage
+}
+
+/// Closes up the vacant slots, and gives a copy of the list.
+fn compact_list() -> Vec<Value> {
+    let mut listed = LISTED.borrow_mut();
+    listed.retain(|slot| slot.is_object());
+    listed.iter().enumerate().for_each(|(slot, &value)| container(value).slot.set(slot));
+    FIRST_VACANT.set(NO_SLOT);
+    listed.clone()
+}
+
+/// The parts of an object that may be on a cycle.
+fn members_in(whole: Value) -> impl Iterator<Item = Value> {
+    whole.held().iter().map(Cell::get).filter(|part| part.is_object()).filter(|&part| match part.kind() {
+        Kind::Structure => true,
+        Kind::Words | Kind::Map => container(part).slot.get() != NO_SLOT,
+        Kind::Number | Kind::Text | Kind::Flags => false,
+    })
+}
+
+fn container<'a>(value: Value) -> &'a Container {
+    // SAFETY: the value is an array or a map.
+    unsafe { &*value.body() }
+}
+
+#[cfg(feature = "standalone")]
+use crate::heap::bytes_in_use as heap_bytes;
+
+/// Another allocator is at work, so it is an estimate.
+#[cfg(not(feature = "standalone"))]
+fn heap_bytes() -> usize {
+    value::live_objects() * 64
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,83 @@
+use super::super::layout::Form;
+use super::super::testing::{PLACE, alone};
+use super::super::value::{self, Value};
+use super::super::{array, map, text};
+use super::{collect, collect_all};
+use proptest::prelude::*;
+
+/// A structure with a name, an array of its own type and a map to it.
+fn new_node() -> Value {
+    let fields = [
+        text::new(b"a name that is an object"),
+        array::new_cyclic_array(Value::ZERO, 8, PLACE),
+        map::new_map(Form::Number as u64, 1, PLACE),
+    ];
+    let node = value::new_structure(fields.len(), PLACE);
+    // SAFETY: the structure has room for these fields.
+    unsafe { node.body::<[Value; 3]>().write(fields) };
+    node
+}
+
+const OBJECTS_OF_A_NODE: usize = 4;
+
+fn link(from: Value, to: Value, key: usize) {
+    match key % 2 {
+        0 => array::push(from.fields()[1].get(), to.retained()),
+        _ => map::set_entry(Value::from_count(key), from.fields()[2].get(), to, PLACE),
+    }
+}
+
+proptest! {
+    #[test]
+    fn just_what_cannot_be_reached_is_freed(links in prop::collection::vec((0..12_usize, 0..12_usize), 0..24), is_held in any::<[bool; 12]>()) {
+        alone(|_| {
+            let before = value::live_objects();
+            let nodes = [(); 12].map(|()| new_node());
+            links.iter().enumerate().for_each(|(key, &(from, to))| link(nodes[from], nodes[to], key));
+            // They are let go of one by one, those that are not held first.
+            let mut roots: Vec<_> = (0..nodes.len()).collect();
+            roots.sort_by_key(|&root| !is_held[root]);
+            while let Some(root) = roots.pop() {
+                value::release(nodes[root]);
+                collect();
+                let mut reached = roots.clone();
+                while let Some(&(_, to)) = links.iter().find(|(from, to)| reached.contains(from) && !reached.contains(to)) {
+                    reached.push(to);
+                }
+                assert_eq!(value::live_objects() - before, reached.len() * OBJECTS_OF_A_NODE);
+            }
+        });
+    }
+}
+
+#[test]
+fn short_lived_cycles_do_not_pile_up() {
+    alone(|_| {
+        let before = value::live_objects();
+        for key in 0..50_000 {
+            let node = new_node();
+            link(node, node, key);
+            value::release(node);
+            assert!(value::live_objects() < before + 20_000);
+        }
+    });
+}
+
+#[test]
+fn a_long_ring_needs_no_deep_stack() {
+    alone(|_| {
+        let (before, first) = (value::live_objects(), new_node());
+        let mut last = first.retained();
+        for key in 0..30_000 {
+            let next = new_node();
+            link(last, next, key);
+            value::release(std::mem::replace(&mut last, next));
+        }
+        link(last, first, 0);
+        value::release(last);
+        collect_all();
+        assert_eq!(value::live_objects() - before, 30_001 * OBJECTS_OF_A_NODE);
+        value::release(first);
+        collect();
+    });
+}

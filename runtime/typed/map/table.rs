@@ -1,0 +1,133 @@
+//! A list of entries in order, and an index into it with linear probing.
+
+use super::hash;
+use crate::typed::value::Value;
+use crate::typed::walk;
+use crate::{fault, memory};
+use alloc::vec;
+use alloc::vec::Vec;
+use core::cell::Cell;
+
+/// The key of an entry that was removed: a short decimal with no places, which no value is.
+const REMOVED: Value = Value(0x101);
+const FEWEST_SLOTS: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Table {
+    entries: Vec<[Cell<Value>; 2]>,
+    /// None, or a power of two that is at least twice the number of entries.
+    slots: Vec<Slot>,
+    removed: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Slot {
+    hash: u32,
+    /// Counted from 1. It is 0 in an empty slot.
+    entry: u32,
+}
+
+impl Table {
+    #[inline(always)]
+    pub fn find(&self, key: Value) -> Option<&Cell<Value>> {
+        self.probe(key, hash::of(key)).map(|(_, [_, value])| value)
+    }
+
+    /// Takes over the value, and gives the one that it replaces. It retains a new key.
+    #[inline(always)]
+    pub fn insert(&mut self, key: Value, value: Value) -> Option<Value> {
+        let hash = hash::of(key);
+        if let Some((_, [_, old])) = self.probe(key, hash) {
+            return Some(old.replace(value));
+        }
+        if 2 * self.entries.len() >= self.slots.len() {
+            self.rebuild();
+        }
+        self.entries.push([key.retained(), value].map(Cell::new));
+        let entry = u32::try_from(self.entries.len()).unwrap_or_else(|_| memory::exhausted(fault::current_place()));
+        self.place(Slot { hash, entry });
+        None
+    }
+
+    /// Gives up the key and the value.
+    pub fn remove(&mut self, key: Value) -> Option<[Value; 2]> {
+        let (mut gap, [key, value]) = self.probe(key, hash::of(key))?;
+        let entry = [key.replace(REMOVED), value.replace(Value::ZERO)];
+        // Later slots move back, unless that would put them before where their search starts.
+        let mask = self.slots.len() - 1;
+        let mut next = (gap + 1) & mask;
+        while self.slots[next].entry != 0 {
+            if next.wrapping_sub(self.slots[next].hash as usize) & mask >= next.wrapping_sub(gap) & mask {
+                (self.slots[gap], gap) = (self.slots[next], next);
+            }
+            next = (next + 1) & mask;
+        }
+        self.slots[gap] = Slot::default();
+        self.removed += 1;
+        if 2 * self.removed > self.entries.len() + FEWEST_SLOTS {
+            self.rebuild();
+        }
+        Some(entry)
+    }
+
+    pub fn next_entry(&self, position: &mut usize) -> Option<[Value; 2]> {
+        loop {
+            let [key, value] = self.entries.get(*position)?;
+            *position += 1;
+            if key.get() != REMOVED {
+                return Some([key.get(), value.get()]);
+            }
+        }
+    }
+
+    pub fn words(&self) -> &[Cell<Value>] {
+        self.entries.as_flattened()
+    }
+
+    /// A key's slot and its entry.
+    #[inline(always)]
+    fn probe(&self, key: Value, hash: u32) -> Option<(usize, &[Cell<Value>; 2])> {
+        let mask = self.slots.len().checked_sub(1)?;
+        let mut position = hash as usize & mask;
+        loop {
+            let slot = self.slots[position];
+            let entry = self.entries.get((slot.entry as usize).wrapping_sub(1))?;
+            if slot.hash == hash && (entry[0].get() == key || walk::compare_scalars(entry[0].get(), key) == Some(true))
+            {
+                return Some((position, entry));
+            }
+            position = (position + 1) & mask;
+        }
+    }
+
+    #[inline(always)]
+    fn place(&mut self, slot: Slot) {
+        let mask = self.slots.len() - 1;
+        let mut position = slot.hash as usize & mask;
+        while self.slots[position].entry != 0 {
+            position = (position + 1) & mask;
+        }
+        self.slots[position] = slot;
+    }
+
+    /// Drops the removed entries, and sizes the index for half as many again as are left. No key is
+    /// hashed again, so a long one costs no more than a short one.
+    #[inline(never)]
+    fn rebuild(&mut self) {
+        let mut renumbered = Vec::new();
+        if core::mem::take(&mut self.removed) > 0 {
+            let mut kept = 0;
+            self.entries.retain(|[key, _]| {
+                kept += u32::from(key.get() != REMOVED);
+                renumbered.push(kept);
+                key.get() != REMOVED
+            });
+        }
+        let size = (3 * self.entries.len()).next_power_of_two().max(FEWEST_SLOTS);
+        self.entries.shrink_to(size);
+        let old = core::mem::replace(&mut self.slots, vec![Slot::default(); size]);
+        for slot in old.into_iter().filter(|slot| slot.entry != 0) {
+            self.place(Slot { entry: renumbered.get(slot.entry as usize - 1).map_or(slot.entry, |&new| new), ..slot });
+        }
+    }
+}

@@ -1,0 +1,66 @@
+use super::super::layout::Form;
+use super::super::number::{Operation, calculate};
+use super::super::testing::{PLACE, alone, digits, elements, string};
+use super::super::value::Value;
+use super::super::walk::are_equal;
+use super::{find, get_entry, has_entry, length, list_keys, new_map, remove_entry, set_entry};
+use proptest::prelude::*;
+
+proptest! {
+    #[test]
+    fn a_map_is_a_list_of_pairs(rounds in prop::collection::vec((0..100_u32, prop::collection::vec((0..70_usize, 0..100_u32), 0..150)), 0..5)) {
+        alone(|owner| {
+            let (map, mut model) = (owner.own(new_map(Form::Text as u64, 0, PLACE)), Vec::<(String, String)>::new());
+            for (removals, changes) in &rounds {
+                for &(key, choice) in changes {
+                    let (name, held) = (key.to_string().repeat(key % 20), format!("the value {choice}"));
+                    let (key, position) = (owner.text(&name), model.iter().position(|(other, _)| *other == name));
+                    assert_eq!(has_entry(map, key, PLACE).0 == 1, position.is_some());
+                    if choice < *removals {
+                        remove_entry(key, map, PLACE);
+                        model.retain(|(other, _)| *other != name);
+                    } else {
+                        set_entry(key, map, owner.text(&held), PLACE);
+                        match position {
+                            Some(position) => model[position].1 = held,
+                            None => model.push((name, held)),
+                        }
+                    }
+                }
+                let entry = |key| (string(key), string(owner.own(get_entry(key, map, PLACE))));
+                assert_eq!(elements(owner.own(list_keys(map, PLACE)), entry), model);
+                assert_eq!(length(map), model.len());
+            }
+        });
+    }
+}
+
+#[test]
+fn a_number_is_one_key_whatever_zeros_it_keeps() {
+    alone(|owner| {
+        let map = owner.own(new_map(Form::Number as u64, 0, PLACE));
+        let half = owner.number(&format!("0.{}5", "1".repeat(60)));
+        let double = owner.own(calculate(Operation::Multiply, half, owner.number("2"), 0, PLACE));
+        set_entry(double, map, Value::from_count(7), PLACE);
+        assert_eq!(find(owner.number(&digits(double)), map), Some(Value::from_count(7)));
+        assert_eq!(find(half, map), None);
+    });
+}
+
+#[test]
+fn maps_are_equal_in_any_order() {
+    alone(|owner| {
+        let map = |entries: &[(usize, &str)]| {
+            let map = owner.own(new_map(Form::Number as u64, 0, PLACE));
+            for &(key, text) in entries {
+                set_entry(Value::from_count(key), map, owner.array([owner.text(text)]), PLACE);
+            }
+            map
+        };
+        let both = map(&[(1, "the first"), (2, "the second")]);
+        assert!(are_equal(both, map(&[(2, "the second"), (1, "the first")]), PLACE));
+        for other in [map(&[]), map(&[(1, "the first"), (3, "the second")]), map(&[(1, "the first"), (2, "another")])] {
+            assert!(!are_equal(both, other, PLACE) && !are_equal(other, both, PLACE));
+        }
+    });
+}

@@ -1,0 +1,145 @@
+//! Exact decimal arithmetic of any size.
+
+use super::scratch::Scratch;
+use super::{Operation, ZERO_DIVISOR, digits, limbs, natural};
+use crate::abi::Place;
+use crate::fault;
+use crate::typed::show;
+use alloc::vec::Vec;
+use core::cmp::Ordering;
+
+/// `limbs / 10^scale`, with a sign. The top limb is not 0, and zero is not negative.
+#[derive(Clone, Copy)]
+pub(in crate::typed) struct Long<'a> {
+    pub limbs: &'a [u64],
+    pub is_negative: bool,
+    pub scale: usize,
+}
+
+impl<'a> Long<'a> {
+    #[inline(always)]
+    pub fn new(limbs: &'a [u64], is_negative: bool, scale: usize) -> Self {
+        Self { limbs, is_negative: is_negative & !limbs.is_empty(), scale }
+    }
+
+    /// `places` says where a quotient or a root may be cut.
+    #[inline(always)]
+    pub fn apply(
+        self,
+        operation: Operation,
+        other: Self,
+        places: impl FnOnce() -> usize,
+        place: Place,
+        scratch: &mut Scratch<'a>,
+    ) -> Self {
+        match operation {
+            Operation::Add => self.add(other, scratch),
+            Operation::Subtract => self.add(Self { is_negative: !other.is_negative, ..other }, scratch),
+            Operation::Multiply => {
+                let product = natural::multiply(self.limbs, other.limbs, scratch);
+                Self::new(product, self.is_negative != other.is_negative, self.scale + other.scale)
+            }
+            Operation::Divide => self.divide(other.as_divisor(place), places(), scratch),
+            Operation::Quotient => self.divide(other.as_divisor(place), 0, scratch),
+            Operation::Remainder => {
+                let (dividend, divisor, scale) = self.aligned(other.as_divisor(place), scratch);
+                Self::new(natural::remainder(dividend, divisor, scratch), self.is_negative, scale)
+            }
+            Operation::Round => self.round(other.as_whole(b"the number of places", place, scratch), scratch),
+            Operation::Root => self.root(places(), place, scratch),
+            Operation::Absolute => Self { is_negative: false, ..self },
+        }
+    }
+
+    pub fn compare(self, other: Self, scratch: &mut Scratch<'a>) -> Ordering {
+        other.is_negative.cmp(&self.is_negative).then_with(|| {
+            let (left, right, _) = self.aligned(other, scratch);
+            if self.is_negative { limbs::compare(right, left) } else { limbs::compare(left, right) }
+        })
+    }
+
+    /// The whole number, or the nearest that an `i64` holds; else a run-time error about `what` it was to be.
+    #[inline(always)]
+    pub fn as_whole(self, what: &[u8], place: Place, scratch: &mut Scratch<'a>) -> i64 {
+        let whole = if self.scale == 0 { self } else { self.trimmed(scratch) };
+        if whole.scale != 0 {
+            whole.fail(&[what, b" must be a whole number, and is "], place);
+        }
+        let magnitude = match *whole.limbs {
+            [] => 0,
+            [limb] => limb.min(i64::MAX as u64) as i64,
+            _ => i64::MAX,
+        };
+        if whole.is_negative { -magnitude } else { magnitude }
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self, scratch: &mut Scratch<'a>) -> Self {
+        let (left, right, scale) = self.aligned(other, scratch);
+        if self.is_negative == other.is_negative {
+            Self::new(natural::add(left, right, scratch), self.is_negative, scale)
+        } else if limbs::compare(left, right).is_ge() {
+            Self::new(natural::subtract(left, right, scratch), self.is_negative, scale)
+        } else {
+            Self::new(natural::subtract(right, left, scratch), other.is_negative, scale)
+        }
+    }
+
+    /// Cuts toward zero after `places`.
+    #[inline(always)]
+    fn divide(self, other: Self, places: usize, scratch: &mut Scratch<'a>) -> Self {
+        let quotient = natural::quotient(self.at_scale(other.scale + places, scratch), other.limbs, scratch);
+        Self::new(quotient, self.is_negative != other.is_negative, places)
+    }
+
+    /// Only the first digit to go decides which way.
+    #[inline(always)]
+    fn round(self, places: i64, scratch: &mut Scratch<'a>) -> Self {
+        let zeros @ 1.. = (self.scale as i64).saturating_sub(places) else { return self };
+        let tenths = natural::scale_down(self.limbs, zeros as usize - 1, scratch);
+        let rounded = natural::scale_down(natural::add(tenths, &[5], scratch), 1, scratch);
+        let limbs = natural::scale_up(rounded, places.min(0).unsigned_abs() as usize, scratch);
+        Self::new(limbs, self.is_negative, places.max(0) as usize)
+    }
+
+    #[inline(always)]
+    fn root(self, places: usize, place: Place, scratch: &mut Scratch<'a>) -> Self {
+        if self.is_negative {
+            self.fail(&[b"there is no square root of ", b""], place);
+        }
+        Self::new(natural::root(self.at_scale(2 * places, scratch), scratch), false, places)
+    }
+
+    #[inline(always)]
+    fn as_divisor(self, place: Place) -> Self {
+        if self.limbs.is_empty() {
+            fault::fail(place, &[ZERO_DIVISOR.as_bytes()]);
+        }
+        self
+    }
+
+    /// Both magnitudes at one scale, and that scale.
+    #[inline(always)]
+    fn aligned(self, other: Self, scratch: &mut Scratch<'a>) -> (&'a [u64], &'a [u64], usize) {
+        let scale = self.scale.max(other.scale);
+        let mut raise = |number: Self| natural::scale_up(number.limbs, scale - number.scale, scratch);
+        (raise(self), raise(other), scale)
+    }
+
+    /// The magnitude at another scale, cut if that is lower.
+    #[inline(always)]
+    fn at_scale(self, scale: usize, scratch: &mut Scratch<'a>) -> &'a [u64] {
+        match scale.checked_sub(self.scale) {
+            Some(zeros) => natural::scale_up(self.limbs, zeros, scratch),
+            None => natural::scale_down(self.limbs, self.scale - scale, scratch),
+        }
+    }
+
+    /// Reports an error that ends with this number.
+    #[cold]
+    fn fail(self, message: &[&[u8]; 2], place: Place) -> ! {
+        let mut shown = Vec::new();
+        digits::show_long(self, &mut shown);
+        fault::fail(place, &[message[0], message[1], &show::brief(&shown)])
+    }
+}

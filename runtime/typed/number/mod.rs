@@ -1,0 +1,117 @@
+//! Numbers as values: whatever generated code cannot do with small integers alone.
+//!
+//! Each operation is tried on mantissas of 128 bits, in `short`, and otherwise redone in `long`.
+
+pub(super) mod digits;
+pub(super) mod long;
+pub(super) mod natural;
+pub(super) mod scratch;
+pub(super) mod short;
+pub(super) mod stored;
+
+mod division;
+mod limbs;
+mod powers;
+#[cfg(test)]
+mod tests;
+
+use super::value::{self, Value};
+use crate::abi::Place;
+use crate::fault;
+use core::cmp::Ordering;
+use long::Long;
+use short::Short;
+
+// Each releases the operands that `consumed` names.
+exports! {
+    ADD = add_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
+    SUBTRACT = subtract_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
+    MULTIPLY = multiply_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
+    DIVIDE = divide_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
+    QUOTIENT = quotient_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
+    REMAINDER = remainder_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
+    /// Gives -1, 0 or 1.
+    COMPARE = compare_numbers(left: Value, right: Value, consumed: u64, place: Place) -> i64;
+}
+
+pub const ZERO_DIVISOR: &str = "cannot divide by zero";
+
+/// Where `/` and a square root cut their results.
+pub(super) const PLACES: usize = 100;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u8)]
+pub(super) enum Operation {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Quotient,
+    Remainder,
+    /// The right operand is the number of places.
+    Round,
+    /// These two ignore their right operand.
+    Root,
+    Absolute,
+}
+
+#[inline(always)]
+pub(super) fn calculate(operation: Operation, left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    fault::set_current_place(place);
+    let shortly = || Short::of(left)?.apply(operation, Short::of(right)?, || PLACES);
+    let result = shortly().map_or_else(|| calculate_long(operation, left, right, place), Short::value);
+    if consumed != 0 {
+        value::consume(left, right, consumed);
+    }
+    result
+}
+
+#[inline]
+pub(super) fn compare(left: Value, right: Value) -> Ordering {
+    let shortly = || Short::of(left)?.compare(Short::of(right)?);
+    shortly().unwrap_or_else(|| compare_long(left, right))
+}
+
+#[inline(never)]
+fn calculate_long(operation: Operation, left: Value, right: Value, place: Place) -> Value {
+    scratch::with(|scratch| {
+        let (left, right) = (Long::of(left, scratch), Long::of(right, scratch));
+        left.apply(operation, right, || PLACES, place, scratch).value(scratch)
+    })
+}
+
+#[inline(never)]
+fn compare_long(left: Value, right: Value) -> Ordering {
+    scratch::with(|scratch| Long::of(left, scratch).compare(Long::of(right, scratch), scratch))
+}
+
+fn add_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    calculate(Operation::Add, left, right, consumed, place)
+}
+
+fn subtract_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    calculate(Operation::Subtract, left, right, consumed, place)
+}
+
+fn multiply_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    calculate(Operation::Multiply, left, right, consumed, place)
+}
+
+fn divide_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    calculate(Operation::Divide, left, right, consumed, place)
+}
+
+fn quotient_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    calculate(Operation::Quotient, left, right, consumed, place)
+}
+
+fn remainder_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    calculate(Operation::Remainder, left, right, consumed, place)
+}
+
+fn compare_numbers(left: Value, right: Value, consumed: u64, place: Place) -> i64 {
+    fault::set_current_place(place);
+    let order = compare(left, right);
+    value::consume(left, right, consumed);
+    order as i64
+}

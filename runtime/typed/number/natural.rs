@@ -1,0 +1,205 @@
+//! Arithmetic on natural numbers, whose top limbs are not 0.
+//!
+//! Up to a few hundred digits the school methods are the fastest, and need no allocation. Beyond
+//! that, `dashu` has better ones.
+
+use super::division::{self, Divisor};
+use super::limbs::{self, significant};
+use super::powers::{self, DIVISORS, LIMB_ZEROS, WIDE_POWERS};
+use super::scratch::Scratch;
+use crate::{fault, memory, sys};
+use dashu_int::UBig;
+use dashu_int::ops::{DivRem, SquareRoot};
+
+type Natural<'a> = &'a [u64];
+
+/// The school methods serve while one factor, or the divisor or the quotient, has no more limbs.
+const SCHOOL_LIMBS: usize = 32;
+
+#[inline]
+pub(super) fn add<'a>(left: Natural, right: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let (long, short) = if left.len() >= right.len() { (left, right) } else { (right, left) };
+    let sum = scratch.take(long.len() + 1);
+    let carry = limbs::combine(sum, long, short, limbs::add_carrying);
+    sum[long.len()] = 1;
+    &sum[..long.len() + usize::from(carry)]
+}
+
+#[inline]
+pub(super) fn subtract<'a>(larger: Natural, smaller: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let difference = scratch.take(larger.len());
+    limbs::combine(difference, larger, smaller, limbs::subtract_borrowing);
+    significant(difference)
+}
+
+#[inline(always)]
+pub(super) fn multiply<'a>(left: Natural, right: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let (long, short) = if left.len() >= right.len() { (left, right) } else { (right, left) };
+    let &[factor] = short else { return multiply_long(long, short, scratch) };
+    let product = scratch.take(long.len() + 1);
+    let carry = limbs::set_product(product, long, factor);
+    product[long.len()] = carry;
+    &product[..long.len() + usize::from(carry != 0)]
+}
+
+/// The divisor is not 0.
+#[inline(always)]
+pub(super) fn quotient<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    if let [1] = divisor { dividend } else { long_quotient(dividend, divisor, scratch) }
+}
+
+/// The divisor is not 0.
+pub(super) fn remainder<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    divide(dividend, divisor, scratch).1
+}
+
+/// Rounded down.
+pub(super) fn root<'a>(square: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    scratch.copy(UBig::from_words(square).sqrt().as_words())
+}
+
+/// A power that memory cannot hold is refused before any work is done.
+pub(in crate::typed) fn power<'a>(base: Natural, exponent: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    // The result and the working space for it take a few times its size: here, a byte for each two bits.
+    ensure_room(limbs::bits(base).saturating_sub(1).saturating_mul(exponent) / 2);
+    scratch.copy(UBig::from_words(base).pow(exponent).as_words())
+}
+
+/// Stops the program unless the system could give it that much more memory.
+pub(in crate::typed) fn ensure_room(bytes: usize) {
+    const SURELY_THERE: usize = 1 << 20;
+    if bytes > SURELY_THERE {
+        let pages = sys::map_backed(bytes).unwrap_or_else(|| memory::exhausted(fault::current_place()));
+        // SAFETY: the pages are fresh, and nothing uses them.
+        unsafe { sys::unmap(pages, bytes) };
+    }
+}
+
+/// Adds that many zeros to its digits.
+#[inline(always)]
+pub(super) fn scale_up<'a>(number: Natural<'a>, zeros: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    if zeros == 0 || number.is_empty() {
+        return number;
+    }
+    let power = power_of_ten(zeros, scratch);
+    multiply(number, power, scratch)
+}
+
+/// Drops that many digits.
+#[inline]
+pub(super) fn scale_down<'a>(number: Natural<'a>, zeros: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let wide = |quotient: u128, scratch: &mut Scratch<'a>| {
+        let limbs = scratch.take(2);
+        [limbs[0], limbs[1]] = limbs::split(quotient);
+        significant(limbs)
+    };
+    match *number {
+        _ if zeros == 0 => number,
+        [] => number,
+        [low] => wide(powers::scale_down(low.into(), zeros), scratch),
+        [low, high] => wide(powers::scale_down(limbs::join(high, low), zeros), scratch),
+        _ if zeros <= LIMB_ZEROS => divide_by_limb(number, DIVISORS[zeros], scratch).0,
+        _ if zeros > limbs::bits(number) / 3 => &[],
+        _ => match powers::kept(zeros).and_then(|power| power.estimate_quotient(number)) {
+            Some(quotient) => wide(quotient, scratch),
+            None => long_quotient(number, power_of_ten(zeros, scratch), scratch),
+        },
+    }
+}
+
+/// Drops up to `most` zeros from the end of its digits, and says how many.
+pub(super) fn without_zeros<'a>(
+    mut number: Natural<'a>,
+    most: usize,
+    scratch: &mut Scratch<'a>,
+) -> (Natural<'a>, usize) {
+    let Some(zero_limbs) = number.iter().position(|&limb| limb != 0) else { return (number, most) };
+    let twos = 64 * zero_limbs + number[zero_limbs].trailing_zeros() as usize;
+    let (most, mut dropped) = (most.min(twos), 0);
+    // Doubling the stride, and halving it after the first miss, takes few divisions however many zeros there are.
+    let (mut stride, mut has_missed) = (LIMB_ZEROS, false);
+    while dropped < most {
+        stride = stride.min(most - dropped);
+        let (quotient, remainder) = divide(number, power_of_ten(stride, scratch), scratch);
+        match *remainder {
+            [] => (number, dropped) = (quotient, dropped + stride),
+            [last] => {
+                let zeros = WIDE_POWERS[1..=LIMB_ZEROS].iter().take_while(|&&power| last % power as u64 == 0).count();
+                return (scale_down(number, zeros, scratch), dropped + zeros);
+            }
+            _ => has_missed = true,
+        }
+        stride = if has_missed { (stride / 2).max(LIMB_ZEROS) } else { stride * 2 };
+    }
+    (number, dropped)
+}
+
+#[inline(always)]
+fn power_of_ten<'a>(zeros: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    powers::kept(zeros).map_or_else(|| power(&[10], zeros, scratch), |power| &power.limbs)
+}
+
+fn multiply_long<'a>(long: Natural, short: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let Some((&first, others)) = short.split_first() else { return &[] };
+    if short.len() > SCHOOL_LIMBS {
+        return multiply_huge(long, short, scratch);
+    }
+    let product = scratch.take(long.len() + short.len());
+    product[long.len()] = limbs::set_product(product, long, first);
+    for (start, &factor) in (1..).zip(others) {
+        product[start + long.len()] = limbs::add_product(&mut product[start..], long, factor);
+    }
+    significant(product)
+}
+
+#[inline(never)]
+fn multiply_huge<'a>(left: Natural, right: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let factor = UBig::from_words(left);
+    scratch.copy(if core::ptr::eq(left, right) { factor.sqr() } else { factor * UBig::from_words(right) }.as_words())
+}
+
+/// A short quotient nearly always follows from the top limbs alone: it does if their remainder
+/// would cover what the divisor's other limbs could take from it.
+fn long_quotient<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let Some(extra_limbs) = dividend.len().checked_sub(divisor.len()) else { return &[] };
+    if let dropped @ 1.. = divisor.len().saturating_sub(extra_limbs + 2) {
+        let (quotient, remainder) = divide(&dividend[dropped..], &divisor[dropped..], scratch);
+        if limbs::compare(remainder, quotient).is_ge() {
+            return quotient;
+        }
+    }
+    divide(dividend, divisor, scratch).0
+}
+
+/// The quotient and the remainder.
+#[inline]
+fn divide<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> (Natural<'a>, Natural<'a>) {
+    let Some(extra_limbs) = dividend.len().checked_sub(divisor.len()) else { return (&[], dividend) };
+    if let &[divisor] = divisor {
+        return divide_by_limb(dividend, Divisor::new(divisor), scratch);
+    }
+    if extra_limbs.min(divisor.len()) > SCHOOL_LIMBS {
+        return divide_huge(dividend, divisor, scratch);
+    }
+    let shift = divisor[divisor.len() - 1].leading_zeros();
+    let (normal, rest) = (scratch.take(divisor.len()), scratch.take(dividend.len() + 1));
+    limbs::shift_left(normal, divisor, shift);
+    rest[dividend.len()] = limbs::shift_left(rest, dividend, shift);
+    division::divide(rest, normal);
+    let (remainder, quotient) = rest.split_at_mut(divisor.len());
+    limbs::shift_right(remainder, shift);
+    (significant(quotient), significant(remainder))
+}
+
+#[inline(always)]
+fn divide_by_limb<'a>(dividend: Natural, divisor: Divisor, scratch: &mut Scratch<'a>) -> (Natural<'a>, Natural<'a>) {
+    let (remainder, quotient) = scratch.take(1 + dividend.len()).split_at_mut(1);
+    remainder[0] = divisor.divide(quotient, dividend);
+    (significant(quotient), significant(remainder))
+}
+
+#[inline(never)]
+fn divide_huge<'a>(dividend: Natural, divisor: Natural, scratch: &mut Scratch<'a>) -> (Natural<'a>, Natural<'a>) {
+    let (quotient, remainder) = UBig::from_words(dividend).div_rem(UBig::from_words(divisor));
+    (scratch.copy(quotient.as_words()), scratch.copy(remainder.as_words()))
+}

@@ -1,0 +1,173 @@
+//! How a number is kept in a value.
+//!
+//! One that fits in a word is always that word, with no trailing zero after its point. A whole number
+//! always has the scale 0. Any other object may keep a few trailing zeros, since to look for them
+//! would cost more than most operations do.
+
+use super::limbs;
+use super::long::Long;
+use super::natural;
+use super::scratch::Scratch;
+use super::short::Short;
+use crate::typed::value::{Kind, Value};
+use crate::{fault, memory};
+
+/// A short decimal is its mantissa, six bits of scale, and the tag.
+const MANTISSA_SHIFT: u32 = 8;
+const MANTISSA_BITS: usize = 56;
+const WORD_SCALES: usize = 64;
+const DECIMAL_TAG: u64 = 0b01;
+/// An object keeps fewer trailing zeros, so that they cannot pile up.
+const KEPT_ZEROS: usize = 16;
+
+/// A number that fits in no word. Its limbs follow.
+#[repr(C)]
+pub(in crate::typed) struct Big {
+    pub scale: u32,
+    /// How many limbs it has, with the number's sign.
+    pub signed_length: i32,
+}
+
+impl Short {
+    #[inline(always)]
+    pub fn of(number: Value) -> Option<Self> {
+        if number.is_object() { object(number).short() } else { Some(unpack(number)) }
+    }
+
+    #[inline(always)]
+    pub fn value(self) -> Value {
+        let Ok(mut mantissa) = i64::try_from(self.mantissa) else { return self.wide_value() };
+        let mut scale = self.scale;
+        if mantissa == 0 {
+            return Value::ZERO;
+        }
+        while scale > 0 && mantissa % 10 == 0 {
+            (mantissa, scale) = (mantissa / 10, scale - 1);
+        }
+        pack(mantissa, scale)
+            .unwrap_or_else(|| new(Long { limbs: &[mantissa.unsigned_abs()], is_negative: mantissa < 0, scale }))
+    }
+
+    #[inline(never)]
+    fn wide_value(self) -> Value {
+        let (mut magnitude, mut scale) = (self.mantissa.unsigned_abs(), self.scale);
+        while scale > 0 && magnitude % 10 == 0 {
+            (magnitude, scale) = (magnitude / 10, scale - 1);
+        }
+        let limbs = limbs::split(magnitude);
+        let trimmed = Long { limbs: limbs::significant(&limbs), is_negative: self.mantissa < 0, scale };
+        trimmed.word().unwrap_or_else(|| new(trimmed))
+    }
+}
+
+impl<'a> Long<'a> {
+    /// The result must not outlive the number's owner.
+    #[inline(always)]
+    pub fn of(number: Value, scratch: &mut Scratch<'a>) -> Self {
+        if number.is_object() {
+            return object(number);
+        }
+        let Short { mantissa, scale } = unpack(number);
+        let limbs = scratch.take(1);
+        limbs[0] = (mantissa as i64).unsigned_abs();
+        Self { limbs: &limbs[..usize::from(mantissa != 0)], is_negative: mantissa < 0, scale }
+    }
+
+    #[inline]
+    pub fn value(self, scratch: &mut Scratch<'a>) -> Value {
+        if let Some(short) = self.short() {
+            return short.value();
+        }
+        // Each trailing zero needs a factor of two, which costs nothing to find, and takes less than four bits.
+        let twos = self.limbs[0].trailing_zeros() as usize;
+        let may_shrink = twos >= self.scale.min(KEPT_ZEROS) || limbs::bits(self.limbs) <= MANTISSA_BITS + 4 * twos;
+        if self.scale == 0 || !may_shrink {
+            return new(self);
+        }
+        let trimmed = self.trimmed(scratch);
+        trimmed.word().unwrap_or_else(|| new(trimmed))
+    }
+
+    /// The same number with no trailing zero after its point.
+    pub fn trimmed(self, scratch: &mut Scratch<'a>) -> Self {
+        let (limbs, zeros) = natural::without_zeros(self.limbs, self.scale, scratch);
+        Self { limbs, scale: self.scale - zeros, ..self }
+    }
+
+    /// The word for a trimmed number, if it has one.
+    pub fn word(self) -> Option<Value> {
+        pack(self.short()?.mantissa.try_into().ok()?, self.scale)
+    }
+
+    /// What stands before its limbs in an object.
+    pub fn heading(self) -> Option<Big> {
+        let length = i32::try_from(self.limbs.len()).ok()?;
+        Some(Big { scale: self.scale.try_into().ok()?, signed_length: if self.is_negative { -length } else { length } })
+    }
+
+    #[inline(always)]
+    fn short(self) -> Option<Short> {
+        let magnitude = match *self.limbs {
+            [] => 0,
+            [low] => low.into(),
+            [low, high] => limbs::join(high, low),
+            _ => return None,
+        };
+        Short::signed(magnitude, self.is_negative, self.scale)
+    }
+}
+
+pub(in crate::typed) fn is_whole(number: Value) -> bool {
+    if number.is_object() { object(number).scale == 0 } else { number.integer().is_some() }
+}
+
+pub(in crate::typed) fn is_negative(number: Value) -> bool {
+    if number.is_object() { object(number).is_negative } else { (number.0 as i64) < 0 }
+}
+
+/// The size of the object after its header.
+pub(in crate::typed) fn body_bytes(number: Value) -> usize {
+    size_of::<Big>() + size_of_val(object(number).limbs)
+}
+
+/// The number is no object.
+#[inline(always)]
+pub(in crate::typed) fn unpack(number: Value) -> Short {
+    let word = number.0 as i64;
+    let (shift, scale) = if word & 1 == 0 { (1, 0) } else { (MANTISSA_SHIFT, word as u8 >> 2) };
+    Short { mantissa: (word >> shift).into(), scale: scale.into() }
+}
+
+/// The number is an object, and the result must not outlive its owner.
+#[inline(always)]
+pub(super) fn object<'a>(number: Value) -> Long<'a> {
+    let big = number.body::<Big>();
+    // SAFETY: the limbs follow the `Big` that counts them.
+    unsafe {
+        let Big { scale, signed_length } = *big;
+        let limbs = core::slice::from_raw_parts(big.add(1).cast(), signed_length.unsigned_abs() as usize);
+        Long { limbs, is_negative: signed_length < 0, scale: scale as usize }
+    }
+}
+
+#[inline(always)]
+fn pack(mantissa: i64, scale: usize) -> Option<Value> {
+    if scale == 0 {
+        return Value::from_integer(mantissa);
+    }
+    let shifted = mantissa << MANTISSA_SHIFT;
+    let fits = shifted >> MANTISSA_SHIFT == mantissa && scale < WORD_SCALES;
+    fits.then_some(Value(shifted as u64 | (scale as u64) << 2 | DECIMAL_TAG))
+}
+
+#[inline]
+fn new(number: Long) -> Value {
+    // No number with more places could ever be added to another, or written.
+    let heading = number.heading().unwrap_or_else(|| memory::exhausted(fault::current_place()));
+    let value = Value::allocate(Kind::Number, heading, size_of_val(number.limbs));
+    // SAFETY: the object has room for the limbs after its `Big`.
+    unsafe {
+        value.body::<Big>().add(1).cast::<u64>().copy_from_nonoverlapping(number.limbs.as_ptr(), number.limbs.len());
+    }
+    value
+}

@@ -1,0 +1,80 @@
+//! The library's functions of numbers.
+
+use super::number::long::Long;
+use super::number::{self, Operation, PLACES, digits, natural, scratch, stored};
+use super::value::{self, Value};
+use super::{array, text};
+use crate::abi::Place;
+use crate::fault;
+
+exports! {
+    /// To the nearest, with halves away from zero.
+    ROUND = round_number(number: Value, places: Value, place: Place) -> Value;
+    /// The rounded number as a string with exactly so many places.
+    WRITTEN = number_with_places(number: Value, places: Value, place: Place) -> Value;
+    ABSOLUTE = absolute_value(number: Value, place: Place) -> Value;
+    ROOT = square_root(number: Value, place: Place) -> Value;
+    POWER = raise_to_power(base: Value, exponent: Value, place: Place) -> Value;
+}
+
+pub(super) fn round_number(number: Value, places: Value, place: Place) -> Value {
+    number::calculate(Operation::Round, number, places, 0, place)
+}
+
+pub(super) fn number_with_places(number: Value, places: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    let count = array::count(places, b"the number of places", place);
+    // The digits are in a buffer, and then in the string.
+    natural::ensure_room(count.saturating_mul(2));
+    let rounded = round_number(number, places, place);
+    text::build(|shown| {
+        digits::show(rounded, shown);
+        value::release(rounded);
+        if count > 0 {
+            let point = shown.iter().position(|&byte| byte == b'.').unwrap_or_else(|| {
+                shown.push(b'.');
+                shown.len() - 1
+            });
+            shown.resize(point + 1 + count, b'0');
+        }
+    })
+}
+
+pub(super) fn absolute_value(number: Value, place: Place) -> Value {
+    if stored::is_negative(number) {
+        number::calculate(Operation::Absolute, number, Value::ZERO, 0, place)
+    } else {
+        number.retained()
+    }
+}
+
+pub(super) fn square_root(number: Value, place: Place) -> Value {
+    number::calculate(Operation::Root, number, Value::ZERO, 0, place)
+}
+
+pub(super) fn raise_to_power(base: Value, exponent: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    let shortly = || stored::unpack(Some(base).filter(|base| !base.is_object())?).power(exponent.integer()?);
+    shortly().map_or_else(|| long_power(base, exponent, place), |power| power.value())
+}
+
+fn long_power(base: Value, exponent: Value, place: Place) -> Value {
+    scratch::with(|scratch| {
+        let (base, exponent) = (Long::of(base, scratch).trimmed(scratch), Long::of(exponent, scratch));
+        let count = exponent.as_whole(b"the exponent", place, scratch).unsigned_abs() as usize;
+        let is_odd = exponent.limbs.first().is_some_and(|limb| limb % 2 == 1);
+        let scale = base.scale.saturating_mul(count);
+        natural::ensure_room(scale);
+        let magnitude = match base.limbs {
+            _ if count == 0 => &[1],
+            [] | [1] => base.limbs,
+            limbs => natural::power(limbs, count, scratch),
+        };
+        let power = Long::new(magnitude, base.is_negative && is_odd, scale);
+        if exponent.is_negative {
+            Long::new(&[1], false, 0).apply(Operation::Divide, power, || PLACES, place, scratch).value(scratch)
+        } else {
+            power.value(scratch)
+        }
+    })
+}

@@ -1,0 +1,40 @@
+//! Arguments, standard error and the exit status.
+
+use super::value::{Kind, Value};
+use super::{array, show, text, utf8};
+use crate::abi::Place;
+use crate::{console, fault, process};
+
+exports! {
+    ARGUMENTS = list_arguments(place: Place) -> Value;
+    /// Writes a string and a newline to standard error.
+    WARN = warn_with_text(text: Value, place: Place);
+    /// Ends the program.
+    STOP = stop_with_status(status: Value, place: Place);
+}
+
+fn list_arguments(place: Place) -> Value {
+    fault::set_current_place(place);
+    let arguments = array::zeros(Kind::Words, 0);
+    process::arguments().iter().for_each(|argument| array::push(arguments, text::from_outside(argument)));
+    arguments
+}
+
+fn warn_with_text(text: Value, place: Place) {
+    fault::set_current_place(place);
+    text::with_scratch(|line| {
+        utf8::unescape(text.bytes(), |piece| line.extend_from_slice(piece));
+        line.push(b'\n');
+        console::write_error(line);
+    });
+}
+
+fn stop_with_status(status: Value, place: Place) -> ! {
+    match status.integer().map(u8::try_from) {
+        Some(Ok(status)) => console::finish_with(status),
+        _ => fault::fail(
+            place,
+            &[b"the status must be a whole number from 0 to 255, and is ", &show::brief_number(status)],
+        ),
+    }
+}

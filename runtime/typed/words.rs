@@ -1,0 +1,116 @@
+//! Searching, splitting, joining and trimming strings.
+
+use super::search::Pattern;
+use super::value::{Kind, Value};
+use super::{array, text, utf8};
+use crate::abi::Place;
+use crate::fault;
+
+exports! {
+    /// Gives 0 if the part is nowhere.
+    POSITION = position_in_text(part: Value, text: Value, place: Place) -> Value;
+    SPLIT_AT = split_at_separator(text: Value, separator: Value, place: Place) -> Value;
+    /// At runs of white space.
+    SPLIT = split_into_words(text: Value, place: Place) -> Value;
+    JOIN = join_by_separator(pieces: Value, separator: Value, place: Place) -> Value;
+    TRIM = trim_text(text: Value, place: Place) -> Value;
+}
+
+pub(super) fn position_in_text(part: Value, text: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    let bytes = text.bytes();
+    if part.bytes().len() > bytes.len() {
+        return Value::ZERO;
+    }
+    let is_ascii = text::count_letters(text) == bytes.len();
+    let position = |offset| 1 + if is_ascii { offset } else { utf8::count_letters(&bytes[..offset]) };
+    Value::from_count(Pattern::new(part.bytes()).find(bytes).map_or(0, position))
+}
+
+pub(super) fn split_at_separator(text: Value, separator: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    if separator == Value::ZERO {
+        fault::fail(place, &[b"cannot split at an empty separator"]);
+    }
+    let (pattern, pieces) = (Pattern::new(separator.bytes()), array::zeros(Kind::Words, 0));
+    let mut rest = text.bytes();
+    while let Some(end) = pattern.find(rest) {
+        array::push(pieces, text::new(&rest[..end]));
+        rest = &rest[end + separator.bytes().len()..];
+    }
+    array::push(pieces, text::new(rest));
+    pieces
+}
+
+pub(super) fn split_into_words(text: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    let words = array::zeros(Kind::Words, 0);
+    let mut rest = trim_start(text.bytes());
+    while !rest.is_empty() {
+        let length = word_length(rest);
+        array::push(words, text::new(&rest[..length]));
+        rest = trim_start(&rest[length..]);
+    }
+    words
+}
+
+pub(super) fn join_by_separator(pieces: Value, separator: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    let Some((first, others)) = pieces.array().words().split_first() else { return Value::ZERO };
+    text::build(|joined| {
+        text::push(first.get(), joined);
+        for piece in others {
+            text::push(separator, joined);
+            text::push(piece.get(), joined);
+        }
+    })
+}
+
+pub(super) fn trim_text(text: Value, place: Place) -> Value {
+    fault::set_current_place(place);
+    let mut kept = trim_start(text.bytes());
+    while let Some(last) = kept.iter().rposition(|&byte| utf8::starts_letter(byte))
+        && starts_with_space(&kept[last..])
+    {
+        kept = &kept[..last];
+    }
+    if kept.len() == text.bytes().len() { text.retained() } else { text::new(kept) }
+}
+
+#[inline(always)]
+fn trim_start(mut bytes: &[u8]) -> &[u8] {
+    while starts_with_space(bytes) {
+        bytes = &bytes[utf8::width(bytes[0])..];
+    }
+    bytes
+}
+
+/// How many bytes come before the first white space.
+#[inline(always)]
+fn word_length(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let mut length = 0;
+    while length < bytes.len() {
+        // Visible ASCII is passed over a word at a time.
+        if let Some(word) = bytes[length..].first_chunk().copied().map(u64::from_le_bytes) {
+            let others = (word.wrapping_sub(ONES * u64::from(b'!')) | word) & ONES << 7;
+            length += others.trailing_zeros() as usize / 8;
+            if others == 0 {
+                continue;
+            }
+        }
+        if starts_with_space(&bytes[length..]) {
+            break;
+        }
+        length += utf8::width(bytes[length]);
+    }
+    length
+}
+
+#[inline(always)]
+fn starts_with_space(bytes: &[u8]) -> bool {
+    !bytes.is_empty() && char::from_u32(utf8::decode(bytes)).is_some_and(char::is_whitespace)
+}
+
+#[cfg(test)]
+mod tests;
