@@ -116,7 +116,7 @@ fn read_word_to_tape(index: usize, limit: i64, place: Place) -> usize {
 }
 
 fn read_in_word(place: Place) -> Option<u8> {
-    console::peek_byte(place).filter(|&byte| !console::is_white_space(byte)).and_then(|_| console::read_byte(place))
+    if console::peek_byte(place).is_some_and(console::is_white_space) { None } else { console::read_byte(place) }
 }
 
 /// Stores the first `limit` bytes that `next` gives, and drops the others.

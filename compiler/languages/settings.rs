@@ -12,13 +12,13 @@ pub(super) const DEFAULT_SIMPLELANG_CELLS: u64 = 1 << 15;
 #[command(next_help_heading = "Language options", about = None, long_about = None)]
 pub struct Settings {
     /// The width of a cell (SimpleLang) [default: 8]
-    #[arg(long, value_name = "BITS")]
+    #[arg(long, value_name = "BITS", alias = "cell-size")]
     pub(super) cell_bits: Option<CellBits>,
-    /// The length of the tape or memory [default: 32768 in SimpleLang, 2^28 in Brainfck++, 2^24 in shift]
-    #[arg(long, value_name = "N")]
+    /// The length of the tape or memory, as in 30000, 64K, 1M or max [default: 32K in SimpleLang, 256M in Brainfck++, 16M in shift]
+    #[arg(long, value_name = "N", alias = "tape-size", value_parser = length)]
     pub(super) cells: Option<u64>,
     /// The cell that the pointer starts on (SimpleLang) [default: 0]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = count)]
     pub(super) start: Option<u64>,
     /// What moving off the tape does (SimpleLang) [default: error]
     #[arg(long, value_name = "RULE")]
@@ -27,7 +27,7 @@ pub struct Settings {
     #[arg(long, value_name = "RULE")]
     pub(super) overflow: Option<ErrorOrWrap>,
     /// What `,` stores at the end of input (SimpleLang) [default: zero]
-    #[arg(long, value_name = "VALUE")]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
     pub(super) eof: Option<Eof>,
     /// Whether CRLF and CR are read as one LF (SimpleLang) [default: raw]
     #[arg(long, value_name = "FORM")]
@@ -66,7 +66,9 @@ pub(super) enum ErrorOrWrap {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 pub(super) enum Eof {
+    #[value(alias = "0")]
     Zero,
+    #[value(alias = "-1")]
     MinusOne,
     Unchanged,
 }
@@ -129,5 +131,41 @@ impl Settings {
             }
             _ => Ok(()),
         }
+    }
+}
+
+fn length(text: &str) -> Result<u64, String> {
+    if text.eq_ignore_ascii_case("max") { Ok(CELL_LIMIT) } else { count(text).map_err(|error| error + ", or max") }
+}
+
+/// A whole number, perhaps with a letter for a power of 1,024.
+fn count(text: &str) -> Result<u64, String> {
+    let scaled = |(letter, bits): (char, u32)| Some((text.strip_suffix([letter, letter.to_ascii_lowercase()])?, bits));
+    let (digits, bits) = [('K', 10), ('M', 20), ('G', 30)].into_iter().find_map(scaled).unwrap_or((text, 0));
+    let number = digits.parse::<u64>().map_err(|_| "write a number such as 30000, 64K, 1M or 1G")?;
+    Ok(number.saturating_mul(1 << bits))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{CellBits, Eof, Settings};
+
+    #[test]
+    fn a_length_may_have_a_unit() {
+        let cells = |text| Settings::from_flags(["--cells", text]).map(|settings| settings.cells.unwrap());
+        for (text, expected) in [("30000", 30_000), ("64K", 1 << 16), ("3m", 3 << 20), ("1G", 1 << 30), ("max", 1 << 30)] {
+            assert_eq!(cells(text), Ok(expected));
+        }
+        for text in ["K", "1.5M", "1KB", ""] {
+            assert!(cells(text).unwrap_err().contains("such as 30000, 64K, 1M or 1G, or max"));
+        }
+        assert!(Settings::from_flags(["--cells", "99999999999999G"]).unwrap().check_ranges().is_err());
+    }
+
+    #[test]
+    fn other_tools_spellings_are_accepted() {
+        let settings = Settings::from_flags(["--eof", "-1", "--cell-size", "16", "--tape-size", "9"]).unwrap();
+        assert_eq!((settings.eof, settings.cell_bits, settings.cells), (Some(Eof::MinusOne), Some(CellBits::Sixteen), Some(9)));
+        assert_eq!(Settings::from_flags(["--eof", "0"]).unwrap().eof, Some(Eof::Zero));
     }
 }

@@ -3,15 +3,14 @@
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Decoded {
     pub text: String,
-    /// Where U+FFFD stands in for something that could not be decoded, in order.
-    pub undecodable: Vec<u32>,
+    /// Where U+FFFD stands in for a byte that could not be decoded, in order. In UTF-16 the byte is 0.
+    pub undecodable: Vec<(u32, u8)>,
 }
 
 /// Fails with the name of an encoding that is not supported.
-pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, &'static str> {
+pub(super) fn decode(bytes: Vec<u8>) -> Result<Decoded, &'static str> {
     let mut decoder = Decoder::default();
-    decoder.decoded.text.reserve(bytes.len());
-    match bytes {
+    match bytes.as_slice() {
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("UTF-32"),
         [0xFF, 0xFE, rest @ ..] => decoder.utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => decoder.utf16(rest, u16::from_be_bytes),
@@ -19,7 +18,12 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded, &'static str> {
         [1..=0xFF, 0, 1..=0xFF, 0, ..] | [0, 1..=0xFF, 0, 1..=0xFF, ..] => {
             return Err("UTF-16 without a byte-order mark");
         }
-        _ => decoder.utf8(bytes),
+        // Most files need no change, and a large one is not worth copying.
+        _ => match String::from_utf8(bytes) {
+            Ok(text) if text.contains('\r') => decoder.push(&text),
+            Ok(text) => decoder.decoded.text = text,
+            Err(error) => decoder.utf8(error.as_bytes()),
+        },
     }
     Ok(without_script_line(decoder.decoded))
 }
@@ -35,7 +39,7 @@ impl Decoder {
         for chunk in bytes.utf8_chunks() {
             self.push(chunk.valid());
             // A legacy code page has a character a byte, which keeps columns right.
-            chunk.invalid().iter().for_each(|_| self.push_undecodable());
+            chunk.invalid().iter().for_each(|&byte| self.push_undecodable(byte));
         }
     }
 
@@ -44,10 +48,10 @@ impl Decoder {
         for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
             match character {
                 Ok(character) => self.push(character.encode_utf8(&mut [0; 4])),
-                Err(_) => self.push_undecodable(),
+                Err(_) => self.push_undecodable(0),
             }
         }
-        odd.iter().for_each(|_| self.push_undecodable());
+        odd.iter().for_each(|_| self.push_undecodable(0));
     }
 
     fn push(&mut self, text: &str) {
@@ -60,19 +64,19 @@ impl Decoder {
         }
     }
 
-    fn push_undecodable(&mut self) {
-        self.decoded.undecodable.push(self.decoded.text.len() as u32);
+    fn push_undecodable(&mut self, byte: u8) {
+        self.decoded.undecodable.push((self.decoded.text.len() as u32, byte));
         self.push("\u{FFFD}");
     }
 }
 
-/// Empties a first line that starts with `#!/`. It still counts as line 1.
+/// Empties a first line that starts with `#!/`, with or without blanks before the `/`. It still counts as line 1.
 fn without_script_line(mut decoded: Decoded) -> Decoded {
-    if decoded.text.starts_with("#!/") {
+    if decoded.text.strip_prefix("#!").is_some_and(|rest| rest.trim_start_matches([' ', '\t']).starts_with('/')) {
         let length = decoded.text.find('\n').unwrap_or(decoded.text.len());
         decoded.text.drain(..length);
-        decoded.undecodable =
-            decoded.undecodable.iter().filter_map(|offset| offset.checked_sub(length as u32)).collect();
+        let moved = |&(offset, byte): &(u32, u8)| Some((offset.checked_sub(length as u32)?, byte));
+        decoded.undecodable = decoded.undecodable.iter().filter_map(moved).collect();
     }
     decoded
 }
@@ -81,8 +85,8 @@ fn without_script_line(mut decoded: Decoded) -> Decoded {
 mod tests {
     use super::decode;
 
-    fn check(bytes: &[u8], text: &str, undecodable: &[u32]) {
-        let decoded = decode(bytes).unwrap();
+    fn check(bytes: &[u8], text: &str, undecodable: &[(u32, u8)]) {
+        let decoded = decode(bytes.to_vec()).unwrap();
         assert_eq!((decoded.text.as_str(), decoded.undecodable.as_slice()), (text, undecodable));
     }
 
@@ -100,17 +104,19 @@ mod tests {
 
     #[test]
     fn undecodable_bytes_are_remembered() {
-        check(b"caf\xE9\r\xE9\n", "caf\u{FFFD}\n\u{FFFD}\n", &[3, 7]);
+        check(b"caf\xE9\r\xE9\n", "caf\u{FFFD}\n\u{FFFD}\n", &[(3, 0xE9), (7, 0xE9)]);
     }
 
     #[test]
     fn a_script_line_is_emptied() {
-        check(b"#!/bin/\xE9soc\r\n\xE9", "\n\u{FFFD}", &[1]);
+        check(b"#!/bin/\xE9soc\r\n\xE9", "\n\u{FFFD}", &[(1, 0xE9)]);
+        check(b"#! \t/usr/bin/env -S esoc run\n+", "\n+", &[]);
+        check(b"#! +/", "#! +/", &[]);
     }
 
     #[test]
     fn other_encodings_are_named() {
-        assert_eq!(decode(b"+\0+\0"), Err("UTF-16 without a byte-order mark"));
-        assert_eq!(decode(b"\xFF\xFE\0\0+\0\0\0"), Err("UTF-32"));
+        assert_eq!(decode(b"+\0+\0".to_vec()), Err("UTF-16 without a byte-order mark"));
+        assert_eq!(decode(b"\xFF\xFE\0\0+\0\0\0".to_vec()), Err("UTF-32"));
     }
 }

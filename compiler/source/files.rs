@@ -49,7 +49,7 @@ pub(crate) struct SourceFile {
     line_starts: Vec<u32>,
     /// The bytes that start no character. With them a column is found without reading the line.
     continuations: Vec<u32>,
-    undecodable: Vec<u32>,
+    undecodable: Vec<(u32, u8)>,
 }
 
 /// Files count from 0, lines and columns from 1, columns in characters.
@@ -75,7 +75,7 @@ impl Sources {
             let limit = Place::FILE_LIMIT;
             return Err(Diagnostic::general(format!("{name} takes the program past the limit of {limit} files")));
         }
-        let decoded = decode(&source.bytes).map_err(|encoding| {
+        let decoded = decode(source.bytes).map_err(|encoding| {
             Diagnostic::general(format!("{name} seems to be saved as {encoding}")).hint("save it as UTF-8")
         })?;
         let line_ends = decoded.text.match_indices('\n').map(|(end, _)| end as u32);
@@ -122,13 +122,20 @@ impl Sources {
     /// An error for the first bytes in `span` that were not valid in the file's encoding, if any.
     pub fn encoding_error(&self, span: Span) -> Option<Diagnostic> {
         let file = &self.files[self.index_at(span.start)];
-        let before = file.undecodable.partition_point(|&offset| file.start + (offset as usize) < span.range().start);
-        let start = file.start + *file.undecodable.get(before)? as usize;
+        let before = file.undecodable.partition_point(|&(offset, _)| file.start + (offset as usize) < span.range().start);
+        let start = file.start + file.undecodable.get(before)?.0 as usize;
         (start < span.range().end).then(|| {
             let span = Span::new(start, start + char::REPLACEMENT_CHARACTER.len_utf8());
             Diagnostic::error(span, "this text is not UTF-8")
                 .hint("the file may be in a legacy code page such as Windows-1252: save it as UTF-8")
         })
+    }
+
+    /// The byte that the U+FFFD at `offset` stands for.
+    pub fn undecoded_byte(&self, offset: u32) -> Option<u8> {
+        let file = &self.files[self.index_at(offset)];
+        let position = file.undecodable.binary_search_by_key(&(offset - file.start as u32), |&(offset, _)| offset);
+        position.ok().map(|position| file.undecodable[position].1)
     }
 
     /// An error for the first character in `span` that an editor, not the author, put there.
