@@ -58,13 +58,17 @@ pub fn with_context<T>(text: &str, options: &Options, front_end: impl FnOnce(&mu
 
 /// Compiles a program that has no errors, and runs it in an empty folder.
 pub fn run(text: &str, options: &Options, input: &[u8]) -> Outcome {
+    let compilation = crate::compile(source(text, options), options);
+    let executable =
+        compilation.output.unwrap_or_else(|| panic!("{}", compilation.report.render(MessageFormat::Human, false)));
+    execute(executable, options, input)
+}
+
+pub fn execute(executable: Vec<u8>, options: &Options, input: &[u8]) -> Outcome {
     // A child forked while another test writes its executable would hold that file open for
     // writing, and the system would refuse to run it.
     static WRITING: RwLock<()> = RwLock::new(());
 
-    let compilation = crate::compile(source(text, options), options);
-    let executable =
-        compilation.output.unwrap_or_else(|| panic!("{}", compilation.report.render(MessageFormat::Human, false)));
     let folder = tempfile::tempdir().unwrap();
     let path = |name: &str| folder.path().join(name);
     fs::write(path("input"), input).unwrap();
@@ -77,6 +81,7 @@ pub fn run(text: &str, options: &Options, input: &[u8]) -> Outcome {
 
     let mut command = Command::new(options.target.default_runner().map_or(path("main.exe"), Into::into));
     command.args(options.target.default_runner().map(|_| path("main.exe"))).env("WINEDEBUG", "-all");
+    command.env("ESOC_CHECK_LEAKS", "1");
     command.current_dir(&folder).stdin(Stdio::from(fs::File::open(path("input")).unwrap()));
     command.stdout(fs::File::create(path("output")).unwrap()).stderr(fs::File::create(path("errors")).unwrap());
     let mut child = {

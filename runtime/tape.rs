@@ -6,19 +6,31 @@ use crate::global::Global;
 use crate::{fault, memory, sys};
 use core::cell::Cell;
 
-/// How many zero cells lie beyond each end of the tape. Generated code may touch them before it
-/// makes the check that stops the program.
-pub const PADDING_CELLS: usize = 1 << 18;
+/// The most cells that a tape can have.
+pub const LONGEST: usize = 1 << 30;
+
+/// What to offer someone whose program leaves the tape, at compile time and at run time.
+pub const LEFT_CURE: &str = "--start N gives it room on the left, and --tape-ends wrap joins the ends";
+pub const RIGHT_CURE: &str = "--cells max gives the longest tape, which costs memory only as it is used";
+
+/// How many values a template can use. Their low bytes come in one word, and the last of its bytes is 0.
+pub const TEMPLATE_VALUES: usize = 7;
+
+const LEFT_OF_THE_TAPE: &[u8] = b"the pointer moved left of the first cell";
 
 exports! {
     /// Gives the address of the first cell. Where address space is short the tape may get fewer
     /// `cells` than it asks for, but never fewer than `least`, so that small programs still run.
-    CREATE = create_tape(cells: usize, least: usize, cell_bytes: usize, wraps: u64) -> *mut u8;
+    /// Beyond each end lie `padding` zeros, which generated code may touch before the check that stops it.
+    CREATE = create_tape(cells: usize, least: usize, cell_bytes: usize, wraps: u64, padding: usize) -> *mut u8;
     /// How many cells the tape was given.
     LENGTH = tape_length() -> usize;
     /// Stops the program because the pointer has left the tape.
     LEAVE_LEFT = leave_tape_left(place: Place);
+    LEAVE_LEFT_WITH_CURE = leave_tape_left_with_cure(place: Place);
     LEAVE_RIGHT = leave_tape_right(place: Place);
+    /// Writes a byte for each pair: the byte of `values` that the first numbers, plus the second.
+    WRITE_TEMPLATE = write_template(pairs: *const u8, length: usize, values: u64, place: Place);
     /// Brainfck++'s `~`.
     READ_INTEGER = read_integer(place: Place) -> i64;
     /// Brainfck++'s `_`: stores up to `limit` bytes of a line, and gives the index after them.
@@ -53,17 +65,17 @@ pub(crate) fn cells_from(index: u64, distance: u64) -> impl Iterator<Item = u64>
     })
 }
 
-fn create_tape(cells: usize, least: usize, cell_bytes: usize, wraps: u64) -> *mut u8 {
+fn create_tape(cells: usize, least: usize, cell_bytes: usize, wraps: u64, padding: usize) -> *mut u8 {
     let mut shape = Shape { wanted: cells, length: cells, cell_bytes, wraps: wraps != 0 };
     let padded = loop {
-        match sys::map((shape.length + 2 * PADDING_CELLS) * cell_bytes) {
+        match sys::map((shape.length + 2 * padding) * cell_bytes) {
             Some(padded) => break padded.as_ptr(),
             None if shape.length > least => shape.length = (shape.length / 2).max(least),
             None => memory::exhausted(Place::START),
         }
     };
     SHAPE.set(shape);
-    CELLS.set(padded.wrapping_add(PADDING_CELLS * cell_bytes));
+    CELLS.set(padded.wrapping_add(padding * cell_bytes));
     CELLS.get()
 }
 
@@ -72,7 +84,11 @@ fn tape_length() -> usize {
 }
 
 fn leave_tape_left(place: Place) -> ! {
-    fault::fail(place, &[b"the pointer moved left of the first cell"])
+    fault::fail(place, &[LEFT_OF_THE_TAPE])
+}
+
+fn leave_tape_left_with_cure(place: Place) -> ! {
+    fault::fail(place, &[LEFT_OF_THE_TAPE, b"; ", LEFT_CURE.as_bytes()])
 }
 
 fn leave_tape_right(place: Place) -> ! {
@@ -81,7 +97,23 @@ fn leave_tape_right(place: Place) -> ! {
         memory::exhausted(place)
     }
     let cells = Decimal::new(length as i64);
-    fault::fail(place, &[b"the pointer moved right of the last cell (see --cells, which is ", cells.bytes(), b")"])
+    let parts = [
+        b"the pointer moved right of the last cell (see --cells, which is ",
+        cells.bytes(),
+        b")",
+        b"; ",
+        RIGHT_CURE.as_bytes(),
+    ];
+    fault::fail(place, if length < LONGEST { &parts } else { &parts[..3] })
+}
+
+/// # Safety
+/// `pairs` points to `length` bytes.
+unsafe fn write_template(pairs: *const u8, length: usize, values: u64, place: Place) {
+    // SAFETY: the caller's promise.
+    for &[number, constant] in unsafe { core::slice::from_raw_parts(pairs, length) }.as_chunks().0 {
+        console::write_byte(constant.wrapping_add((values >> (8 * number)) as u8), place);
+    }
 }
 
 fn read_integer(place: Place) -> i64 {

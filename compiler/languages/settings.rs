@@ -4,7 +4,7 @@ use clap::{Args, Parser, ValueEnum};
 use std::net::IpAddr;
 
 /// The longest tape or memory.
-const CELL_LIMIT: u64 = 1 << 30;
+const CELL_LIMIT: u64 = esoc_runtime::tape::LONGEST as u64;
 pub(super) const DEFAULT_SIMPLELANG_CELLS: u64 = 1 << 15;
 
 /// The languages' own flags. One that is not given takes the language's default.
@@ -153,7 +153,9 @@ mod tests {
     #[test]
     fn a_length_may_have_a_unit() {
         let cells = |text| Settings::from_flags(["--cells", text]).map(|settings| settings.cells.unwrap());
-        for (text, expected) in [("30000", 30_000), ("64K", 1 << 16), ("3m", 3 << 20), ("1G", 1 << 30), ("max", 1 << 30)] {
+        for (text, expected) in
+            [("30000", 30_000), ("64K", 1 << 16), ("3m", 3 << 20), ("1G", 1 << 30), ("max", 1 << 30)]
+        {
             assert_eq!(cells(text), Ok(expected));
         }
         for text in ["K", "1.5M", "1KB", ""] {
@@ -165,7 +167,10 @@ mod tests {
     #[test]
     fn other_tools_spellings_are_accepted() {
         let settings = Settings::from_flags(["--eof", "-1", "--cell-size", "16", "--tape-size", "9"]).unwrap();
-        assert_eq!((settings.eof, settings.cell_bits, settings.cells), (Some(Eof::MinusOne), Some(CellBits::Sixteen), Some(9)));
+        assert_eq!(
+            (settings.eof, settings.cell_bits, settings.cells),
+            (Some(Eof::MinusOne), Some(CellBits::Sixteen), Some(9))
+        );
         assert_eq!(Settings::from_flags(["--eof", "0"]).unwrap().eof, Some(Eof::Zero));
     }
 }

@@ -122,7 +122,8 @@ impl Sources {
     /// An error for the first bytes in `span` that were not valid in the file's encoding, if any.
     pub fn encoding_error(&self, span: Span) -> Option<Diagnostic> {
         let file = &self.files[self.index_at(span.start)];
-        let before = file.undecodable.partition_point(|&(offset, _)| file.start + (offset as usize) < span.range().start);
+        let before =
+            file.undecodable.partition_point(|&(offset, _)| file.start + (offset as usize) < span.range().start);
         let start = file.start + file.undecodable.get(before)?.0 as usize;
         (start < span.range().end).then(|| {
             let span = Span::new(start, start + char::REPLACEMENT_CHARACTER.len_utf8());

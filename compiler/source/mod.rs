@@ -1,7 +1,7 @@
 //! Source text: decoding it, pointing into it, and reporting what is wrong with it.
 
 mod decode;
-mod diagnostic;
+pub(crate) mod diagnostic;
 pub(crate) mod escape;
 mod excerpt;
 mod files;
@@ -17,7 +17,7 @@ pub use report::{MessageFormat, Report};
 pub(crate) use span::Span;
 
 /// The most source that a program may have, also after Brainfck++ expansion.
-pub(crate) const SOURCE_LIMIT: usize = 64 << 20;
+pub(crate) const SOURCE_LIMIT: usize = 256 << 20;
 /// How deep the loops of a tape program may nest.
 pub(crate) const LOOP_DEPTH_LIMIT: usize = 10_000;
 /// How deep expressions and blocks may nest.

@@ -2,7 +2,7 @@
 
 use crate::support::{ESOC, Finished, Folder, finish};
 
-const SOURCE_LIMIT: usize = 64 << 20;
+const SOURCE_LIMIT: usize = 256 << 20;
 
 /// On Linux, with 2 GB of address space and a main stack of 1 MB.
 fn run(name: &str, source: impl AsRef<[u8]>) -> Finished {
@@ -61,7 +61,7 @@ fn nested_fortyone_expressions_and_blocks() {
 #[test]
 fn the_size_of_a_source() {
     for extension in ["b", "bfpp", "ppp", "shift", "41pp"] {
-        run(&format!("a.{extension}"), vec![b' '; SOURCE_LIMIT + 1]).expect_status(1).expect_message("64 MiB");
+        run(&format!("a.{extension}"), vec![b' '; SOURCE_LIMIT + 1]).expect_status(1).expect_message("256 MiB");
     }
     let mut source = b"_PRINT_ #1 //".to_vec();
     source.resize(SOURCE_LIMIT, b'x');
@@ -72,5 +72,5 @@ fn the_size_of_a_source() {
 fn the_size_of_an_expansion() {
     let doubling: String = (0..16).map(|n| format!("|d{}:{{d{n}}}{{d{n}}}|", n + 1)).collect();
     let source = format!("|d0:{}|{doubling}{{d16}}p", "+".repeat(SOURCE_LIMIT >> 16));
-    run("a.bfpp", source).expect_status(1).expect_message("64 MiB");
+    run("a.bfpp", source).expect_status(1).expect_message("256 MiB");
 }

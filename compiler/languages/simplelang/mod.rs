@@ -32,10 +32,10 @@ fn read(dialect: Rule, Context { sources, diagnostics, settings }: &mut Context)
     let mut program = Program { machine: machine(settings), commands: Vec::new() };
     let mut brackets = Brackets::new();
     let mut is_matched = true;
-    for (rule, span) in tokens(dialect, text) {
-        let matched = match rule {
-            Rule::open => brackets.open('[', span),
-            Rule::close => brackets.close(']'),
+    for (symbol, span) in runs(dialect, text) {
+        let matched = match symbol {
+            b'[' => brackets.open('[', span),
+            b']' => brackets.close(']'),
             _ => Ok(()),
         };
         if let Err(mismatch) = matched {
@@ -48,7 +48,7 @@ fn read(dialect: Rule, Context { sources, diagnostics, settings }: &mut Context)
         if dialect == Rule::extended {
             prose::warning(text, span).into_iter().for_each(|warning| diagnostics.report(warning));
         }
-        program.commands.push((command(rule, span, settings), span));
+        program.commands.push((command(symbol, span, settings), span));
     }
     for (mismatch, span) in brackets.finish() {
         diagnostics.report(mismatch.error(span, |&span| span));
@@ -59,43 +59,51 @@ fn read(dialect: Rule, Context { sources, diagnostics, settings }: &mut Context)
     Some(program)
 }
 
-fn tokens(dialect: Rule, text: &str) -> impl Iterator<Item = (Rule, Span)> {
+/// Each command, with equal moves or additions that stand side by side as one.
+fn runs(dialect: Rule, text: &str) -> impl Iterator<Item = (u8, Span)> {
     (0..text.len()).step_by(PIECE_BYTES).flat_map(move |offset| {
         let start = text.ceil_char_boundary(offset);
         let piece = &text[start..text.ceil_char_boundary(offset + PIECE_BYTES)];
         let pairs = Grammar::parse(dialect, piece).expect("any text is a program");
         let commands = pairs.filter(|pair| pair.as_rule() != Rule::comment);
-        commands.map(move |pair| (pair.as_rule(), Span::from(pair.as_span()).shifted(start)))
+        commands.flat_map(move |pair| {
+            let runs = pair
+                .as_str()
+                .as_bytes()
+                .chunk_by(|first, next| first == next && matches!(first, b'<' | b'>' | b'+' | b'-'));
+            runs.scan(start + pair.as_span().start(), |end, run| {
+                *end += run.len();
+                Some((run[0], Span::new(*end - run.len(), *end)))
+            })
+        })
     })
 }
 
-fn command(rule: Rule, span: Span, settings: &Settings) -> Command {
+fn command(symbol: u8, span: Span, settings: &Settings) -> Command {
     let count = span.range().len() as i32;
     let unless_denied = |what: Denied, input: Input| {
         if settings.deny.contains(&what) { Command::Set(-1) } else { Command::Input(input) }
     };
-    match rule {
-        Rule::right => Command::Move(count),
-        Rule::left => Command::Move(-count),
-        Rule::increment => Command::Add(count),
-        Rule::decrement => Command::Add(-count),
-        Rule::open => Command::Open(Bracket::While),
-        Rule::close => Command::Close,
-        Rule::write => Command::Output(Output::Byte),
-        Rule::read => Command::Input(Input::Byte(match settings.eof.unwrap_or(Eof::Zero) {
+    match symbol {
+        b'>' => Command::Move(count),
+        b'<' => Command::Move(-count),
+        b'+' => Command::Add(count),
+        b'-' => Command::Add(-count),
+        b'[' => Command::Open(Bracket::While),
+        b']' => Command::Close,
+        b'.' => Command::Output(Output::Byte),
+        b',' => Command::Input(Input::Byte(match settings.eof.unwrap_or(Eof::Zero) {
             Eof::Zero => AtEnd::Zero,
             Eof::MinusOne => AtEnd::MinusOne,
             Eof::Unchanged => AtEnd::Unchanged,
         })),
-        Rule::toggle_file => unless_denied(Denied::File, Input::ToggleFile),
-        Rule::read_file => Command::Input(Input::File),
-        Rule::write_file => Command::Output(Output::File),
-        Rule::toggle_socket => unless_denied(Denied::Net, Input::ToggleSocket),
-        Rule::send => Command::Output(Output::Socket),
-        Rule::receive => Command::Input(Input::Socket),
-        Rule::comment | Rule::classic | Rule::extended | Rule::classic_command | Rule::extended_command => {
-            unreachable!("only commands are tokens")
-        }
+        b'#' => unless_denied(Denied::File, Input::ToggleFile),
+        b':' => Command::Input(Input::File),
+        b';' => Command::Output(Output::File),
+        b'%' => unless_denied(Denied::Net, Input::ToggleSocket),
+        b'^' => Command::Output(Output::Socket),
+        b'!' => Command::Input(Input::Socket),
+        _ => unreachable!("the grammar has no other command"),
     }
 }
 
@@ -105,6 +113,7 @@ fn machine(settings: &Settings) -> Machine {
     Machine {
         start: settings.start.unwrap_or(0) as i64,
         wraps: settings.tape_ends == Some(ErrorOrWrap::Wrap),
+        is_adjustable: true,
         checks_overflow: settings.overflow == Some(ErrorOrWrap::Error),
         folds_newlines: settings.newlines == Some(Newlines::Lf),
         creates_files: settings.create_files,

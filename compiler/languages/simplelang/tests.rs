@@ -22,10 +22,9 @@ fn flags() -> impl Strategy<Value = [String; 6]> {
 
 #[test]
 fn differential() {
-    const EXTRA: &[&str] = &[",", ",", ",", ",", ",", ",", ",", ",", ".", ".", "\n", ":;^!", "#", "%"];
-    let cells = prop_oneof![1 => 1..16, 3 => 16..90, 1 => Just(1 << 15), 1 => Just(1 << 22)];
+    const EXTRA: &[&str] = &[",", ",", ",", ",", ",", ",", ",", ",", ".", ".", ".+.>.<-.", "\n", ":;^!", "#", "%"];
     let source = prop_oneof![
-        2 => (tape::source(EXTRA, &[], "."), cells, 0..40),
+        2 => (tape::source(EXTRA, &[], "."), tape::cells(), 0..40),
         1 => tape::cramped_source(EXTRA, &[], ".").prop_map(|(text, cells)| (text, cells, 0)),
     ];
     testing::for_all(200, (source, flags(), tape::input()), |((text, cells, start), flags, input)| {

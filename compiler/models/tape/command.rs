@@ -1,6 +1,6 @@
 //! What a tape language can say.
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Command {
     /// That many `+`, or `-` when negative. They stand side by side on one line, from the start of
     /// the command's span, so that an error can name the very one.
@@ -23,7 +23,7 @@ pub(crate) enum Command {
 }
 
 /// When the commands between two brackets run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Bracket {
     /// While the cell is not 0.
     While,
@@ -32,7 +32,7 @@ pub(crate) enum Bracket {
 }
 
 /// Something from outside that changes the cell.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Input {
     Byte(AtEnd),
     /// A signed 32-bit decimal.
@@ -50,7 +50,7 @@ pub(crate) enum Input {
 }
 
 /// What reading a byte stores at the end of input.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum AtEnd {
     Zero,
     MinusOne,
@@ -58,7 +58,7 @@ pub(crate) enum AtEnd {
 }
 
 /// Where the cell's value goes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Output {
     Byte,
     /// As a signed decimal.

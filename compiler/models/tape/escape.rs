@@ -1,7 +1,8 @@
 //! Finds a move that takes a program off the tape whatever its input.
 
-use super::{Bracket, Command, Program};
+use super::{Bracket, Command, Machine, Program};
 use crate::source::{Diagnostic, Span};
+use esoc_runtime::tape::{LEFT_CURE, LONGEST, RIGHT_CURE};
 use rustc_hash::FxHashMap;
 
 /// Enough to walk a short loop along the whole default tape.
@@ -23,7 +24,7 @@ pub(crate) fn certain_escape(program: &Program) -> Option<Diagnostic> {
                 let target = pointer + i64::from(distance);
                 if !(0..machine.cells).contains(&target) {
                     let room = if distance < 0 { pointer } else { machine.cells - 1 - pointer };
-                    return Some(warning(span, room as usize, distance));
+                    return Some(warning(span, room as usize, distance, machine));
                 }
                 pointer = target;
             }
@@ -97,9 +98,13 @@ fn measure_body(commands: &[(Command, Span)]) -> (usize, bool) {
     (length.expect("the front end has matched the brackets"), comes_back)
 }
 
-fn warning(run: Span, room: usize, distance: i32) -> Diagnostic {
+fn warning(run: Span, room: usize, distance: i32, machine: &Machine) -> Diagnostic {
     let span = if distance.abs() == 1 { run } else { Span::new(room, room + 1).shifted(run.range().start) };
-    let place = if distance < 0 { "left of the first cell" } else { "right of the last cell" };
-    Diagnostic::warning(span, format!("this moves the pointer {place}"))
-        .label("the program will stop here with an error")
+    let (place, cure) = match distance {
+        ..0 => ("left of the first cell", machine.is_adjustable.then_some(LEFT_CURE)),
+        _ => ("right of the last cell", (machine.cells < LONGEST as i64).then_some(RIGHT_CURE)),
+    };
+    let warning = Diagnostic::warning(span, format!("this moves the pointer {place}"))
+        .label("the program will stop here with an error");
+    cure.into_iter().fold(warning, Diagnostic::hint)
 }

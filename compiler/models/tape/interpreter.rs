@@ -1,11 +1,12 @@
 //! Runs the tree: at compile time, for the start of a program, and in the tests of each pass.
 
-use super::ir::{Condition, Edge, Kind, Loop, Node, Side, Stores};
+use super::ir::{Condition, Edge, Indexed, Kind, Node, Scan, Side, Stores};
 use super::polynomial::Polynomial;
 use super::slots::Slot;
 use super::{AtEnd, Input, Machine, Output};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use std::cell::Cell;
 
 /// Why a run did not reach the end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,15 +25,31 @@ pub(super) struct Interpreter<'a> {
     steps_left: usize,
     pub index: i64,
     pub cells: FxHashMap<i64, u64>,
-    pub save: u64,
+    /// The result of an operation comes after the others.
+    pub registers: [u64; Slot::REGISTERS as usize + 1],
     pub output: Vec<u8>,
-    result: u64,
+    marks: [i64; 2],
+    /// How far off the tape a cell has been touched.
+    pub stray: Cell<i64>,
+    /// Inside an [`Indexed`]: its boundary, and how much further on the far cells lie.
+    displacement: Option<(Edge, i64)>,
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(machine: &'a Machine, input: Option<&'a [u8]>, steps: usize) -> Self {
-        let cells = FxHashMap::default();
-        Self { machine, input, steps_left: steps, index: machine.start, cells, save: 0, output: Vec::new(), result: 0 }
+        let (cells, registers, output, marks, stray, displacement) = Default::default();
+        Self {
+            machine,
+            input,
+            steps_left: steps,
+            index: machine.start,
+            cells,
+            registers,
+            output,
+            marks,
+            stray,
+            displacement,
+        }
     }
 
     pub fn run(&mut self, nodes: &[Node]) -> Result<(), Stop> {
@@ -45,7 +62,8 @@ impl<'a> Interpreter<'a> {
         match &node.kind {
             Kind::Update(stores) => self.update(stores)?,
             Kind::Compute(operation, stores) => {
-                self.result = operation.evaluate(width, |operand| Some(self.value(operand))).unwrap_or_default();
+                let result = operation.evaluate(width, |operand| Some(self.value(operand)));
+                self.set(Slot::RESULT, result.unwrap_or_default());
                 self.update(stores)?;
             }
             Kind::Move(distance) => self.index = self.position(*distance),
@@ -68,23 +86,46 @@ impl<'a> Interpreter<'a> {
                 self.spend(bytes.len())?;
                 self.output.extend(bytes);
             }
-            Kind::If(condition, body) => {
-                if self.holds(condition)? {
-                    self.run(&body.nodes)?;
+            Kind::Template(template) => {
+                self.spend(template.bytes.len())?;
+                for &(number, constant) in &template.bytes {
+                    let value = number.map_or(0, |number| self.value(&template.values[usize::from(number)]));
+                    self.output.push(constant.wrapping_add(value as u8));
                 }
             }
-            Kind::Loop(Loop { test, is_entered, body }) => {
-                let mut is_sure = *is_entered;
-                while std::mem::take(&mut is_sure) || self.get(*test) != 0 {
+            Kind::If(branch) => self.run(&branch.arms[usize::from(!self.holds(&branch.condition)?)].nodes)?,
+            Kind::Switch(switch) => self.run(&switch.arms[switch.target(self.value(&switch.value))].nodes)?,
+            Kind::Loop(repeat) => {
+                let mut is_sure = repeat.is_entered;
+                while std::mem::take(&mut is_sure) || self.get(repeat.test) != 0 {
                     self.spend(1)?;
-                    self.run(&body.nodes)?;
+                    self.run(&repeat.body.nodes)?;
                 }
             }
-            Kind::Scan { test, stride } => {
-                while self.get(*test) != 0 {
-                    self.spend(1)?;
-                    self.index = self.position(*stride);
-                }
+            Kind::Indexed(indexed) => {
+                self.displacement = Some((indexed.boundary, self.value(&indexed.value) as i64 * indexed.stride));
+                self.run(&indexed.body.nodes)?;
+                self.displacement = None;
+            }
+            Kind::Call(routine, offset) => {
+                self.index = self.position(*offset);
+                self.run(&routine.body.nodes)?;
+                self.index = self.position(-offset);
+            }
+            Kind::Scan(scan) => self.scan(scan)?,
+            Kind::Mark(edge) => self.marks[edge.side as usize] = self.position(edge.offset),
+        }
+        Ok(())
+    }
+
+    fn scan(&mut self, scan: &Scan) -> Result<(), Stop> {
+        let (edge, mut leaps) = (scan.edge(), scan.leaps);
+        while self.get(scan.test) != scan.target && self.is_on_tape(edge)? {
+            self.spend(1)?;
+            self.index += scan.stride;
+            let mark = Edge { offset: self.marks[edge.side as usize] - self.index, ..edge };
+            if std::mem::take(&mut leaps) && mark.covers(edge) {
+                self.index += mark.offset - edge.offset;
             }
         }
         Ok(())
@@ -125,7 +166,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn is_on_tape(&self, edge: Edge) -> Result<bool, Stop> {
-        let position = self.index + edge.offset;
+        let position = self.position(edge.offset);
         match edge.side {
             Side::Left => Ok(position >= 0),
             Side::Right if (self.machine.certain_cells()..self.machine.cells).contains(&position) => Err(Stop::Outside),
@@ -134,26 +175,32 @@ impl<'a> Interpreter<'a> {
     }
 
     fn value(&self, value: &Polynomial) -> u64 {
-        value.evaluate(|slot| self.get(slot))
+        value.try_evaluate(|slot| Some(self.get(slot))).expect("every slot has a value")
     }
 
     fn get(&self, slot: Slot) -> u64 {
         match slot.offset() {
-            Some(offset) => self.cells.get(&self.position(offset)).copied().unwrap_or(0),
-            None if slot == Slot::SAVE => self.save,
-            None => self.result,
+            Some(offset) => self.cells.get(&self.touch(offset)).copied().unwrap_or(0),
+            None => self.registers[slot.register() as usize],
         }
     }
 
     fn set(&mut self, slot: Slot, value: u64) {
         match slot.offset() {
-            Some(offset) => *self.cells.entry(self.position(offset)).or_default() = value,
-            None => self.save = value,
+            Some(offset) => *self.cells.entry(self.touch(offset)).or_default() = value,
+            None => self.registers[slot.register() as usize] = value,
         }
     }
 
+    fn touch(&self, offset: i64) -> i64 {
+        let position = self.position(offset);
+        self.stray.update(|stray| stray.max(-position).max(position + 1 - self.machine.cells));
+        position
+    }
+
     fn position(&self, offset: i64) -> i64 {
-        let position = self.index + offset;
+        let displacement = self.displacement.filter(|&(boundary, _)| Indexed::is_far(boundary, offset));
+        let position = self.index + offset + displacement.map_or(0, |(_, distance)| distance);
         if self.machine.wraps { position.rem_euclid(self.machine.cells) } else { position }
     }
 }

@@ -1,17 +1,25 @@
 //! The tree as text, for `--emit ir`.
 
-use super::ir::{Bound, Condition, Edge, Kind, Node, Operation, Side, Stores};
+use super::ir::{Bound, Condition, Edge, Kind, Node, Operation, Routine, Scan, Side, Stores, Switch, Template};
 use super::polynomial::Polynomial;
 use super::slots::Slot;
 use super::{Input, Machine, Output};
-use crate::source::Sources;
+use crate::source::{Sources, Span};
+use std::collections::BTreeMap;
 
 /// Indentation stops growing here, or a deep nest would list in quadratic space.
 const INDENT_LIMIT: usize = 32;
+/// How much of a table is shown.
+const ENTRY_LIMIT: usize = 24;
 
 pub(super) fn render(nodes: &[Node], machine: &Machine, sources: &Sources) -> String {
-    let mut listing = Listing { machine, sources, text: String::new() };
+    let mut listing = Listing { machine, sources, text: String::new(), routines: BTreeMap::new() };
     listing.nodes(nodes, 0);
+    // A routine calls only those with lower numbers.
+    while let Some((number, routine)) = listing.routines.pop_last() {
+        listing.line(routine.body.nodes[0].span, 0, &format!("routine {number}:"));
+        listing.nodes(&routine.body.nodes, 1);
+    }
     listing.text
 }
 
@@ -19,19 +27,32 @@ struct Listing<'a> {
     machine: &'a Machine,
     sources: &'a Sources,
     text: String,
+    /// Those that have been called and not yet listed.
+    routines: BTreeMap<usize, &'a Routine>,
 }
 
-impl Listing<'_> {
-    fn nodes(&mut self, nodes: &[Node], depth: usize) {
-        let indent = "    ".repeat(depth.min(INDENT_LIMIT));
+impl<'a> Listing<'a> {
+    fn nodes(&mut self, nodes: &'a [Node], depth: usize) {
         for node in nodes {
-            let location = self.sources.locate(node.span.start);
-            let place = format!("{}:{}", location.line, location.column);
-            self.text += &format!("{place:<8} {indent}{}\n", self.heading(&node.kind));
-            if let Some(body) = node.body() {
+            self.line(node.span, depth, &self.heading(&node.kind));
+            for (number, body) in node.bodies().iter().enumerate() {
+                match &node.kind {
+                    Kind::Switch(switch) => self.line(node.span, depth, &cases(switch, number)),
+                    _ if number > 0 && !body.nodes.is_empty() => self.line(node.span, depth, "else:"),
+                    _ => {}
+                }
                 self.nodes(&body.nodes, depth + 1);
             }
+            if let Kind::Call(routine, _) = &node.kind {
+                self.routines.insert(routine.number, routine);
+            }
         }
+    }
+
+    fn line(&mut self, span: Span, depth: usize, text: &str) {
+        let location = self.sources.locate(span.start);
+        let place = format!("{}:{}", location.line, location.column);
+        self.text += &format!("{place:<8} {}{text}\n", "    ".repeat(depth.min(INDENT_LIMIT)));
     }
 
     fn heading(&self, kind: &Kind) -> String {
@@ -51,16 +72,34 @@ impl Listing<'_> {
             Kind::Input(input, target) => format!("{} = {}", slot(*target), input_name(*input)),
             Kind::Output(output, value) => format!("{} {}", output_name(*output), self.value(value)),
             Kind::Text(bytes) => format!("write \"{}\"", bytes.escape_ascii()),
-            Kind::If(condition, _) => format!("if {}:", self.condition(condition)),
+            Kind::Template(template) => {
+                let Template { values, bytes } = &**template;
+                let byte = |&(number, constant): &(Option<u8>, u8)| match number {
+                    Some(number) => self.value(&values[usize::from(number)].clone().plus_constant(constant.into())),
+                    None => constant.to_string(),
+                };
+                format!("write {}", bytes.iter().map(byte).collect::<Vec<_>>().join(", "))
+            }
+            Kind::If(branch) => format!("if {}:", self.condition(&branch.condition)),
+            Kind::Switch(switch) => format!("switch {}", self.value(&switch.value)),
+            Kind::Indexed(indexed) => {
+                let (value, Edge { side, offset }) = (self.value(&indexed.value), indexed.boundary);
+                format!("with [{offset}] and the cells {} {:+} * ({value}) further on:", onwards(side), indexed.stride)
+            }
+            Kind::Call(routine, offset) => format!("call routine {} at [{offset}]", routine.number),
             Kind::Loop(repeat) if repeat.is_entered => format!("repeat until {} == 0:", slot(repeat.test)),
             Kind::Loop(repeat) => format!("while {} != 0:", slot(repeat.test)),
-            Kind::Scan { test, stride } => format!("scan {stride:+} until {} == 0", slot(*test)),
+            Kind::Scan(Scan { test, stride, target, leaps }) => {
+                let (leap, target) = (if *leaps { "leap and " } else { "" }, self.machine.width.signed(*target));
+                format!("{leap}scan {stride:+} until {} == {target}", slot(*test))
+            }
+            Kind::Mark(Edge { side, offset }) => format!("mark [{offset}] for leaps {}", onwards(*side)),
         }
     }
 
     fn stores(&self, stores: &Stores) -> String {
         let store = |(target, value): (Slot, &Polynomial)| {
-            let change = value.clone().minus(&Polynomial::slot(self.machine.width, target));
+            let change = value.step_from(target);
             let is_change = change.terms().len() < value.terms().len();
             format!(
                 "{} {} {}",
@@ -89,6 +128,11 @@ impl Listing<'_> {
                 }
             }
             Operation::Pairs(count) => format!("pairs({})", self.value(count)),
+            Operation::Entry(value, table) => {
+                let shown = table.iter().take(ENTRY_LIMIT).map(|&entry| self.machine.width.signed(entry).to_string());
+                let entries: Vec<String> = shown.chain((table.len() > ENTRY_LIMIT).then(|| "...".to_owned())).collect();
+                format!("entry {} of {{{}}}", self.value(value), entries.join(", "))
+            }
         }
     }
 
@@ -126,14 +170,38 @@ fn slot(slot: Slot) -> String {
     match slot.offset() {
         Some(offset) => format!("[{offset}]"),
         None if slot == Slot::SAVE => "save".to_owned(),
-        None => "n".to_owned(),
+        None if slot == Slot::RESULT => "n".to_owned(),
+        None => format!("count{}", slot.register()),
     }
+}
+
+fn cases(switch: &Switch, arm: usize) -> String {
+    let (&last, others) = switch.targets.split_last().expect("a switch has a target");
+    let mut values = Vec::new();
+    let mut start = 0;
+    for run in others.chunk_by(|first, second| first == second) {
+        match run.len() {
+            _ if run[0] != arm => {}
+            1 => values.push(start.to_string()),
+            length => values.push(format!("{start} to {}", start + length - 1)),
+        }
+        start += run.len();
+    }
+    values.extend((last == arm).then(|| format!("{start} or more")));
+    format!("case {}:", values.join(", "))
 }
 
 fn edge(edge: Edge) -> String {
     match edge.side {
         Side::Left => format!("first <= [{}]", edge.offset),
         Side::Right => format!("[{}] <= last", edge.offset),
+    }
+}
+
+fn onwards(side: Side) -> &'static str {
+    match side {
+        Side::Left => "leftwards",
+        Side::Right => "rightwards",
     }
 }
 

@@ -13,6 +13,8 @@ pub(crate) struct Machine {
     pub start: i64,
     /// Whether the ends are joined. If not, moving off one is an error.
     pub wraps: bool,
+    /// Whether the language lets a flag choose `start` and `wraps`, so that a message may offer them.
+    pub is_adjustable: bool,
     /// Whether adding past a cell's range is an error.
     pub checks_overflow: bool,
     /// Whether CRLF and CR are read as one LF.
@@ -29,6 +31,7 @@ impl Machine {
             cells: cells as i64,
             start: 0,
             wraps: false,
+            is_adjustable: false,
             checks_overflow: false,
             folds_newlines: false,
             creates_files: false,
@@ -42,6 +45,11 @@ impl Machine {
         if self.wraps { (offset + half).rem_euclid(self.cells) - half } else { offset }
     }
 
+    /// Whether the running program must ask how long its tape is.
+    pub(super) fn may_be_shortened(&self) -> bool {
+        self.certain_cells() < self.cells
+    }
+
     /// How many cells the tape has even when address space is short.
     pub(super) fn certain_cells(&self) -> i64 {
         let certain = self.start + CERTAIN_CELLS;
@@ -50,7 +58,7 @@ impl Machine {
 }
 
 /// The number of bits in a cell: 8, 16, 32 or 64.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Width(pub u8);
 
 impl Width {

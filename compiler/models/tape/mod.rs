@@ -7,10 +7,12 @@ mod command;
 mod escape;
 mod interpreter;
 mod ir;
+mod known;
 mod listing;
 mod lower;
 mod machine;
 mod optimise;
+mod padding;
 mod polynomial;
 #[cfg(test)]
 pub(crate) mod reference;
@@ -50,11 +52,11 @@ struct TapeModel {
 impl Model for TapeModel {
     fn optimise(&mut self, level: Level, is_debugged: bool) {
         let machine = &self.program.machine;
-        let commands = std::mem::take(&mut self.program.commands);
-        let tree = tree::build(commands, machine, level);
+        self.nodes = tree::build(&std::mem::take(&mut self.program.commands), machine, level);
         // Even the lowest level skips turns of a loop, which someone who steps through it must see.
-        let passes = if is_debugged && level == Level::None { &[] } else { optimise::passes(level) };
-        self.nodes = passes.iter().fold(tree, |nodes, pass| pass(nodes, machine));
+        if !is_debugged || level > Level::None {
+            optimise::run(&mut self.nodes, &optimise::Context::new(machine, level));
+        }
     }
 
     fn listing(&self, sources: &Sources) -> String {

@@ -9,14 +9,14 @@ const DEGREE_LIMIT: usize = 3;
 const TERM_LIMIT: usize = 10;
 
 /// Equal polynomials are written alike: terms are in order, and none has a zero coefficient.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq, Hash)]
 pub(super) struct Polynomial {
     width: Width,
     constant: u64,
-    terms: SmallVec<[Term; 1]>,
+    terms: SmallVec<[Term; 2]>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Term {
     factors: [Slot; DEGREE_LIMIT],
     pub coefficient: u64,
@@ -44,7 +44,15 @@ impl Polynomial {
 
     pub fn slot(width: Width, slot: Slot) -> Self {
         let term = Term { factors: [slot, Slot::ABSENT, Slot::ABSENT], coefficient: 1 };
-        Self { width, constant: 0, terms: SmallVec::from_buf([term]) }
+        Self { width, constant: 0, terms: SmallVec::from_slice(&[term]) }
+    }
+
+    /// How often an odd step must be added to a slot to bring it to 0.
+    pub fn turns_to_zero(width: Width, slot: Slot, odd_step: u64) -> Self {
+        // Each of Newton's steps doubles the bits of the inverse that are right.
+        let odd = odd_step.wrapping_neg();
+        let inverse = (0..5).fold(odd, |guess, _| guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess))));
+        Self::slot(width, slot).scaled(inverse)
     }
 
     pub fn constant_part(&self) -> u64 {
@@ -60,7 +68,18 @@ impl Polynomial {
     }
 
     pub fn as_slot(&self) -> Option<Slot> {
-        self.slots().next().filter(|&slot| *self == Self::slot(self.width, slot))
+        self.root().filter(|_| self.constant == 0).map(|(slot, _)| slot)
+    }
+
+    /// If this is a slot plus a constant: the slot, and the value of it that makes this 0.
+    pub fn root(&self) -> Option<(Slot, u64)> {
+        let [Term { factors: [slot, Slot::ABSENT, _], coefficient: 1 }] = self.terms[..] else { return None };
+        Some((slot, self.constant.wrapping_neg() & self.width.mask()))
+    }
+
+    /// What storing this in `slot` adds to it.
+    pub fn step_from(&self, slot: Slot) -> Self {
+        self.clone().minus(&Self::slot(self.width, slot))
     }
 
     /// With repeats.
@@ -98,7 +117,7 @@ impl Polynomial {
     }
 
     /// Replaces each slot for which `value` has an answer. None when the result grows too large,
-    /// which cannot happen if every answer is a constant.
+    /// which cannot happen if every answer is a constant or a slot.
     pub fn substitute(&self, mut value: impl FnMut(Slot) -> Option<Self>) -> Option<Self> {
         let mut result = Self::constant(self.width, self.constant);
         for term in &self.terms {
@@ -110,13 +129,21 @@ impl Polynomial {
         Some(result).filter(|result| result.terms.len() <= TERM_LIMIT.max(self.terms.len()))
     }
 
-    pub fn evaluate(&self, value: impl Fn(Slot) -> u64) -> u64 {
-        let products =
-            self.terms.iter().map(|term| term.factors().map(&value).fold(term.coefficient, u64::wrapping_mul));
-        products.fold(self.constant, u64::wrapping_add) & self.width.mask()
+    pub fn with_constant(&self, known: Slot, value: u64) -> Self {
+        let constant = |slot: Slot| (slot == known).then(|| Self::constant(self.width, value));
+        self.substitute(constant).expect("constants make no polynomial larger")
     }
 
-    fn plus_multiple(mut self, other: &Self, factor: u64) -> Self {
+    /// The value, if `value` knows enough of the slots.
+    pub fn try_evaluate(&self, value: impl Fn(Slot) -> Option<u64>) -> Option<u64> {
+        let product = |term: &Term| {
+            term.factors().try_fold(term.coefficient, |product, slot| Some(product.wrapping_mul(value(slot)?)))
+        };
+        let sum = self.terms.iter().try_fold(self.constant, |sum, term| Some(sum.wrapping_add(product(term)?)))?;
+        Some(sum & self.width.mask())
+    }
+
+    pub fn plus_multiple(mut self, other: &Self, factor: u64) -> Self {
         for term in &other.terms {
             self.add_term(Term { coefficient: term.coefficient.wrapping_mul(factor), ..*term });
         }
@@ -132,5 +159,12 @@ impl Polynomial {
         if term.coefficient != 0 {
             self.terms.insert(position.unwrap_or_else(|position| position), term);
         }
+    }
+}
+
+impl Clone for Polynomial {
+    /// A `SmallVec` would clone term by term.
+    fn clone(&self) -> Self {
+        Self { terms: SmallVec::from_slice(&self.terms), ..*self }
     }
 }

@@ -59,10 +59,7 @@ impl State<'_> {
                     }
                     self.set(value.wrapping_add(amount as u64));
                 }
-                Command::Move(distance) => {
-                    (0..distance.unsigned_abs())
-                        .try_for_each(|done| self.step(distance.signum().into()).ok_or(fault(done)))?;
-                }
+                Command::Move(distance) => self.walk(distance.into()).map_err(fault)?,
                 Command::Set(value) => self.set(value as u64),
                 Command::Not => self.set((value == 0).into()),
                 Command::Save => self.save = value,
@@ -86,11 +83,12 @@ impl State<'_> {
         self.cells.insert(self.pointer, value & self.program.machine.width.mask());
     }
 
-    fn step(&mut self, direction: i64) -> Option<()> {
+    /// Fails with the number of steps that there was room for.
+    fn walk(&mut self, distance: i64) -> Result<(), u32> {
         let machine = &self.program.machine;
-        let target = self.pointer + direction;
-        self.pointer = target.rem_euclid(machine.cells);
-        (machine.wraps || target == self.pointer).then_some(())
+        let room = if distance < 0 { self.pointer } else { machine.cells - 1 - self.pointer };
+        self.pointer = (self.pointer + distance).rem_euclid(machine.cells);
+        if machine.wraps || distance.abs() <= room { Ok(()) } else { Err(room as u32) }
     }
 
     fn read(&mut self, input: Input) -> Option<()> {
@@ -142,7 +140,7 @@ impl State<'_> {
     fn store(&mut self, bytes: &[u8], limit: usize) -> Option<()> {
         bytes.iter().take(limit).try_for_each(|&byte| {
             self.set(byte.into());
-            self.step(1)
+            self.walk(1).ok()
         })
     }
 }

@@ -1,14 +1,17 @@
 //! From flat commands to a tree.
 //!
-//! Above `-O0` moves become offsets, and each stretch of `+ - < >` one update:
+//! The index is on the tested cell at every bracket, so equal text gives equal nodes. Above `-O0`
+//! each stretch of `+ - < >` becomes one update, and so does a loop that only hands a cell out:
 //!
 //! ```text
-//! >+>++<[-]    check [2]
-//!              [1] += 1, [2] += 2
-//!              while [1] { [1] -= 1 }
+//! >+>++[-<+>]<[.]    check [2] <= last
+//!                    [1] += 1, [2] += 2
+//!                    [1] += [2], [2] = 0
+//!                    move +1
+//!                    while [0] != 0: write [0]
 //! ```
 
-use super::ir::{Body, Check, Condition, Edge, Kind, Loop, Node, OFFSET_LIMIT, Operation, Side, Stores};
+use super::ir::{Body, Check, Condition, Edge, Kind, Node, Operation, Side, Stores};
 use super::polynomial::Polynomial;
 use super::slots::{Slot, SlotMap};
 use super::{Bracket, Command, Machine};
@@ -18,17 +21,15 @@ use crate::source::Span;
 /// The most cells that one update takes.
 const STRETCH_LIMIT: usize = 32;
 
-pub(super) fn build(commands: Vec<(Command, Span)>, machine: &Machine, level: Level) -> Vec<Node> {
-    let mut builder = TreeBuilder {
-        machine,
-        merges: level > Level::None,
-        nodes: Vec::new(),
-        open: Vec::new(),
-        offset: 0,
-        stretch: Stretch::default(),
-    };
-    for (command, span) in commands {
-        builder.command(command, span);
+pub(super) fn build(mut commands: &[(Command, Span)], machine: &Machine, level: Level) -> Vec<Node> {
+    let (nodes, open, offset, checked, stretch) = Default::default();
+    let mut builder = TreeBuilder { machine, merges: level > Level::None, nodes, open, offset, checked, stretch };
+    while let Some(&(command, span)) = commands.first() {
+        let length = builder.transfer(commands).unwrap_or_else(|| {
+            builder.command(command, span);
+            1
+        });
+        commands = &commands[length..];
     }
     builder.end_stretch();
     builder.nodes
@@ -37,19 +38,20 @@ pub(super) fn build(commands: Vec<(Command, Span)>, machine: &Machine, level: Le
 struct TreeBuilder<'a> {
     machine: &'a Machine,
     merges: bool,
-    /// The innermost open body, so far.
+    /// Those of every open body, outermost first.
     nodes: Vec<Node>,
     open: Vec<Open>,
     /// Where the pointer is, from the index.
     offset: i64,
+    /// The furthest that the pointer has gone on each side, since the index moved.
+    checked: [i64; 2],
     stretch: Stretch,
 }
 
 struct Open {
     bracket: Bracket,
     span: Span,
-    offset: i64,
-    outer_nodes: Vec<Node>,
+    first_node: usize,
 }
 
 /// Additions and moves that are not yet nodes.
@@ -57,7 +59,7 @@ struct Open {
 struct Stretch {
     span: Option<Span>,
     additions: SlotMap<i64>,
-    /// The furthest that the pointer has gone on each side.
+    /// The furthest move on each side.
     extremes: [Option<(Check, Span)>; 2],
 }
 
@@ -65,34 +67,36 @@ impl TreeBuilder<'_> {
     fn command(&mut self, command: Command, span: Span) {
         let width = self.machine.width;
         let cell = Slot::cell(self.offset);
-        let value = Polynomial::slot(width, cell);
+        let value = || Polynomial::slot(width, cell);
         let store = |slot: Slot, value: Polynomial| Stores::from_iter([(slot, value)]);
         match command {
-            Command::Add(amount) => self.add(amount, span),
+            Command::Add(amount) => {
+                if self.machine.checks_overflow {
+                    self.push(Kind::CheckOverflow(value().into(), amount), span);
+                }
+                self.add(amount, span);
+            }
             Command::Move(distance) => self.walk(distance.into(), span),
             Command::Set(value) => {
                 self.push(Kind::Update(store(cell, Polynomial::constant(width, value as u64))), span)
             }
             Command::Not => {
-                let one = Polynomial::constant(width, 1);
-                let truth = Operation::at_most(value, 1, width);
-                self.push(
-                    Kind::Compute(truth.into(), store(cell, one.minus(&Polynomial::slot(width, Slot::RESULT)))),
-                    span,
-                );
+                let truth = Operation::at_most(value(), 1, width);
+                let opposite = Polynomial::constant(width, 1).minus(&Polynomial::slot(width, Slot::RESULT));
+                self.push(Kind::Compute(truth.into(), store(cell, opposite)), span);
             }
-            Command::Save => self.push(Kind::Update(store(Slot::SAVE, value)), span),
+            Command::Save => self.push(Kind::Update(store(Slot::SAVE, value())), span),
             Command::Load => self.push(Kind::Update(store(cell, Polynomial::slot(width, Slot::SAVE))), span),
-            Command::Input(input) => self.push(Kind::Input(input, cell), span),
-            Command::Output(output) => self.push(Kind::Output(output, value), span),
+            Command::Input(input) => {
+                self.push(Kind::Input(input, cell), span);
+                if input.moves() {
+                    self.checked = [self.offset; 2];
+                }
+            }
+            Command::Output(output) => self.push(Kind::Output(output, value().into()), span),
             Command::Open(bracket) => {
-                self.end_stretch();
-                self.open.push(Open {
-                    bracket,
-                    span,
-                    offset: self.offset,
-                    outer_nodes: std::mem::take(&mut self.nodes),
-                });
+                self.move_index(span);
+                self.open.push(Open { bracket, span, first_node: self.nodes.len() });
             }
             Command::Close => self.close(span),
         }
@@ -101,57 +105,85 @@ impl TreeBuilder<'_> {
         }
     }
 
-    fn add(&mut self, amount: i32, span: Span) {
-        let cell = Slot::cell(self.offset);
-        if self.machine.checks_overflow {
-            self.push(Kind::CheckOverflow(Polynomial::slot(self.machine.width, cell), amount), span);
+    /// Takes a loop of `+ - < >` that comes back and has an odd step, and gives its length. Most
+    /// loops are such, and this spares them a body each.
+    fn transfer(&mut self, commands: &[(Command, Span)]) -> Option<usize> {
+        let [(Command::Open(Bracket::While), span), ref rest @ ..] = *commands else { return None };
+        (self.merges && !self.machine.checks_overflow).then_some(())?;
+        let (mut distance, mut step) = (0, 0);
+        let length = rest.iter().take(2 * STRETCH_LIMIT).position(|&(command, _)| {
+            match command {
+                Command::Move(more) => distance = self.machine.normalise(distance + i64::from(more)),
+                Command::Add(amount) => step += if distance == 0 { i64::from(amount) } else { 0 },
+                _ => return true,
+            }
+            false
+        })?;
+        (rest[length].0 == Command::Close && distance == 0 && step % 2 != 0).then_some(())?;
+
+        self.end_stretch();
+        let checked = self.checked;
+        for &(command, span) in &rest[..length] {
+            match command {
+                Command::Add(amount) => self.add(amount, span),
+                Command::Move(distance) => self.walk(distance.into(), span),
+                _ => unreachable!("no other command was passed over"),
+            }
         }
-        let total = self.stretch.additions.get(cell).unwrap_or(&0) + i64::from(amount);
-        self.stretch.additions.insert(cell, total);
+        self.checked = checked;
+        let (width, source) = (self.machine.width, Slot::cell(self.offset));
+        for (mut check, span) in std::mem::take(&mut self.stretch.extremes).into_iter().flatten() {
+            check.conditions = vec![Condition::not_zero(source, self.machine)];
+            self.nodes.push(Kind::Check(check).at(span));
+        }
+        let turns = Polynomial::turns_to_zero(width, source, step as u64);
+        let total =
+            |(slot, &amount): (Slot, &i64)| (slot, Polynomial::slot(width, slot).plus_multiple(&turns, amount as u64));
+        self.nodes.push(Kind::Update(self.stretch.additions.iter().map(total).collect()).at(span));
+        self.stretch.clear();
+        Some(length + 2)
+    }
+
+    fn add(&mut self, amount: i32, span: Span) {
+        *self.stretch.additions.entry(Slot::cell(self.offset)) += i64::from(amount);
         self.stretch.span.get_or_insert(span);
     }
 
-    fn walk(&mut self, mut distance: i64, mut span: Span) {
-        while distance != 0 {
-            let step = distance.clamp(-OFFSET_LIMIT / 2, OFFSET_LIMIT / 2);
-            self.offset = self.machine.normalise(self.offset + step);
-            let edge = Edge { side: Side::towards(step), offset: self.offset };
-            let extreme = &mut self.stretch.extremes[edge.side as usize];
-            if !self.machine.wraps && !extreme.as_ref().is_some_and(|(check, _)| check.edge.covers(edge)) {
-                let run = if self.merges { 1 } else { step.unsigned_abs() as u32 };
-                *extreme = Some((Check { run, ..Check::always(edge) }, span));
-            }
-            if !self.merges || self.offset.abs() > OFFSET_LIMIT / 2 {
-                self.move_index(0, span);
-            }
-            distance -= step;
-            span.start += step.unsigned_abs() as u32;
+    fn walk(&mut self, distance: i64, span: Span) {
+        self.offset = self.machine.normalise(self.offset + distance);
+        let edge = Edge { side: Side::towards(distance), offset: self.offset };
+        let checked = &mut self.checked[edge.side as usize];
+        if !self.machine.wraps && !(Edge { offset: *checked, ..edge }).covers(edge) {
+            let run = if self.merges { 1 } else { distance.unsigned_abs() as u32 };
+            self.stretch.extremes[edge.side as usize] = Some((Check { run, ..Check::always(edge) }, span));
+            *checked = edge.offset;
+        }
+        if !self.merges {
+            self.move_index(span);
         }
     }
 
     fn close(&mut self, span: Span) {
         let open = self.open.pop().expect("the front end has matched the brackets");
-        // Whether or not the body runs, and however often, the pointer ends at the same offset.
-        self.move_index(open.offset, span);
-        let body = Body::new(std::mem::replace(&mut self.nodes, open.outer_nodes));
-        let test = Slot::cell(open.offset);
+        self.move_index(span);
+        let nodes = self.nodes.split_off(open.first_node);
+        let test = Slot::cell(0);
         let value = Polynomial::slot(self.machine.width, test);
         let kind = match open.bracket {
-            Bracket::While => Kind::Loop(Loop { test, is_entered: false, body }),
-            Bracket::IfZero => Kind::If(Condition::Zero(value), body),
-            Bracket::IfNotZero => Kind::If(Condition::NotZero(value), body),
+            Bracket::While => Kind::repeat(test, false, Body::new(nodes, self.machine)),
+            Bracket::IfZero => Kind::when(Condition::Zero(value), nodes, self.machine),
+            Bracket::IfNotZero => Kind::when(Condition::NotZero(value), nodes, self.machine),
         };
         self.nodes.push(kind.at(open.span));
     }
 
-    /// Moves the index so that the pointer is at `offset` from it.
-    fn move_index(&mut self, offset: i64, span: Span) {
+    /// Brings the index to the pointer.
+    fn move_index(&mut self, span: Span) {
         self.end_stretch();
-        let distance = self.machine.normalise(self.offset - offset);
-        if distance != 0 {
-            self.nodes.push(Kind::Move(distance).at(span));
+        if self.offset != 0 {
+            self.nodes.push(Kind::Move(self.offset).at(span));
         }
-        self.offset = offset;
+        (self.offset, self.checked) = (0, [0; 2]);
     }
 
     fn push(&mut self, kind: Kind, span: Span) {
@@ -160,13 +192,22 @@ impl TreeBuilder<'_> {
     }
 
     fn end_stretch(&mut self) {
-        let Stretch { span, additions, extremes } = std::mem::take(&mut self.stretch);
-        self.nodes.extend(extremes.into_iter().flatten().map(|(check, span)| Kind::Check(check).at(span)));
-        if let Some(span) = span {
-            let sum = |(slot, amount): (Slot, i64)| {
-                (slot, Polynomial::slot(self.machine.width, slot).plus_constant(amount as u64))
-            };
-            self.nodes.push(Kind::Update(additions.into_iter().map(sum).collect()).at(span));
+        let checks = self.stretch.extremes.iter_mut().filter_map(Option::take);
+        self.nodes.extend(checks.map(|(check, span)| Kind::Check(check).at(span)));
+        if let Some(span) = self.stretch.span {
+            let width = self.machine.width;
+            let sum =
+                |(slot, &amount): (Slot, &i64)| (slot, Polynomial::slot(width, slot).plus_constant(amount as u64));
+            self.nodes.push(Kind::Update(self.stretch.additions.iter().map(sum).collect()).at(span));
+            self.stretch.clear();
         }
+    }
+}
+
+impl Stretch {
+    /// Keeps the memory for the next stretch.
+    fn clear(&mut self) {
+        self.additions.retain(|_, _| false);
+        self.span = None;
     }
 }

@@ -1,12 +1,13 @@
 //! Reading and writing slots, in memory or in registers.
 
 use super::Lowering;
+use crate::models::tape::ir::Indexed;
+use crate::models::tape::padding;
 use crate::models::tape::slots::{Slot, SlotMap};
-use crate::models::tape::summary::{Access, Write};
+use crate::models::tape::summary::{Footprint, Write};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
 use cranelift_frontend::Variable;
-use esoc_runtime::tape::PADDING_CELLS;
 
 /// Holding more would only spill them.
 const LOADED_LIMIT: usize = 12;
@@ -21,7 +22,7 @@ pub(super) enum Loaded {
     Variable(Variable),
 }
 
-impl Lowering<'_, '_, '_, '_> {
+impl<'n> Lowering<'_, '_, '_, 'n> {
     pub(super) fn read(&mut self, slot: Slot) -> Value {
         match self.promoted.get(slot).map(|&variable| Loaded::Variable(variable)).or(self.loaded.get(slot).copied()) {
             Some(Loaded::Value(value)) => value,
@@ -50,7 +51,8 @@ impl Lowering<'_, '_, '_, '_> {
                 slot.offset().is_some_and(|offset| first.offset() == Some(offset - position))
             };
             let adjacent = (0..8 / width.bytes()).zip(constants).take_while(follows).count();
-            let count = if self.machine.wraps || !self.promoted.is_empty() { 1 } else { 1 << adjacent.max(1).ilog2() };
+            let is_apart = self.machine.wraps || !self.promoted.is_empty() || self.far.is_some();
+            let count = if is_apart { 1 } else { 1 << adjacent.max(1).ilog2() };
             let (group, rest) = constants.split_at(count);
             let bits = (0..)
                 .step_by(width.0.into())
@@ -71,8 +73,7 @@ impl Lowering<'_, '_, '_, '_> {
     pub(super) fn move_index(&mut self, distance: i64) {
         let index = self.index_at(distance);
         self.set_index(index);
-        let loaded = std::mem::take(&mut self.loaded).into_iter();
-        self.loaded = loaded.map(|(slot, value)| (slot.shifted(-distance, self.machine), value)).collect();
+        self.loaded.shift(-distance, self.machine);
     }
 
     pub(super) fn remember(&mut self, slot: Slot, value: Value) {
@@ -94,7 +95,7 @@ impl Lowering<'_, '_, '_, '_> {
     }
 
     /// Moves the slots of a footprint into registers.
-    pub(super) fn promote(&mut self, footprint: &SlotMap<Access>) {
+    pub(super) fn promote(&mut self, footprint: &Footprint) {
         for (slot, access) in footprint.iter() {
             let variable = self.builder.declare_var(self.cell_type);
             if access.is_read || !matches!(access.write, Write::Always(_)) {
@@ -106,7 +107,7 @@ impl Lowering<'_, '_, '_, '_> {
     }
 
     /// Takes them back to memory, after the code of that footprint has run at least once.
-    pub(super) fn demote(&mut self, footprint: &SlotMap<Access>) {
+    pub(super) fn demote(&mut self, footprint: &Footprint) {
         for ((slot, variable), (_, access)) in std::mem::take(&mut self.promoted).into_iter().zip(footprint.iter()) {
             let value = match access.write {
                 Write::Never => continue,
@@ -115,6 +116,22 @@ impl Lowering<'_, '_, '_, '_> {
             };
             self.write(slot, value);
         }
+    }
+
+    pub(super) fn indexed(&mut self, Indexed { value, stride, boundary, body, .. }: &'n Indexed) {
+        let value = self.value(value);
+        let (value, index) = (self.widen(value), self.index());
+        let distance = self.builder.ins().imul_imm_s(value, stride * self.machine.width.bytes());
+        self.far = Some((*boundary, self.builder.ins().iadd(index, distance)));
+        self.forget_loaded();
+        body.nodes.iter().for_each(|node| self.node(node));
+        self.forget_loaded();
+        self.far = None;
+    }
+
+    /// The index that an offset goes by, if it is a far one of an indexed access.
+    pub(super) fn far_index(&self, offset: i64) -> Option<Value> {
+        self.far.filter(|&(boundary, _)| Indexed::is_far(boundary, offset)).map(|(_, index)| index)
     }
 
     /// The index of the cell at `offset`, in bytes.
@@ -149,18 +166,25 @@ impl Lowering<'_, '_, '_, '_> {
     }
 
     fn address(&mut self, slot: Slot) -> (Value, i32) {
-        let bytes = self.machine.width.bytes() as i32;
-        match slot.offset() {
-            // SAVE lives at the far end of the padding, which no offset reaches.
-            None => (self.base, -(PADDING_CELLS as i32) * bytes),
+        let (address, cells) = match slot.offset() {
+            None => (self.base, padding::register_cells(slot) - self.padding),
             Some(offset) if self.machine.wraps => {
                 let index = self.index_at(offset);
                 (self.builder.ins().iadd(self.base, index), 0)
             }
+            Some(offset) if let Some(index) = self.far_index(offset) => {
+                (self.builder.ins().iadd(self.base, index), offset)
+            }
             Some(offset) => {
                 let index = self.index();
-                (*self.origin.get_or_insert_with(|| self.builder.ins().iadd(self.base, index)), offset as i32 * bytes)
+                (*self.origin.get_or_insert_with(|| self.builder.ins().iadd(self.base, index)), offset)
             }
-        }
+        };
+        self.displaced(address, cells * self.machine.width.bytes())
+    }
+
+    pub(super) fn displaced(&mut self, address: Value, bytes: i64) -> (Value, i32) {
+        // Cranelift adds an access's size to its displacement, which must not overflow.
+        if bytes.abs() < 1 << 30 { (address, bytes as i32) } else { (self.builder.ins().iadd_imm_s(address, bytes), 0) }
     }
 }

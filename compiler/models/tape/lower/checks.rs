@@ -23,7 +23,7 @@ impl Lowering<'_, '_, '_, '_> {
             self.jump_on(condition, holds, next);
             self.builder.enter_sealed(holds);
         }
-        let mut place = self.builder.place(span);
+        let mut place = self.place(span);
         if check.run > 1 {
             let (nearer, further) = if check.edge.side == Side::Left { (index, bound) } else { (bound, index) };
             let excess = self.builder.ins().isub(further, nearer);
@@ -31,7 +31,12 @@ impl Lowering<'_, '_, '_, '_> {
             let after_run = self.builder.ins().iadd_imm_s(place, i64::from(check.run));
             place = self.builder.ins().isub(after_run, excess);
         }
-        self.builder.fail_with(if check.edge.side == Side::Left { tape::LEAVE_LEFT } else { tape::LEAVE_RIGHT }, place);
+        let failure = match check.edge.side {
+            Side::Left if self.machine.is_adjustable => tape::LEAVE_LEFT_WITH_CURE,
+            Side::Left => tape::LEAVE_LEFT,
+            Side::Right => tape::LEAVE_RIGHT,
+        };
+        self.builder.fail_with(failure, place);
         self.builder.enter_sealed(next);
         (self.origin, self.loaded) = at_hand;
     }
@@ -48,7 +53,7 @@ impl Lowering<'_, '_, '_, '_> {
                 (IntCC::SignedLessThanOrEqual, self.builder.ins().iadd_imm_s(length, (-1 - edge.offset) * bytes))
             }
         };
-        (comparison, self.index(), bound)
+        (comparison, self.far_index(edge.offset).unwrap_or_else(|| self.index()), bound)
     }
 
     pub(super) fn check_overflow(&mut self, value: &Polynomial, amount: i32, span: Span) {
@@ -60,10 +65,13 @@ impl Lowering<'_, '_, '_, '_> {
             ..0 => "`-` took the cell below 0".to_owned(),
             _ => format!("`+` took the cell past {}", self.machine.width.mask()),
         };
+        let caller = self.place;
         self.builder.rarely(overflows, |builder| {
             // As many commands of the run succeed as there is room for.
-            let first = builder.place(span);
-            let place = builder.ins().iadd(first, room);
+            let place = caller.unwrap_or_else(|| {
+                let first = builder.place(span);
+                builder.ins().iadd(first, room)
+            });
             builder.fail_at(place, &message);
         });
     }

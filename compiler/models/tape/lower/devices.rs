@@ -2,18 +2,19 @@
 
 use super::Lowering;
 use crate::backend::Builder;
+use crate::models::tape::ir::Template;
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 use crate::models::tape::{AtEnd, Input, Output};
 use crate::source::Span;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, Value, types};
 use esoc_runtime::{abi, console, file, socket, tape};
 use std::net::IpAddr;
 
 impl Lowering<'_, '_, '_, '_> {
     pub(super) fn input(&mut self, input: Input, slot: Slot, span: Span) {
         let machine = self.machine;
-        let place = self.builder.place(span);
+        let place = self.place(span);
         let folds = self.builder.word(machine.folds_newlines.into());
         let old = match input {
             Input::Byte(AtEnd::Zero) | Input::Integer => self.builder.word(0),
@@ -26,8 +27,9 @@ impl Lowering<'_, '_, '_, '_> {
         let new = match input {
             Input::Byte(_) => {
                 let function = if machine.folds_newlines { console::READ_FOLDED_BYTE } else { console::READ_BYTE };
+                let caller = self.place;
                 let call = |builder: &mut Builder| {
-                    let place = builder.place(span);
+                    let place = caller.unwrap_or_else(|| builder.place(span));
                     builder.ask_runtime(function, &[old, place])
                 };
                 match self.buffers.input {
@@ -54,15 +56,16 @@ impl Lowering<'_, '_, '_, '_> {
             }
         };
         self.forget_loaded();
-        let new = self.narrow(new);
+        let new = self.resized(new, self.cell_type);
         self.write(slot, new);
     }
 
     pub(super) fn output(&mut self, output: Output, value: &Polynomial, span: Span) {
         let value = self.value(value);
         let value = if output == Output::Decimal { self.widen_signed(value) } else { self.widen(value) };
+        let caller = self.place;
         let call = |builder: &mut Builder, function: abi::Function| {
-            let place = builder.place(span);
+            let place = caller.unwrap_or_else(|| builder.place(span));
             builder.call_runtime(function, &[value, place]);
         };
         match output {
@@ -79,8 +82,29 @@ impl Lowering<'_, '_, '_, '_> {
 
     pub(super) fn text(&mut self, bytes: &[u8], span: Span) {
         let [address, length] = self.builder.bytes(bytes);
-        let place = self.builder.place(span);
+        let place = self.place(span);
         self.builder.call_runtime(console::WRITE_BYTES, &[address, length, place]);
+        self.forget_loaded();
+    }
+
+    pub(super) fn template(&mut self, Template { values, bytes }: &Template, span: Span) {
+        let mut packed = self.builder.word(0);
+        for (number, value) in (0..).zip(values) {
+            let value = self.value(value);
+            let value = self.resized(value, types::I8);
+            let value = self.widen(value);
+            packed = if number == 0 {
+                value
+            } else {
+                let shifted = self.builder.ins().ishl_imm_u(value, 8 * number);
+                self.builder.ins().bor(packed, shifted)
+            };
+        }
+        let pairs =
+            bytes.iter().flat_map(|&(number, constant)| [number.unwrap_or(tape::TEMPLATE_VALUES as u8), constant]);
+        let [address, length] = self.builder.bytes(&pairs.collect::<Vec<_>>());
+        let place = self.place(span);
+        self.builder.call_runtime(tape::WRITE_TEMPLATE, &[address, length, packed, place]);
         self.forget_loaded();
     }
 

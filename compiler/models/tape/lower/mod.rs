@@ -1,53 +1,52 @@
 //! From the tree to Cranelift IR.
 
 mod arithmetic;
+mod branches;
 mod buffers;
 mod cells;
 mod checks;
-mod control;
 mod devices;
+mod loops;
 mod parts;
 mod scan;
 
-use super::Machine;
-use super::ir::{Kind, Node};
+use super::ir::{Edge, Kind, Node};
 use super::slots::SlotMap;
+use super::{Machine, padding};
 use crate::backend::{Builder, Module, WORD};
+use crate::source::Span;
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use cranelift_frontend::Variable;
-use cranelift_module::FuncId;
 use esoc_runtime::tape;
+use parts::{Content, Parameters, Parts};
 
 pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
-    let mut parts = Vec::new();
+    let padding = if machine.wraps { padding::cells(&[]) } else { padding::cells(nodes) };
+    let mut parts = Parts::default();
     module.define_main(|builder| {
-        let shape = [machine.cells, machine.certain_cells(), machine.width.bytes(), machine.wraps.into()];
+        let shape = [machine.cells, machine.certain_cells(), machine.width.bytes(), machine.wraps.into(), padding];
         let shape = shape.map(|number| builder.word(number));
         let base = builder.ask_runtime(tape::CREATE, &shape);
         let index = builder.word(machine.start * machine.width.bytes());
-        let length = (machine.certain_cells() < machine.cells).then(|| {
+        let length = machine.may_be_shortened().then(|| {
             let cells = builder.ask_runtime(tape::LENGTH, &[]);
             builder.ins().imul_imm_s(cells, machine.width.bytes())
         });
         let room = parts::main_room(&builder.module.settings);
-        Lowering { room, ..Lowering::new(builder, machine, [base, index], length, &mut parts) }.nodes(nodes);
+        let parameters = Parameters { base, index, length, place: None };
+        Lowering { room, ..Lowering::new(builder, machine, padding, parameters, &mut parts) }.nodes(nodes);
     });
-    while let Some(Part { id, nodes }) = parts.pop() {
-        module.define_function(id, "part", nodes[0].span, |builder, parameters| {
-            let mut lowering =
-                Lowering::new(builder, machine, [parameters[0], parameters[1]], parameters.get(2).copied(), &mut parts);
-            lowering.nodes(nodes);
+    while let Some(part) = parts.pop() {
+        module.define_function(part.id, "part", part.span, |builder, values| {
+            let mut lowering = Lowering::new(builder, machine, padding, part.parameters(values, machine), &mut parts);
+            match part.content {
+                Content::Nodes(nodes) => lowering.nodes(nodes),
+                Content::Search(scan) => lowering.search(&scan),
+            }
             let index = lowering.index();
             builder.ins().return_(&[index]);
         });
     }
-}
-
-/// Nodes that get a function of their own. It takes the tape, the index and, where that is not a
-/// constant, the tape's length, and gives the new index.
-struct Part<'n> {
-    id: FuncId,
-    nodes: &'n [Node],
 }
 
 /// One function in the making.
@@ -55,13 +54,19 @@ struct Lowering<'l, 'f, 'a, 'n> {
     builder: &'l mut Builder<'f, 'a>,
     machine: &'l Machine,
     cell_type: Type,
+    /// In cells.
+    padding: i64,
     /// The address of the first cell.
     base: Value,
     /// In bytes, like `length`. Unlike an address, it is checked against a constant.
     index: Variable,
     length: Option<Value>,
+    /// In a routine, where it was called from.
+    place: Option<Value>,
     /// `base` plus `index`, if it is at hand.
     origin: Option<Value>,
+    /// Inside an indexed access: its boundary, and the index that the far cells go by.
+    far: Option<(Edge, Value)>,
     /// Cells that need not be loaded again. Memory has them too.
     loaded: SlotMap<cells::Loaded>,
     /// Cells that live in registers for the length of a loop. Memory's copies are stale.
@@ -69,23 +74,39 @@ struct Lowering<'l, 'f, 'a, 'n> {
     buffers: buffers::Buffers,
     /// How much more this function may take, by [`summary::size`](super::summary::size).
     room: usize,
-    parts: &'l mut Vec<Part<'n>>,
+    parts: &'l mut Parts<'n>,
 }
 
 impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
     fn new(
         builder: &'l mut Builder<'f, 'a>,
         machine: &'l Machine,
-        [base, first_index]: [Value; 2],
-        length: Option<Value>,
-        parts: &'l mut Vec<Part<'n>>,
+        padding: i64,
+        Parameters { base, index: first_index, length, place }: Parameters,
+        parts: &'l mut Parts<'n>,
     ) -> Self {
         let index = builder.declare_var(WORD);
         builder.def_var(index, first_index);
         let cell_type = Type::int(machine.width.0.into()).expect("every width is that of an integer type");
-        let (origin, loaded, promoted, buffers) = Default::default();
+        let (origin, far, loaded, promoted, buffers) = Default::default();
         let room = parts::FUNCTION_SIZE;
-        Self { builder, machine, cell_type, base, index, length, origin, loaded, promoted, buffers, room, parts }
+        Self {
+            builder,
+            machine,
+            cell_type,
+            padding,
+            base,
+            index,
+            length,
+            place,
+            origin,
+            far,
+            loaded,
+            promoted,
+            buffers,
+            room,
+            parts,
+        }
     }
 
     fn node(&mut self, Node { kind, span }: &'n Node) {
@@ -99,13 +120,23 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             Kind::Input(input, slot) => self.input(*input, *slot, *span),
             Kind::Output(output, value) => self.output(*output, value, *span),
             Kind::Text(bytes) => self.text(bytes, *span),
-            Kind::If(condition, body) => self.branch(condition, body),
+            Kind::Template(template) => self.template(template, *span),
+            Kind::If(branch) => self.branch(branch),
+            Kind::Switch(switch) => self.switch(switch),
             Kind::Loop(repeat) => self.repeat(repeat),
-            Kind::Scan { test, stride } => self.scan(*test, *stride),
+            Kind::Scan(scan) => self.scan(scan),
+            Kind::Mark(edge) => self.mark(*edge),
+            Kind::Indexed(indexed) => self.indexed(indexed),
+            Kind::Call(routine, offset) => self.call_routine(routine, *offset, *span),
         }
     }
 
     fn index(&mut self) -> Value {
         self.builder.use_var(self.index)
+    }
+
+    /// What a run-time error names. In a routine that is the copy that called it.
+    fn place(&mut self, span: Span) -> Value {
+        self.place.unwrap_or_else(|| self.builder.place(span))
     }
 }

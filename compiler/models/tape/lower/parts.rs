@@ -1,10 +1,15 @@
 //! Cuts a large program into functions, since Cranelift's time grows faster than a function does.
 
-use super::{Lowering, Part};
+use super::Lowering;
 use crate::backend::{Level, Settings, WORD};
-use crate::models::tape::ir::Node;
+use crate::models::tape::Machine;
+use crate::models::tape::ir::{Node, Routine, Scan};
+use crate::models::tape::slots::Slot;
 use crate::models::tape::summary::size;
+use crate::source::Span;
 use cranelift_codegen::ir::Value;
+use cranelift_module::FuncId;
+use rustc_hash::FxHashMap;
 
 /// Small enough to share among threads, and large enough that calls are rare in hot loops.
 pub(super) const FUNCTION_SIZE: usize = 600;
@@ -14,6 +19,57 @@ const DEBUGGED_FUNCTION_SIZE: usize = 50_000;
 const LEAST_PART: usize = 24;
 /// About the most calls in one body. A longer one gets parts that have parts.
 const CALL_LIMIT: usize = 100;
+
+/// The functions that have been called, and are yet to be defined.
+#[derive(Default)]
+pub(super) struct Parts<'n> {
+    waiting: Vec<Part<'n>>,
+    routines: FxHashMap<usize, FuncId>,
+    /// By stride and target.
+    searches: FxHashMap<(i64, u64), FuncId>,
+}
+
+/// Code that gets a function of their own, which gives the new index.
+pub(super) struct Part<'n> {
+    pub id: FuncId,
+    pub content: Content<'n>,
+    pub span: Span,
+    takes_place: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Content<'n> {
+    Nodes(&'n [Node]),
+    /// The far part of every scan like this one.
+    Search(Scan),
+}
+
+pub(super) struct Parameters {
+    pub base: Value,
+    pub index: Value,
+    /// Unless it is a constant.
+    pub length: Option<Value>,
+    /// For a routine and its parts.
+    pub place: Option<Value>,
+}
+
+impl<'n> Parts<'n> {
+    pub fn pop(&mut self) -> Option<Part<'n>> {
+        self.waiting.pop()
+    }
+}
+
+impl Part<'_> {
+    pub fn parameters(&self, values: &[Value], machine: &Machine) -> Parameters {
+        let length = machine.may_be_shortened().then(|| values[2]);
+        Parameters {
+            base: values[0],
+            index: values[1],
+            length,
+            place: values.last().copied().filter(|_| self.takes_place),
+        }
+    }
+}
 
 /// How much the main function may take.
 pub(super) fn main_room(settings: &Settings) -> usize {
@@ -38,7 +94,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             let group_size: usize = group.iter().map(size).sum();
             match group {
                 _ if group_size < LEAST_PART => self.inline(group, group_size),
-                [node] if node.body().is_none() || (group_size > FUNCTION_SIZE && self.room > 0) => {
+                [node] if node.bodies().is_empty() || (group_size > FUNCTION_SIZE && self.room > 0) => {
                     self.room = self.room.saturating_sub(LEAST_PART);
                     self.node(node);
                 }
@@ -54,13 +110,47 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         self.room = room.saturating_sub(total);
     }
 
-    fn call_part(&mut self, nodes: &'n [Node]) {
-        let arguments: Vec<Value> = [self.base, self.index()].into_iter().chain(self.length).collect();
-        let id = self.builder.module.declare_function(&vec![WORD; arguments.len()], &[WORD]);
-        self.parts.push(Part { id, nodes });
-        self.builder.at(nodes[0].span);
-        let index = self.builder.call(id, &arguments)[0];
+    pub(super) fn call_routine(&mut self, routine: &'n Routine, offset: i64, span: Span) {
+        let id = self.parts.routines.get(&routine.number).copied();
+        let id = id.unwrap_or_else(|| self.declare(Content::Nodes(&routine.body.nodes), true));
+        self.parts.routines.insert(routine.number, id);
+        let (index, place) = (self.index_at(offset), self.place(span));
+        let index = self.call(id, index, Some(place));
+        if routine.body.summary.drift != (0, 0) {
+            self.set_index(index);
+            self.move_index(-offset);
+        }
+    }
+
+    pub(super) fn call_search(&mut self, scan: &Scan) {
+        let id = self.parts.searches.get(&(scan.stride, scan.target)).copied();
+        let id = id.unwrap_or_else(|| self.declare(Content::Search(Scan { test: Slot::cell(0), ..*scan }), false));
+        self.parts.searches.insert((scan.stride, scan.target), id);
+        let offset = scan.edge().offset;
+        let index = self.index_at(offset + scan.stride);
+        let index = self.call(id, index, None);
         self.set_index(index);
+        self.move_index(-offset);
+    }
+
+    fn call_part(&mut self, nodes: &'n [Node]) {
+        let (id, index) = (self.declare(Content::Nodes(nodes), self.place.is_some()), self.index());
+        self.builder.at(nodes[0].span);
+        let index = self.call(id, index, self.place);
+        self.set_index(index);
+    }
+
+    fn declare(&mut self, content: Content<'n>, takes_place: bool) -> FuncId {
+        let parameters = 2 + usize::from(self.length.is_some()) + usize::from(takes_place);
+        let id = self.builder.module.declare_function(&[WORD; 4][..parameters], &[WORD]);
+        let span = if let Content::Nodes(nodes) = content { nodes[0].span } else { Span::default() };
+        self.parts.waiting.push(Part { id, content, span, takes_place });
+        id
+    }
+
+    fn call(&mut self, id: FuncId, index: Value, place: Option<Value>) -> Value {
+        let arguments: Vec<Value> = [self.base, index].into_iter().chain(self.length).chain(place).collect();
         self.forget_loaded();
+        self.builder.call(id, &arguments)[0]
     }
 }

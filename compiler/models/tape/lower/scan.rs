@@ -1,89 +1,76 @@
-//! Searches for a zero cell.
+//! Searches for a cell that holds a constant.
+//!
+//! The first few cells are tested one by one: most scans are short, and a vector load would have to
+//! wait for recent stores to its cells.
 
 use super::Lowering;
 use crate::backend::WORD;
+use crate::models::tape::ir::{Edge, Scan, Side};
+use crate::models::tape::padding::{self, SCAN_STEPS, VECTOR_BYTES};
 use crate::models::tape::slots::Slot;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Block, InstBuilder, types};
+use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value, types};
 use target_lexicon::Architecture;
 
-const VECTOR_BYTES: i64 = 16;
 /// With fewer cells to test in each, a vector is no faster.
 const LEAST_PROBES: i64 = 4;
-/// How many cells are tested singly before vectors take over.
-const NEAR_STEPS: i64 = 4;
-const UNROLLED_STEPS: i64 = 4;
+/// After a leap the end is usually at hand.
+const STEPS_AFTER_LEAP: i64 = 1;
 
 impl Lowering<'_, '_, '_, '_> {
-    pub(super) fn scan(&mut self, test: Slot, stride: i64) {
-        let [entry, head, after] = [(); 3].map(|()| self.builder.create_block());
-        let value = self.read(test);
-        self.builder.ins().brif(value, entry, &[], after, &[]);
-        self.builder.enter_sealed(entry);
-
-        let probes = (VECTOR_BYTES / self.machine.width.bytes() + stride.abs() - 1) / stride.abs();
-        let architecture = self.builder.module.settings.target.triple().architecture;
-        if probes >= LEAST_PROBES && !matches!(architecture, Architecture::Riscv64(_)) {
-            self.scan_near_then_far(test, stride, probes, head, after);
-        } else {
-            self.scan_unrolled(test, stride, head, after);
+    pub(super) fn scan(&mut self, scan: &Scan) {
+        let after = self.builder.create_block();
+        let value = self.read(scan.test);
+        self.go_on_unless_found(value, scan, after);
+        if scan.leaps {
+            self.leap(scan);
+            let value = self.load(scan.test, self.cell_type);
+            self.go_on_unless_found(value, scan, after);
         }
-        self.builder.seal_block(head);
+        let steps = if scan.leaps { STEPS_AFTER_LEAP } else { SCAN_STEPS };
+        let architecture = self.builder.module.settings.target.triple().architecture;
+        if self.probes(scan.stride) >= LEAST_PROBES && !matches!(architecture, Architecture::Riscv64(_)) {
+            (0..steps).for_each(|_| self.step(scan, after));
+            self.call_search(scan);
+            self.builder.ins().jump(after, &[]);
+        } else {
+            // Several cells for each jump back, since taken jumps are what limits so short a loop.
+            let head = self.builder.create_block();
+            self.begin_loop(head);
+            (0..steps).for_each(|_| self.step(scan, after));
+            self.repeat_while_on_tape(scan, head, after);
+        }
         self.builder.enter_sealed(after);
         self.forget_loaded();
     }
 
-    /// Tests several cells for each jump back, since taken jumps are what limits so short a loop.
-    fn scan_unrolled(&mut self, test: Slot, stride: i64, head: Block, after: Block) {
-        self.begin_loop(head);
-        for step in 1..UNROLLED_STEPS {
-            let (next, found) = (self.builder.create_block(), self.builder.create_cold_block());
-            let value = self.load(test.shifted(step * stride, self.machine), self.cell_type);
-            self.builder.ins().brif(value, next, &[], found, &[]);
-            self.builder.enter_sealed(found);
-            self.move_index(step * stride);
-            self.builder.ins().jump(after, &[]);
-            self.builder.enter_sealed(next);
-        }
-        let value = self.load(test.shifted(UNROLLED_STEPS * stride, self.machine), self.cell_type);
-        self.move_index(UNROLLED_STEPS * stride);
-        self.builder.ins().brif(value, head, &[], after, &[]);
+    pub(super) fn mark(&mut self, Edge { side, offset }: Edge) {
+        let (position, (address, displacement)) = (self.index_at(offset), self.mark_address(side));
+        self.builder.ins().store(MemFlagsData::trusted(), position, address, displacement);
     }
 
-    /// Starts a cell at a time: most scans are short, and a vector load would have to wait for
-    /// recent stores to its cells.
-    fn scan_near_then_far(&mut self, test: Slot, stride: i64, probes: i64, head: Block, after: Block) {
-        let (near, far) = (self.builder.create_block(), self.builder.create_cold_block());
-        let limit = self.index_at(NEAR_STEPS * stride);
-        self.begin_loop(head);
-        let value = self.load(test.shifted(stride, self.machine), self.cell_type);
-        self.move_index(stride);
-        let index = self.index();
-        let is_far = self.builder.ins().icmp(IntCC::Equal, index, limit);
-        self.builder.ins().brif(is_far, far, &[], near, &[]);
-        self.builder.enter_sealed(near);
-        self.builder.ins().brif(value, head, &[], after, &[]);
-        self.builder.switch_to_block(far);
-        self.scan_vectors(test, stride, probes, far, after);
-    }
-
-    /// Tests `probes` cells at once, starting with the current one.
-    fn scan_vectors(&mut self, test: Slot, stride: i64, probes: i64, head: Block, after: Block) {
-        let bytes = self.machine.width.bytes();
+    /// The far part of a scan of cell 0, which tests several cells at once.
+    pub(super) fn search(&mut self, scan: &Scan) {
+        let Scan { stride, target, .. } = *scan;
+        let [head, after] = [(); 2].map(|()| self.builder.create_block());
+        let (bytes, probes) = (self.machine.width.bytes(), self.probes(stride));
         let lanes = VECTOR_BYTES / bytes;
         let vector_type = self.cell_type.by(lanes as u32).expect("every target with vectors has 128-bit ones");
         let own_lane = if stride > 0 { 0 } else { lanes - 1 };
-        let cells = self.load(test.shifted(-own_lane, self.machine), vector_type);
-        let zeros = self.builder.func.dfg.constants.insert([0; VECTOR_BYTES as usize][..].into());
-        let zeros = self.builder.ins().vconst(vector_type, zeros);
-        let are_zero = self.builder.ins().icmp(IntCC::Equal, cells, zeros);
-        let bits = self.builder.ins().vhigh_bits(types::I32, are_zero);
+        let target = self.constant(target);
+        let targets = self.builder.ins().splat(vector_type, target);
+
+        self.begin_loop(head);
+        let cells = self.load(Slot::cell(-own_lane), vector_type);
+        let are_equal = self.builder.ins().icmp(IntCC::Equal, cells, targets);
+        let bits = self.builder.ins().vhigh_bits(types::I32, are_equal);
         let probed = (0..probes).fold(0, |mask, probe| mask | 1 << (own_lane + probe * stride));
         let hits = self.builder.ins().band_imm_u(bits, probed);
         self.move_index(probes * stride);
-        let found = self.builder.create_cold_block();
-        self.builder.ins().brif(hits, found, &[], head, &[]);
-        self.builder.seal_block(head);
+        let (found, missed) = (self.builder.create_block(), self.builder.create_block());
+        self.builder.ins().brif(hits, found, &[], missed, &[]);
+        self.builder.enter_sealed(missed);
+        self.repeat_while_on_tape(scan, head, after);
 
         self.builder.enter_sealed(found);
         let lane = if stride > 0 {
@@ -98,5 +85,60 @@ impl Lowering<'_, '_, '_, '_> {
         let index = self.builder.ins().iadd(first_lane, distance);
         self.set_index(index);
         self.builder.ins().jump(after, &[]);
+        self.builder.enter_sealed(after);
+    }
+
+    /// How many of a scan's cells one vector holds.
+    fn probes(&self, stride: i64) -> i64 {
+        (VECTOR_BYTES / self.machine.width.bytes() + stride.abs() - 1) / stride.abs()
+    }
+
+    fn step(&mut self, scan: &Scan, after: Block) {
+        // Loading first lets the index be changed in place.
+        let value = self.load(scan.test.shifted(scan.stride, self.machine), self.cell_type);
+        self.move_index(scan.stride);
+        self.go_on_unless_found(value, scan, after);
+    }
+
+    fn go_on_unless_found(&mut self, value: Value, scan: &Scan, found: Block) {
+        let next = self.builder.create_block();
+        let differs = if scan.target == 0 {
+            value
+        } else {
+            let target = self.constant(scan.target);
+            self.builder.ins().icmp(IntCC::NotEqual, value, target)
+        };
+        self.builder.ins().brif(differs, next, &[], found, &[]);
+        self.builder.enter_sealed(next);
+    }
+
+    /// The padding stops a search for 0, but no other.
+    fn repeat_while_on_tape(&mut self, scan: &Scan, head: Block, after: Block) {
+        if scan.target == 0 {
+            self.builder.ins().jump(head, &[]);
+        } else {
+            let (comparison, index, bound) = self.on_tape(scan.edge());
+            let is_on_tape = self.builder.ins().icmp(comparison, index, bound);
+            self.builder.ins().brif(is_on_tape, head, &[], after, &[]);
+        }
+        self.builder.seal_block(head);
+    }
+
+    /// Goes to the next cell, or to the mark if that is further.
+    fn leap(&mut self, scan: &Scan) {
+        let Edge { side, offset } = scan.edge();
+        let (address, displacement) = self.mark_address(side);
+        let mark = self.builder.ins().load(WORD, MemFlagsData::trusted(), address, displacement);
+        let marked = self.builder.ins().iadd_imm_s(mark, -offset * self.machine.width.bytes());
+        let next = self.index_at(scan.stride);
+        let index = match side {
+            Side::Left => self.builder.ins().smin(marked, next),
+            Side::Right => self.builder.ins().smax(marked, next),
+        };
+        self.set_index(index);
+    }
+
+    fn mark_address(&mut self, side: Side) -> (Value, i32) {
+        self.displaced(self.base, padding::mark_bytes(side) - self.padding * self.machine.width.bytes())
     }
 }

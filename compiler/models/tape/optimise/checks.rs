@@ -10,26 +10,33 @@
 //!     [-1] += 1; move +2 }        check [0] <= last
 //! ```
 
+use super::Context;
 use super::closed_form::after_checks;
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Body, Check, Condition, Edge, Kind, Loop, Node, Side};
+use crate::models::tape::ir::{Body, Check, Condition, Edge, Kind, Loop, Node, Scan, Side, Stores, edit_inner_first};
+use crate::models::tape::padding::UNCHECKED_LOOPS;
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::summary::{Summary, Write};
 use crate::source::Span;
 
-/// Each loop that starts unchecked can stray three more `OFFSET_LIMIT`s into the padding, so the
-/// check before one loop in this many stays.
-const CHECKED_LOOP_INTERVAL: usize = 4;
+pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
+    edit_inner_first(nodes, machine, &mut |nodes: &mut Vec<Node>| {
+        *nodes = rewrite(std::mem::take(nodes), machine);
+        !nodes.is_empty()
+    });
+}
 
-pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
+fn rewrite(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
     let mut rewritten = Vec::with_capacity(nodes.len());
     let mut loops = 0;
     for node in nodes {
-        let node = node.map_body(|body| run(body, machine));
         match node.kind {
+            Kind::Loop(ref repeat) if let Some(scan) = scan_for_constant(repeat, machine) => {
+                rewritten.extend(scan.map(|kind| kind.at(node.span)));
+            }
             Kind::Loop(repeat) => {
                 loops += 1;
-                rewrite_loop(repeat, node.span, loops % CHECKED_LOOP_INTERVAL != 0, machine, &mut rewritten);
+                rewrite_loop(*repeat, node.span, loops % UNCHECKED_LOOPS != 0, machine, &mut rewritten);
             }
             Kind::Check(ref check) if check.conditions.is_empty() => {
                 remove_covered(&mut rewritten, check.edge);
@@ -48,12 +55,11 @@ fn rewrite_loop(
     machine: &Machine,
     rewritten: &mut Vec<Node>,
 ) {
-    let test_offset = test.offset().expect("a loop tests a cell");
-    let Body { mut nodes, summary } = *body;
+    let Body { mut nodes, summary, .. } = body;
     let mut inside = hoist(&mut nodes, &summary);
-    let deferred = defer(&mut nodes, test_offset);
+    let deferred = test.offset().and_then(|offset| defer(&mut nodes, offset, machine));
     // The check of the tested cell itself is right even when the loop does not run.
-    let is_of_test = |(edge, _): &(Edge, Span)| edge.offset == test_offset;
+    let is_of_test = |(edge, _): &(Edge, Span)| Some(edge.offset) == test.offset();
     let check = |(edge, span): (Edge, Span)| Kind::Check(Check::always(edge)).at(span);
     let needs_if = !is_entered && (!inside.is_empty() || deferred.is_some_and(|deferred| !is_of_test(&deferred)));
 
@@ -64,17 +70,42 @@ fn rewrite_loop(
         remove_covered(rewritten, edge);
     }
     let kind = match nodes.as_slice() {
-        [Node { kind: Kind::Move(stride), .. }] if !machine.wraps => Kind::Scan { test, stride: *stride },
-        _ => Kind::Loop(Loop { test, is_entered: is_entered || needs_if, body: Body::new(nodes) }),
+        [Node { kind: Kind::Move(stride), .. }] if !machine.wraps && test.offset().is_some() => {
+            Kind::Scan(Scan { test, stride: *stride, target: 0, leaps: false })
+        }
+        _ => Kind::repeat(test, is_entered || needs_if, Body::new(nodes, machine)),
     };
     inside.push(kind.at(span));
     inside.extend(deferred.filter(|deferred| !is_of_test(deferred)).map(check));
     if needs_if {
-        rewritten.push(Kind::If(Condition::NotZero(Polynomial::slot(machine.width, test)), Body::new(inside)).at(span));
+        rewritten.push(Kind::when(Condition::not_zero(test, machine), inside, machine).at(span));
     } else {
         rewritten.extend(inside);
     }
     rewritten.extend(deferred.filter(is_of_test).map(check));
+}
+
+/// A loop such as `[-<+]` gives each cell back what it has just taken from it, so it only looks for a constant.
+fn scan_for_constant(Loop { test, body, .. }: &Loop, machine: &Machine) -> Option<[Kind; 4]> {
+    let [Node { kind: Kind::Update(stores), .. }, Node { kind: Kind::Move(stride), .. }] = after_checks(&body.nodes)
+    else {
+        return None;
+    };
+    let step = |slot| stores.get(slot)?.step_from(slot).as_constant();
+    let scan = Scan { test: *test, stride: *stride, target: step(*test)?, leaps: false };
+    let taken = step(test.shifted(*stride, machine)).filter(|_| stores.len() == 2 && !machine.wraps)?;
+    let next = Edge { side: Side::towards(*stride), offset: test.offset()? + stride };
+    let checks = &body.nodes[..body.nodes.len() - 2];
+    let is_of_next = |node: &Node| unconditional_edge(node) == Some(next);
+    (taken.wrapping_add(scan.target) & machine.width.mask() == 0 && checks.iter().all(is_of_next)).then_some(())?;
+    let store = |value: Polynomial| Kind::Update(Stores::from_iter([(*test, value)]));
+    let given_back = stores.get(*test)?.clone();
+    Some([
+        store(given_back),
+        Kind::Scan(scan),
+        Kind::Check(Check::always(scan.edge())),
+        store(Polynomial::constant(machine.width, 0)),
+    ])
 }
 
 /// Takes out the leading checks of an end that the loop never moves towards.
@@ -86,13 +117,14 @@ fn hoist(nodes: &mut Vec<Node>, summary: &Summary) -> Vec<Node> {
 
 /// Takes out the checks ahead of a loop that moves by a fixed stride, if nothing could tell, and
 /// gives the one that stands for them after the loop.
-fn defer(nodes: &mut Vec<Node>, test_offset: i64) -> Option<(Edge, Span)> {
+fn defer(nodes: &mut Vec<Node>, test_offset: i64, machine: &Machine) -> Option<(Edge, Span)> {
     let (&Node { kind: Kind::Move(stride), .. }, work) = nodes.split_last()? else { return None };
-    let summary = Summary::of(work);
+    let summary = Summary::of(work, machine);
     let is_later_test = |offset: i64| (offset - test_offset) % stride == 0 && (offset - test_offset) / stride > 0;
-    let mut written = summary.footprint.as_ref()?.iter().filter(|(_, access)| access.write != Write::Never);
+    let mut written = summary.repeated_footprint()?.iter().filter(|(_, access)| access.write != Write::Never);
     if summary.has_input_or_output
         || summary.has_loop
+        || summary.has_call
         || written.any(|(slot, _)| slot.offset().is_some_and(is_later_test))
     {
         return None;

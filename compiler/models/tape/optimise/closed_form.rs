@@ -6,10 +6,10 @@
 //! [0] = 0, [1] += [0]*[2], [3] += [0]*[0] - n  where n = pairs([0])
 //! ```
 
-use crate::models::tape::ir::{Body, Check, Condition, Kind, Node, Operation, Stores};
+use crate::models::tape::Machine;
+use crate::models::tape::ir::{Check, Condition, Kind, Node, Operation, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
-use crate::models::tape::{Machine, Width};
 use crate::source::Span;
 
 /// How many first turns may be set apart, to let the later ones settle into a pattern.
@@ -22,7 +22,7 @@ pub(super) fn solve(test: Slot, body: &[Node], machine: &Machine, span: Span) ->
         Kind::Check(check) => Some((check.clone(), node.span)),
         _ => None,
     });
-    let turn = Turn { width: machine.width, checks: checks.collect(), stores: stores.clone(), span };
+    let turn = Turn { machine, checks: checks.collect(), stores: stores.clone(), span };
     turn.solve(test, PEEL_LIMIT)
 }
 
@@ -31,18 +31,18 @@ pub(super) fn after_checks(body: &[Node]) -> &[Node] {
 }
 
 /// One turn of a loop.
-struct Turn {
-    width: Width,
+struct Turn<'a> {
+    machine: &'a Machine,
     checks: Vec<(Check, Span)>,
     stores: Stores,
     span: Span,
 }
 
-impl Turn {
+impl Turn<'_> {
     fn solve(&self, test: Slot, peels: usize) -> Option<Vec<Node>> {
         // Only an odd step is sure to reach 0.
         let step = self.step(test)?.as_constant().filter(|step| step % 2 == 1)?;
-        let count = Polynomial::slot(self.width, test).scaled(inverse(step.wrapping_neg()));
+        let count = Polynomial::turns_to_zero(self.machine.width, test, step);
         self.sum(&count).or_else(|| self.peel(test, peels.checked_sub(1)?))
     }
 
@@ -51,7 +51,7 @@ impl Turn {
         let conditions = self.checks.iter().flat_map(|(check, _)| &check.conditions);
         conditions.filter_map(Condition::value).all(|value| self.is_invariant(value)).then_some(())?;
 
-        let pairs = Polynomial::slot(self.width, Slot::RESULT);
+        let pairs = Polynomial::slot(self.machine.width, Slot::RESULT);
         let mut totals = Stores::default();
         for slot in self.stores.slots() {
             let step = self.step(slot)?;
@@ -59,7 +59,7 @@ impl Turn {
             self.is_invariant(&growth).then_some(())?;
             totals.insert(
                 slot,
-                Polynomial::slot(self.width, slot).plus(&count.times(&step)?).plus(&pairs.times(&growth)?),
+                Polynomial::slot(self.machine.width, slot).plus(&count.times(&step)?).plus(&pairs.times(&growth)?),
             );
         }
         let update = if totals.iter().any(|(_, total)| total.slots().any(|slot| slot == Slot::RESULT)) {
@@ -89,12 +89,11 @@ impl Turn {
         }
         for (check, span) in self.checks.iter().filter(|(check, _)| !check.conditions.is_empty()) {
             let conditions =
-                check.conditions.iter().map(|condition| condition.try_map(settle)).collect::<Option<_>>()?;
+                check.conditions.iter().map(|condition| condition.try_map(0, settle)).collect::<Option<_>>()?;
             rest.checks.push((Check { conditions, ..*check }, *span));
         }
 
-        let later_turns =
-            Kind::If(Condition::NotZero(Polynomial::slot(self.width, test)), Body::new(rest.solve(test, peels)?));
+        let later_turns = Kind::when(Condition::not_zero(test, self.machine), rest.solve(test, peels)?, self.machine);
         let kinds = [Kind::Update(self.stores.clone()), later_turns, Kind::Update(settled)];
         Some(self.check_nodes().chain(kinds.map(|kind| kind.at(self.span))).collect())
     }
@@ -103,7 +102,7 @@ impl Turn {
     fn a_turn_later(&self, value: &Polynomial) -> Option<Polynomial> {
         let before = |slot: Slot| {
             let step = self.step(slot).filter(|step| self.is_invariant(step))?;
-            Some(Polynomial::slot(self.width, slot).minus(&step))
+            Some(Polynomial::slot(self.machine.width, slot).minus(&step))
         };
         value.slots().all(|slot| !self.stores.contains(slot) || before(slot).is_some()).then_some(())?;
         value.substitute(before)
@@ -111,7 +110,7 @@ impl Turn {
 
     /// What a turn adds to a slot that it changes.
     fn step(&self, slot: Slot) -> Option<Polynomial> {
-        Some(self.stores.get(slot)?.clone().minus(&Polynomial::slot(self.width, slot)))
+        Some(self.stores.get(slot)?.step_from(slot))
     }
 
     fn is_invariant(&self, value: &Polynomial) -> bool {
@@ -121,9 +120,4 @@ impl Turn {
     fn check_nodes(&self) -> impl Iterator<Item = Node> {
         self.checks.iter().map(|(check, span)| Kind::Check(check.clone()).at(*span))
     }
-}
-
-/// The inverse of an odd number modulo 2^64. Each of Newton's steps doubles the bits that are right.
-fn inverse(odd: u64) -> u64 {
-    (0..5).fold(odd, |guess, _| guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess))))
 }

@@ -6,17 +6,19 @@
 //! [0] = read           [0] = read
 //! ```
 
+use super::Context;
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Body, Condition, Kind, Loop, Node, Stores};
+use crate::models::tape::ir::{Body, Condition, Kind, Node, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::{Slot, SlotMap};
+use crate::models::tape::summary::{Footprint, Write};
 use crate::source::Span;
 
 /// The set is copied at every branch, so it stays small.
 const SLOT_LIMIT: usize = 64;
 
-pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
-    sweep(nodes, &mut Liveness::all(false), machine)
+pub(super) fn run(nodes: &mut Vec<Node>, Context { machine, routine_entry, .. }: &Context) {
+    *nodes = sweep(std::mem::take(nodes), &mut Liveness::all(routine_entry.is_some()), machine);
 }
 
 /// Goes backwards, taking `live` from the end of the nodes to their start.
@@ -24,12 +26,12 @@ fn sweep(nodes: Vec<Node>, live: &mut Liveness, machine: &Machine) -> Vec<Node> 
     let mut kept: Vec<Node> = Vec::with_capacity(nodes.len());
     // If the next node is an if, what is live on the way round it.
     let mut next_bypass = None;
-    for Node { kind, span } in nodes.into_iter().rev() {
-        let bypass = live.bypassing(&kind);
+    for node in nodes.into_iter().rev() {
+        let bypass = live.bypassing(&node);
+        let Node { kind, span } = node;
         let Some(mut kind) = sweep_one(kind, live, machine) else { continue };
         if let (Kind::Update(stores), Some(bypass)) = (&mut kind, std::mem::replace(&mut next_bypass, bypass)) {
-            let branch = kept.pop().expect("the if was kept");
-            kept.push(sink(stores, span, branch, &bypass));
+            sink(stores, span, kept.last_mut().expect("the if was kept"), &bypass, machine);
             if stores.is_empty() {
                 continue;
             }
@@ -41,14 +43,27 @@ fn sweep(nodes: Vec<Node>, live: &mut Liveness, machine: &Machine) -> Vec<Node> 
 }
 
 /// Moves into an if the stores of constants that only its body needs.
-fn sink(stores: &mut Stores, span: Span, branch: Node, bypass: &Liveness) -> Node {
-    let mut sunk = stores.clone();
-    sunk.retain(|slot, value| value.as_constant().is_some() && !bypass.is_live(slot));
-    if sunk.is_empty() {
-        return branch;
+fn sink(stores: &mut Stores, span: Span, branch: &mut Node, bypass: &Liveness, machine: &Machine) {
+    let sunk = stores.extract(|slot, value| value.as_constant().is_some() && !bypass.is_live(slot));
+    if !sunk.is_empty() {
+        branch.bodies_mut()[0].edit(machine, |nodes| {
+            nodes.insert(0, Kind::Update(sunk).at(span));
+            true
+        });
     }
-    stores.retain(|slot, _| !sunk.contains(slot));
-    branch.map_body(|body| [Kind::Update(sunk).at(span)].into_iter().chain(body).collect())
+}
+
+/// What a body knew on entry may have come from a store that is now gone, so it is not kept.
+fn sweep_body(body: &mut Body, mut live: Liveness, machine: &Machine) -> Liveness {
+    *body = Body::new(sweep(std::mem::take(&mut body.nodes), &mut live, machine), machine);
+    live
+}
+
+/// None if nothing is left of any arm.
+fn sweep_arms(arms: &mut [Body], live: &mut Liveness, machine: &Machine) -> Option<()> {
+    let before = arms.iter_mut().map(|arm| sweep_body(arm, live.clone(), machine));
+    *live = before.reduce(|all, next| all.or(&next))?;
+    arms.iter().any(|arm| !arm.nodes.is_empty()).then_some(())
 }
 
 fn sweep_one(mut kind: Kind, live: &mut Liveness, machine: &Machine) -> Option<Kind> {
@@ -64,24 +79,23 @@ fn sweep_one(mut kind: Kind, live: &mut Liveness, machine: &Machine) -> Option<K
         Kind::Input(input, _) if input.reaches_other_cells() => *live = Liveness::all(true),
         Kind::Input(input, slot) => live.set(*slot, input.may_keep_cell()),
         Kind::Text(_) => {}
-        Kind::If(condition, body) => {
-            let mut inside = live.clone();
-            *body = Body::new(sweep(std::mem::take(&mut body.nodes), &mut inside, machine));
-            (!body.nodes.is_empty()).then_some(())?;
-            live.join(&inside);
-            condition.value().into_iter().for_each(|value| live.read(value));
+        Kind::If(branch) => {
+            sweep_arms(&mut branch.arms, live, machine)?;
+            branch.condition.value().into_iter().for_each(|value| live.read(value));
         }
-        Kind::Loop(Loop { test, body, .. }) => {
-            match &body.summary.footprint {
-                Some(footprint) => {
-                    footprint.iter().filter(|(_, access)| access.is_read).for_each(|(slot, _)| live.set(slot, true))
-                }
-                None => *live = Liveness::all(true),
-            }
-            live.set(*test, true);
-            *body = Body::new(sweep(std::mem::take(&mut body.nodes), &mut live.clone(), machine));
+        Kind::Switch(switch) => {
+            sweep_arms(&mut switch.arms, live, machine)?;
+            live.read(&switch.value);
         }
-        Kind::Scan { .. } => *live = Liveness::all(true),
+        Kind::Loop(repeat) => {
+            live.precede(repeat.body.summary.repeated_footprint(), 0, false, machine);
+            live.set(repeat.test, true);
+            sweep_body(&mut repeat.body, live.clone(), machine);
+        }
+        Kind::Call(routine, offset) => live.precede(routine.body.summary.repeated_footprint(), *offset, true, machine),
+        Kind::Template(_) | Kind::Scan(_) | Kind::Mark(_) | Kind::Indexed(_) => {
+            unreachable!("only later passes make these")
+        }
     }
     Some(kind)
 }
@@ -118,11 +132,21 @@ impl Liveness {
     }
 
     /// What is live before an if whose body is skipped.
-    fn bypassing(&self, kind: &Kind) -> Option<Self> {
-        let Kind::If(condition, _) = kind else { return None };
+    fn bypassing(&self, node: &Node) -> Option<Self> {
+        let (condition, _) = node.as_when()?;
         let mut live = self.clone();
         condition.value().into_iter().for_each(|value| live.read(value));
         Some(live)
+    }
+
+    /// Goes back over code that has its cell 0 at `offset`.
+    fn precede(&mut self, footprint: Option<&Footprint>, offset: i64, surely_runs: bool, machine: &Machine) {
+        let Some(footprint) = footprint else { return *self = Self::all(true) };
+        for (slot, access) in footprint.iter() {
+            if access.is_read || surely_runs && matches!(access.write, Write::Always(_)) {
+                self.set(slot.shifted(offset, machine), access.is_read);
+            }
+        }
     }
 
     /// Drops the dead stores. None if that is all of them.
@@ -134,14 +158,14 @@ impl Liveness {
     }
 
     fn move_back(&mut self, distance: i64, machine: &Machine) {
-        self.exceptions = self.exceptions.slots().map(|slot| (slot.shifted(distance, machine), ())).collect();
+        self.exceptions.shift(distance, machine);
     }
 
-    fn join(&mut self, other: &Self) {
+    fn or(&self, other: &Self) -> Self {
         let mut joined = Self::all(self.usually || other.usually);
         for slot in self.exceptions.slots().chain(other.exceptions.slots()) {
             joined.set(slot, self.is_live(slot) || other.is_live(slot));
         }
-        *self = joined;
+        joined
     }
 }

@@ -1,21 +1,14 @@
-//! What is known at one point of a program.
+//! What is known at one point of a program: of values, and of which cells are on the tape.
 
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Condition, Edge, OFFSET_LIMIT, Side, Stores};
-use crate::models::tape::slots::{Slot, SlotMap};
-use crate::models::tape::summary::{Summary, UNBOUNDED, Write};
-
-/// Facts are copied at every branch, so only this many values are remembered.
-const VALUE_LIMIT: usize = 64;
+use crate::models::tape::ir::{Condition, Edge, Side};
+use crate::models::tape::known::{Known, Value};
+use crate::models::tape::slots::Slot;
+use crate::models::tape::summary::{Footprint, Summary, UNBOUNDED, Write};
 
 #[derive(Clone, Debug)]
 pub(super) struct Facts {
-    /// None is a value that is not known.
-    values: SlotMap<Option<u64>>,
-    /// Whether the slots that `values` lacks still hold their first zero.
-    others_are_zero: bool,
-    /// The slot that was last tested, if it was not 0 and has not changed since.
-    non_zero: Option<Slot>,
+    pub known: Known,
     /// An offset that is not left of the tape, and one that is not right of it.
     lowest: i64,
     highest: i64,
@@ -23,27 +16,18 @@ pub(super) struct Facts {
 
 impl Facts {
     pub fn at_start(machine: &Machine) -> Self {
-        Self {
-            values: SlotMap::default(),
-            others_are_zero: true,
-            non_zero: None,
-            lowest: -machine.start,
-            highest: machine.certain_cells() - 1 - machine.start,
-        }
+        Self { known: Known::at_start(), lowest: -machine.start, highest: machine.certain_cells() - 1 - machine.start }
     }
 
-    pub fn value(&self, slot: Slot) -> Option<u64> {
-        self.values.get(slot).copied().unwrap_or((self.others_are_zero && slot != Slot::RESULT).then_some(0))
+    /// Wherever the index may be.
+    pub fn anywhere(known: Known) -> Self {
+        Self { known, lowest: UNBOUNDED, highest: -UNBOUNDED }
     }
 
-    /// Whether a condition holds, if that is known. Its known slots must have been replaced.
     pub fn decide(&self, condition: &Condition) -> Option<bool> {
         match condition {
             Condition::OnTape(edge) => self.covers(*edge).then_some(true),
-            _ if self.non_zero.is_some() && condition.value()?.as_slot() == self.non_zero => {
-                Some(matches!(condition, Condition::NotZero(_)))
-            }
-            _ => condition.decided(),
+            _ => self.known.decide(condition),
         }
     }
 
@@ -54,31 +38,10 @@ impl Facts {
         }
     }
 
-    pub fn set(&mut self, slot: Slot, value: Option<u64>) {
-        self.non_zero.take_if(|non_zero| *non_zero == slot);
-        if value.is_none() && !self.others_are_zero {
-            self.values.remove(slot);
-            return;
-        }
-        if self.values.len() >= VALUE_LIMIT && !self.values.contains(slot) {
-            self.forget_furthest_from(slot);
-        }
-        self.values.insert(slot, value);
-    }
-
-    pub fn store(&mut self, stores: &Stores) {
-        stores.iter().for_each(|(slot, value)| self.set(slot, value.as_constant()));
-    }
-
     pub fn assume(&mut self, condition: &Condition, holds: bool) {
-        let slot = condition.value().and_then(|value| value.as_slot());
-        match (condition, slot, holds) {
-            (Condition::OnTape(edge), _, true) => self.reach(*edge),
-            (Condition::Zero(_), Some(slot), true) | (Condition::NotZero(_), Some(slot), false) => {
-                self.set(slot, Some(0))
-            }
-            (_, Some(slot), _) => self.non_zero = Some(slot),
-            (_, None, _) => {}
+        match condition {
+            Condition::OnTape(edge) if holds => self.reach(*edge),
+            _ => self.known.assume(condition, holds),
         }
     }
 
@@ -92,19 +55,12 @@ impl Facts {
     /// The pointer is on this cell, so the cell is on the tape.
     pub fn stand_on(&mut self, slot: Slot) {
         if let Some(offset) = slot.offset() {
-            [Side::Left, Side::Right].into_iter().for_each(|side| self.reach(Edge { side, offset }));
+            Side::BOTH.into_iter().for_each(|side| self.reach(Edge { side, offset }));
         }
     }
 
     pub fn move_index(&mut self, distance: i64, machine: &Machine) {
-        let moved =
-            std::mem::take(&mut self.values).into_iter().map(|(slot, value)| (slot.shifted(-distance, machine), value));
-        self.values = moved.collect();
-        let count = self.values.len();
-        let is_near = |slot: Slot| slot.offset().is_none_or(|offset| offset.abs() <= OFFSET_LIMIT);
-        self.values.retain(|slot, _| is_near(slot));
-        self.others_are_zero &= self.values.len() == count;
-        self.non_zero = self.non_zero.map(|slot| slot.shifted(-distance, machine)).filter(|&slot| is_near(slot));
+        self.known.move_index(distance, machine);
         self.lowest -= distance;
         self.highest -= distance;
     }
@@ -112,45 +68,44 @@ impl Facts {
     /// After code that may have changed any slot, and moved the index within `drift`.
     pub fn wander(&mut self, (least, most): (i64, i64)) {
         *self = Self {
-            values: SlotMap::default(),
-            others_are_zero: false,
-            non_zero: None,
+            known: Known::default(),
             lowest: if least == -UNBOUNDED { UNBOUNDED } else { self.lowest - least },
             highest: if most == UNBOUNDED { -UNBOUNDED } else { self.highest - most },
         };
     }
 
-    /// Keeps what is still true after any number of turns of a loop.
-    pub fn survive(&mut self, body: &Summary) {
-        let Some(footprint) = &body.footprint else { return self.wander(body.repeated_drift()) };
-        for (slot, access) in footprint.iter() {
-            match access.write {
-                Write::Never => {}
-                Write::Sometimes(value) | Write::Always(value) if self.value(slot) == Some(value) => {}
-                _ => self.set(slot, None),
-            }
+    /// After code has run once with its cell 0 at `offset`.
+    pub fn pass(&mut self, code: &Summary, offset: i64, machine: &Machine) {
+        let Some(footprint) = &code.footprint else { return self.wander(code.drift) };
+        self.write(footprint, offset, true, machine);
+        self.move_index(code.drift.0, machine);
+    }
+
+    /// Keeps what is still true after it has run any number of times.
+    pub fn survive(&mut self, code: &Summary, offset: i64, machine: &Machine) {
+        match code.repeated_footprint() {
+            Some(footprint) => self.write(footprint, offset, false, machine),
+            None => self.wander(code.repeated_drift()),
         }
     }
 
     /// Keeps what is true on both of two paths that join.
     pub fn meet(&mut self, other: &Self) {
-        let others_are_zero = self.others_are_zero && other.others_are_zero;
-        let agreed = |slot: Slot| (slot, self.value(slot).filter(|&value| other.value(slot) == Some(value)));
-        let agreed = self.values.slots().chain(other.values.slots()).map(agreed);
-        self.values = agreed.filter(|(_, value)| others_are_zero || value.is_some()).collect();
-        self.others_are_zero = others_are_zero;
-        while self.values.len() > VALUE_LIMIT {
-            self.forget_furthest_from(Slot::cell(0));
-        }
-        self.non_zero.take_if(|slot| other.non_zero != Some(*slot));
+        self.known.meet(&other.known);
         self.lowest = self.lowest.max(other.lowest);
         self.highest = self.highest.min(other.highest);
     }
 
-    fn forget_furthest_from(&mut self, near: Slot) {
-        let offset = |slot: Slot| slot.offset().unwrap_or(0);
-        let furthest = self.values.slots().max_by_key(|&slot| offset(slot).abs_diff(offset(near)));
-        self.others_are_zero = false;
-        self.values.retain(|slot, value| Some(slot) != furthest && value.is_some());
+    fn write(&mut self, footprint: &Footprint, offset: i64, surely_runs: bool, machine: &Machine) {
+        for (slot, access) in footprint.iter() {
+            let slot = slot.shifted(offset, machine);
+            let value = match access.write {
+                Write::Never => continue,
+                Write::Always(value) if surely_runs => Value::Exactly(value),
+                Write::Always(value) | Write::Sometimes(value) => self.known.get(slot).meet(Value::Exactly(value)),
+                Write::Unknown => Value::Any,
+            };
+            self.known.set(slot, value);
+        }
     }
 }

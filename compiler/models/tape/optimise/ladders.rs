@@ -6,34 +6,41 @@
 //!         if [0] { ... } } }
 //! ```
 
+use super::Context;
 use super::closed_form::after_checks;
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Condition, Kind, Node, Operation, Stores};
+use crate::models::tape::ir::{Condition, Kind, Node, Operation, Stores, edit_outer_first};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 
 /// Fewer rungs are as fast as they are.
 const LEAST_RUNGS: u64 = 3;
 
-pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
-    let mut rewritten = Vec::with_capacity(nodes.len());
-    for mut node in nodes {
-        while let Some((count, climb)) = count_rungs(&node, machine) {
-            for _ in 0..count {
-                node = descend(node, &mut rewritten);
-            }
-            rewritten.push(climb);
+pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
+    edit_outer_first(nodes, machine, &mut |nodes: &mut Vec<Node>| {
+        let has_ladder = nodes.iter().any(|node| count_rungs(node, machine).is_some());
+        if has_ladder {
+            std::mem::take(nodes).into_iter().for_each(|node| climb(node, nodes, machine));
         }
-        rewritten.push(node.map_body(|body| run(body, machine)));
+        has_ladder
+    });
+}
+
+fn climb(mut node: Node, rewritten: &mut Vec<Node>, machine: &Machine) {
+    while let Some((count, climb)) = count_rungs(&node, machine) {
+        for _ in 0..count {
+            node = descend(node, rewritten);
+        }
+        rewritten.push(climb);
     }
-    rewritten
+    rewritten.push(node);
 }
 
 /// How many equal rungs start at `node`, and one node that does their stores.
 fn count_rungs(node: &Node, machine: &Machine) -> Option<(u64, Node)> {
     let width = machine.width;
     let (test, stores, mut next) = rung(node)?;
-    let step = |slot: Slot| stores.get(slot)?.clone().minus(&Polynomial::slot(width, slot)).as_constant();
+    let step = |slot: Slot| stores.get(slot)?.step_from(slot).as_constant();
     let test_step = step(test).filter(|&step| width.signed(step).unsigned_abs() == 1)?;
     let total = |slot: Slot| {
         Some((slot, Polynomial::slot(width, Slot::RESULT).scaled(step(slot)?).plus(&Polynomial::slot(width, slot))))
@@ -44,7 +51,7 @@ fn count_rungs(node: &Node, machine: &Machine) -> Option<(u64, Node)> {
     // Only the first rung may have checks, since they are to go before all the stores.
     while let Some((_, same, after)) = rung(next)
         && same == stores
-        && next.body().is_some_and(|body| body.nodes.len() == 2)
+        && next.bodies()[0].nodes.len() == 2
         && count < width.mask()
     {
         (count, next) = (count + 1, after);
@@ -54,24 +61,30 @@ fn count_rungs(node: &Node, machine: &Machine) -> Option<(u64, Node)> {
     (count >= LEAST_RUNGS).then(|| (count, Kind::Compute(climbed.into(), totals).at(node.span)))
 }
 
-/// An if that holds checks, stores, and last another if on the same cell.
+/// An if that holds checks, stores, and last another if or a loop on the same cell.
 fn rung(node: &Node) -> Option<(Slot, &Stores, &Node)> {
-    let Kind::If(condition, body) = &node.kind else { return None };
+    let (condition, body) = node.as_when()?;
     match after_checks(&body.nodes) {
-        [Node { kind: Kind::Update(stores), .. }, next @ Node { kind: Kind::If(inner, _), .. }]
-            if inner == condition =>
-        {
+        [Node { kind: Kind::Update(stores), .. }, next] if is_idle_unless(condition, next) => {
             Some((condition.non_zero_slot()?, stores, next))
         }
         _ => None,
     }
 }
 
-/// Takes a rung apart, moving its checks to `checks`, and gives the if inside it.
+fn is_idle_unless(condition: &Condition, node: &Node) -> bool {
+    match &node.kind {
+        Kind::Loop(repeat) => !repeat.is_entered && condition.non_zero_slot() == Some(repeat.test),
+        _ => node.as_when().is_some_and(|(own, _)| own == condition),
+    }
+}
+
+/// Takes a rung apart, moving its checks to `checks`, and gives the if or loop inside it.
 fn descend(rung: Node, checks: &mut Vec<Node>) -> Node {
-    let Kind::If(condition, mut body) = rung.kind else { unreachable!("a rung is an if") };
-    let next = body.nodes.pop().expect("a rung ends with an if");
-    checks.extend(body.nodes.into_iter().filter_map(|node| only_if(node, &condition)));
+    let Kind::If(branch) = rung.kind else { unreachable!("a rung is an if") };
+    let [mut body, _] = branch.arms;
+    let next = body.nodes.pop().expect("a rung ends with an if or a loop");
+    checks.extend(body.nodes.into_iter().filter_map(|node| only_if(node, &branch.condition)));
     next
 }
 

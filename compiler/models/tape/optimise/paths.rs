@@ -1,11 +1,21 @@
-//! Follows the ways through a small body symbolically, one branch at a time.
+//! Follows the likeliest ways through a body symbolically, one branch at a time.
 
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Condition, Kind, Loop, Node, OFFSET_LIMIT, Stores};
+use crate::models::tape::ir::{Body, Condition, Kind, Loop, Node, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 
-const PATH_LIMIT: usize = 24;
+/// How many ways are followed at once.
+const PATH_LIMIT: usize = 12;
+/// How many nodes are followed in all, on all ways.
+const STEP_LIMIT: usize = 2_500;
+/// A way with more tests is hardly quicker to foresee than to take.
+const GUARD_LIMIT: usize = 20;
+/// A larger arm is seldom the one that only counts.
+const ARM_LIMIT: usize = 150;
+/// A small loop that travels is followed over this many cells, and any other for one turn.
+const SCAN_TURNS: usize = 4;
+const SCAN_SIZE_LIMIT: usize = 8;
 /// An overflow check is a guard for each unit of its amount.
 const CHECKED_AMOUNT_LIMIT: u32 = 16;
 
@@ -19,32 +29,13 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// Some of the ways on that do no input or output, and run each inner loop at most once.
+    /// Some of the ways on that do no input or output.
     pub fn through(self, nodes: &[Node], machine: &Machine) -> Vec<Self> {
-        nodes.iter().fold(vec![self], |paths, node| {
-            paths.into_iter().flat_map(|path| path.fork(&node.kind, machine)).take(PATH_LIMIT).collect()
-        })
+        Explorer { machine, steps_left: STEP_LIMIT }.through(vec![self], nodes)
     }
 
-    fn fork(self, kind: &Kind, machine: &Machine) -> Vec<Self> {
-        let (condition, body) = match kind {
-            Kind::If(condition, body) => (condition.clone(), body),
-            Kind::Loop(Loop { test, body, .. }) => (Condition::NotZero(Polynomial::slot(machine.width, *test)), body),
-            _ => return self.follow(kind, machine).into_iter().collect(),
-        };
-        let opposite = match &condition {
-            Condition::Zero(value) => Condition::NotZero(value.clone()),
-            Condition::NotZero(value) => Condition::Zero(value.clone()),
-            Condition::OnTape(_) => return Vec::new(),
-        };
-        let taken =
-            self.clone().assume(&condition, machine).map_or(Vec::new(), |path| path.through(&body.nodes, machine));
-        let leave =
-            |path: Self| if matches!(kind, Kind::Loop(_)) { path.assume(&opposite, machine) } else { Some(path) };
-        self.assume(&opposite, machine).into_iter().chain(taken.into_iter().filter_map(leave)).collect()
-    }
-
-    fn follow(mut self, kind: &Kind, machine: &Machine) -> Option<Self> {
+    /// Goes through a node that has no body.
+    pub fn follow(mut self, kind: &Kind, machine: &Machine) -> Option<Self> {
         match kind {
             Kind::Update(stores) => {
                 let store = |(slot, value): (Slot, &Polynomial)| {
@@ -56,7 +47,7 @@ impl Path {
             }
             Kind::Move(distance) => {
                 self.distance = machine.normalise(self.distance + distance);
-                (self.distance.abs() <= OFFSET_LIMIT / 8).then_some(self)
+                Some(self)
             }
             Kind::Check(check) => {
                 let edge = check.edge.shifted(self.distance);
@@ -69,7 +60,7 @@ impl Path {
             Kind::CheckOverflow(value, amount) if amount.unsigned_abs() <= CHECKED_AMOUNT_LIMIT => {
                 let mut passed = if *amount < 0 { amount + 1..=0 } else { 1..=*amount };
                 passed.try_fold(self, |path, unit| {
-                    path.assume(&Condition::NotZero(value.clone().plus_constant(unit as u64)), machine)
+                    path.assume(&Condition::NotZero(Polynomial::clone(value).plus_constant(unit as u64)), machine)
                 })
             }
             _ => None,
@@ -78,9 +69,8 @@ impl Path {
 
     /// None if the condition cannot hold on this path.
     pub fn assume(mut self, condition: &Condition, machine: &Machine) -> Option<Self> {
-        let guard = condition.try_map(|value| self.current(value, machine))?;
-        let same_value = self.guards.iter().find(|known| known.value() == guard.value());
-        match guard.decided().or(same_value.map(|known| *known == guard)) {
+        let guard = self.current_condition(condition, machine)?;
+        match self.decide(&guard) {
             Some(holds) => holds.then_some(self),
             None => {
                 self.guards.push(guard);
@@ -89,10 +79,100 @@ impl Path {
         }
     }
 
+    pub fn current_condition(&self, condition: &Condition, machine: &Machine) -> Option<Condition> {
+        condition.try_map(self.distance, |value| self.current(value, machine))
+    }
+
+    fn decide(&self, guard: &Condition) -> Option<bool> {
+        let value = guard.value()?;
+        let from_earlier = |known: &Condition| match known {
+            _ if known.value() == Some(value) => Some(known == guard),
+            Condition::Zero(zero) if zero.terms() == value.terms() => Some(matches!(guard, Condition::NotZero(_))),
+            _ => None,
+        };
+        guard.decided().or_else(|| self.guards.iter().find_map(from_earlier))
+    }
+
     fn current(&self, value: &Polynomial, machine: &Machine) -> Option<Polynomial> {
         value.substitute(|slot| {
             let slot = slot.shifted(self.distance, machine);
             Some(self.stores.get(slot).cloned().unwrap_or_else(|| Polynomial::slot(machine.width, slot)))
         })
     }
+
+    /// A value that the code has changed is seldom 0, and one that it has not is 0 less often than not.
+    fn unlikeliness(&self) -> usize {
+        let weight = |guard: &Condition| match guard {
+            Condition::Zero(value) if value.as_slot().is_none() => 3,
+            Condition::Zero(_) => 2,
+            _ => 0,
+        };
+        self.guards.iter().map(weight).sum::<usize>() + self.guards.len() / 2
+    }
+}
+
+struct Explorer<'a> {
+    machine: &'a Machine,
+    steps_left: usize,
+}
+
+impl Explorer<'_> {
+    fn through(&mut self, mut paths: Vec<Path>, nodes: &[Node]) -> Vec<Path> {
+        for node in nodes {
+            self.steps_left = self.steps_left.saturating_sub(paths.len());
+            if paths.is_empty() || self.steps_left == 0 {
+                return Vec::new();
+            }
+            paths = match &node.kind {
+                Kind::If(branch) => {
+                    let arms = self.split(paths, &branch.condition).into_iter().zip(&branch.arms);
+                    likeliest(arms.flat_map(|(paths, arm)| self.enter(paths, arm)).collect())
+                }
+                Kind::Loop(repeat) => likeliest(self.go_round(paths, repeat)),
+                kind => paths.into_iter().filter_map(|path| path.follow(kind, self.machine)).collect(),
+            };
+        }
+        paths
+    }
+
+    fn go_round(&mut self, paths: Vec<Path>, Loop { test, body, .. }: &Loop) -> Vec<Path> {
+        let goes_on = Condition::not_zero(*test, self.machine);
+        let is_scan = body.summary.drift != (0, 0) && body.summary.size <= SCAN_SIZE_LIMIT && !body.summary.has_loop;
+        let [mut inside, mut after] = self.split(paths, &goes_on);
+        for _ in 0..if is_scan { SCAN_TURNS } else { 1 } {
+            let ends = self.enter(inside, body);
+            let [again, leaving] = self.split(ends, &goes_on);
+            after.extend(leaving);
+            inside = again;
+        }
+        after
+    }
+
+    fn enter(&mut self, paths: Vec<Path>, body: &Body) -> Vec<Path> {
+        if body.summary.size <= ARM_LIMIT { self.through(paths, &body.nodes) } else { Vec::new() }
+    }
+
+    /// Those on which a condition holds, and those on which it fails.
+    fn split(&self, paths: Vec<Path>, condition: &Condition) -> [Vec<Path>; 2] {
+        let mut sides = [Vec::new(), Vec::new()];
+        for mut path in paths {
+            let Some(guard) = path.current_condition(condition, self.machine) else { continue };
+            match (path.decide(&guard), guard.opposite()) {
+                (Some(holds), _) => sides[usize::from(!holds)].push(path),
+                (None, Some(opposite)) if path.guards.len() < GUARD_LIMIT => {
+                    sides[1].push_mut(path.clone()).guards.push(opposite);
+                    path.guards.push(guard);
+                    sides[0].push(path);
+                }
+                (None, _) => {}
+            }
+        }
+        sides
+    }
+}
+
+fn likeliest(mut paths: Vec<Path>) -> Vec<Path> {
+    paths.sort_by_cached_key(Path::unlikeliness);
+    paths.truncate(PATH_LIMIT);
+    paths
 }

@@ -6,9 +6,10 @@
 //! [1] = read
 //! ```
 
+use super::Context;
 use crate::models::tape::Machine;
 use crate::models::tape::interpreter::Interpreter;
-use crate::models::tape::ir::{Kind, Node, OFFSET_LIMIT};
+use crate::models::tape::ir::{Kind, Node};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 
@@ -16,15 +17,20 @@ use crate::models::tape::slots::Slot;
 const STEP_BUDGET: usize = 50_000;
 /// A tape with more cells in use takes more code to set up than the loops that filled it.
 const CELL_LIMIT: usize = 256;
+/// An offset asks for padding in proportion, where a loop that goes as far does not.
+const DISTANCE_LIMIT: i64 = 1 << 13;
 
-pub(super) fn run(mut nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
+pub(super) fn run(nodes: &mut Vec<Node>, Context { machine, routine_entry, .. }: &Context) {
+    if routine_entry.is_some() {
+        return;
+    }
     let mut trial = Interpreter::new(machine, None, STEP_BUDGET);
     let (mut length, total) = (0, nodes.len());
     for (position, node) in nodes.iter().enumerate() {
         if trial.step(node).is_err() {
             break;
         }
-        if node.body().is_some() && trial.cells.len() <= CELL_LIMIT || position + 1 == total {
+        if !node.bodies().is_empty() && trial.cells.len() <= CELL_LIMIT || position + 1 == total {
             length = position + 1;
         }
     }
@@ -32,24 +38,23 @@ pub(super) fn run(mut nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
     // The trial has gone on into the node that stopped it.
     let mut state = Interpreter::new(machine, None, STEP_BUDGET);
     if length == 0 || state.run(&nodes[..length]).is_err() {
-        return nodes;
+        return;
     }
-    let Some(set_up) = (if length == total { Some(Vec::new()) } else { set_up(&state, machine) }) else { return nodes };
+    let Some(set_up) = (if length == total { Some(Vec::new()) } else { set_up(&state, machine) }) else { return };
     let text = Some(state.output).filter(|output| !output.is_empty()).map(Kind::Text);
     let span = nodes[0].span;
     nodes.splice(..length, text.into_iter().chain(set_up).map(|kind| kind.at(span)));
-    nodes
 }
 
 /// Code that takes a new tape to `state`, unless that lies too far away.
 fn set_up(state: &Interpreter, machine: &Machine) -> Option<Vec<Kind>> {
-    let from_start =
-        |position: i64| Some(machine.normalise(position - machine.start)).filter(|offset| offset.abs() <= OFFSET_LIMIT);
+    let from_start = |position: i64| {
+        Some(machine.normalise(position - machine.start)).filter(|offset| offset.abs() <= DISTANCE_LIMIT)
+    };
     let cells = state.cells.iter().filter(|&(_, &value)| value != 0);
     let cells = cells.map(|(&position, &value)| Some((Slot::cell(from_start(position)?), value)));
-    let values = cells.chain([Some((Slot::SAVE, state.save))]);
+    // No counter is in use between the outermost nodes.
+    let values = cells.chain([Some((Slot::SAVE, state.registers[0]))]);
     let stores = values.map(|entry| entry.map(|(slot, value)| (slot, Polynomial::constant(machine.width, value))));
-    let update = Kind::Update(stores.collect::<Option<_>>()?);
-    let distance = from_start(state.index)?;
-    Some([update].into_iter().chain((distance != 0).then_some(Kind::Move(distance))).collect())
+    Some(vec![Kind::Update(stores.collect::<Option<_>>()?), Kind::Move(from_start(state.index)?)])
 }

@@ -12,38 +12,72 @@
 //!     if [1] == 0 { [1] = [2] }          if [1] == 0 { [1] = [2] }
 //!     [0] -= 1, [1] -= 1 }               [0] -= 1, [1] -= 1 }
 //! ```
+//!
+//! A loop with such a cycle also gets a first turn of its own, which in a division is the only one.
 
+use super::Context;
 use super::paths::Path;
+use crate::backend::Level;
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Body, Bound, Condition, Kind, Loop, Node, Operation, Stores};
+use crate::models::tape::ir::{Bound, Condition, Kind, Loop, Node, Operation, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 use crate::source::Span;
 use std::cmp::Reverse;
 
-/// A larger body seldom has a path that only counts, and exploring it costs more.
-const SIZE_LIMIT: usize = 80;
 /// Each shortcut is tried on every turn, so a loop gets only its likeliest.
 const SHORTCUT_LIMIT: usize = 2;
+/// The largest body that is copied for a first turn.
+const COPY_LIMIT: usize = 60;
 
-pub(super) fn run(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
-    let rewrite = |node: Node| {
-        let shortcuts = match &node.kind {
-            Kind::Loop(repeat) if repeat.body.summary.size <= SIZE_LIMIT => shortcuts(repeat, machine),
-            _ => Vec::new(),
-        };
-        let span = node.span;
-        node.map_body(|body| {
-            shortcuts.into_iter().map(|shortcut| shortcut.into_node(span)).chain(run(body, machine)).collect()
-        })
-    };
-    nodes.into_iter().map(rewrite).collect()
+pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
+    add_all(nodes, context);
+}
+
+pub(super) fn exist(repeat: &Loop, machine: &Machine) -> bool {
+    !shortcuts(repeat, machine).is_empty()
+}
+
+/// Says whether it added any.
+fn add_all(nodes: &mut [Node], context: &Context) -> bool {
+    let (machine, mut has_changed) = (context.machine, false);
+    for node in nodes {
+        let found = if let Kind::Loop(repeat) = &node.kind { shortcuts(repeat, machine) } else { Vec::new() };
+        for body in node.bodies_mut() {
+            has_changed |= body.edit(machine, |nodes| add_all(nodes, context));
+        }
+        let (span, Kind::Loop(repeat), [best, ..]) = (node.span, &mut node.kind, found.as_slice()) else { continue };
+        let is_copied = context.level == Level::Full && repeat.body.summary.size <= COPY_LIMIT;
+        let first_turn = best.rest.clone().filter(|_| is_copied).map(|rest| {
+            best.node([Kind::Update(rest).at(span)].into_iter().chain(repeat.body.nodes.iter().cloned()), span, machine)
+        });
+        has_changed |= repeat.body.edit(machine, |nodes| {
+            nodes.splice(..0, found.iter().map(|shortcut| shortcut.node([], span, machine)));
+            true
+        });
+        if let Some(first_turn) = first_turn {
+            let test = repeat.test;
+            let others = Kind::repeat(test, false, repeat.body.clone()).at(span);
+            node.kind = Kind::when(Condition::not_zero(test, machine), vec![first_turn, others], machine);
+        }
+    }
+    has_changed
 }
 
 fn shortcuts(repeat: &Loop, machine: &Machine) -> Vec<Shortcut> {
-    let mut found: Vec<Shortcut> = turns(Path::default(), repeat, machine)
-        .filter_map(|path| Shortcut::along(path, repeat.test, machine))
-        .collect();
+    let (least, most) = repeat.body.summary.drift;
+    let is_obstacle =
+        |node: &Node| matches!(node.kind, Kind::Input(..) | Kind::Output(..) | Kind::Text(_) | Kind::Call(..));
+    if !machine.wraps && (least > 0 || most < 0) || repeat.body.nodes.iter().any(is_obstacle) {
+        return Vec::new();
+    }
+    // The loop's own test holds at the start of every turn, so no shortcut needs to ask.
+    let entered = Path { guards: vec![Condition::not_zero(repeat.test, machine)], ..Path::default() };
+    let along = |mut path: Path| {
+        path.guards.remove(0);
+        Shortcut::along(path, machine)
+    };
+    let mut found: Vec<Shortcut> = turns(entered, repeat, machine).filter_map(along).collect();
     found.sort_by_key(|shortcut| (Reverse(shortcut.bounds.len()), shortcut.conditions.len()));
     if let Some(cycle) = found.first().and_then(|best| best.cycle(repeat, machine)) {
         found.insert(0, cycle);
@@ -54,7 +88,7 @@ fn shortcuts(repeat: &Loop, machine: &Machine) -> Vec<Shortcut> {
 
 /// The ways to take one more turn that is not the last: the body follows a shortcut without a test.
 fn turns(from: Path, Loop { test, body, .. }: &Loop, machine: &Machine) -> impl Iterator<Item = Path> {
-    let goes_on = Condition::NotZero(Polynomial::slot(machine.width, *test));
+    let goes_on = Condition::not_zero(*test, machine);
     let in_place = from.through(&body.nodes, machine).into_iter().filter(|path| path.distance == 0);
     in_place.filter_map(move |path| path.assume(&goes_on, machine))
 }
@@ -66,11 +100,13 @@ struct Shortcut {
     bounds: Vec<Bound>,
     /// In terms of the number of repeats, [`Slot::RESULT`].
     totals: Stores,
+    /// For a cycle: what the turns after the last whole one do, all but the one that reaches the bound.
+    rest: Option<Stores>,
 }
 
 impl Shortcut {
     /// Repeats the one turn that takes `path`.
-    fn along(Path { guards, stores, .. }: Path, test: Slot, machine: &Machine) -> Option<Self> {
+    fn along(Path { guards, stores, .. }: Path, machine: &Machine) -> Option<Self> {
         let width = machine.width;
         // A scratch cell that every turn leaves at one constant is steady once it holds it.
         let mut scratch = stores.clone();
@@ -79,11 +115,10 @@ impl Shortcut {
         let mut stores: Stores =
             stores.iter().map(|(slot, value)| Some((slot, steady(value)?))).collect::<Option<_>>()?;
         stores.retain(|slot, value| !scratch.contains(slot) && value.as_slot() != Some(slot));
-        stores.contains(test).then_some(())?;
 
         let (mut conditions, mut bounds) = (unchanged_by(&scratch, machine), Vec::new());
         for guard in guards {
-            let guard = guard.try_map(steady)?;
+            let guard = guard.try_map(0, steady)?;
             let step = guard.value().map_or(Some(0), |value| change(value, &stores)?.as_constant())?;
             match (width.signed(step), guard) {
                 (0, guard) => match guard.decided() {
@@ -104,13 +139,14 @@ impl Shortcut {
     fn cycle(&self, repeat: &Loop, machine: &Machine) -> Option<Self> {
         self.bounds.iter().all(|bound| bound.divisor.as_constant() == Some(1)).then_some(())?;
         self.bounds.iter().find_map(|Bound { value: length, .. }| {
-            let at_bound = |(slot, total): (Slot, &Polynomial)| {
-                Some((slot, total.substitute(|slot| (slot == Slot::RESULT).then(|| length.clone()))?))
-            };
-            let stores = self.totals.iter().map(at_bound).collect::<Option<_>>()?;
-            let from = Path { guards: self.conditions.clone(), stores, distance: 0 };
+            let from = Path { guards: self.conditions.clone(), stores: self.repeated(length)?, distance: 0 };
             turns(from, repeat, machine).find_map(|path| self.cycle_along(path, length, machine))
         })
+    }
+
+    fn repeated(&self, count: &Polynomial) -> Option<Stores> {
+        let total = |total: &Polynomial| total.substitute(|slot| (slot == Slot::RESULT).then(|| count.clone()));
+        self.totals.iter().map(|(slot, value)| Some((slot, total(value)?))).collect()
     }
 
     /// `path` is `length` repeats of this shortcut and one more turn.
@@ -124,7 +160,7 @@ impl Shortcut {
         stores.retain(|slot, value| value.as_slot() != Some(slot));
         let mut restored = stores.clone();
         restored.retain(|slot, value| {
-            let step = value.clone().minus(&Polynomial::slot(machine.width, slot));
+            let step = value.step_from(slot);
             step.slots().chain(length.slots()).any(|read| read == slot)
         });
         stores.retain(|slot, _| !restored.contains(slot));
@@ -145,27 +181,29 @@ impl Shortcut {
         conditions.dedup();
         let is_steady = |value: &Polynomial| value.slots().all(|slot| !stores.contains(slot));
         conditions.iter().filter_map(Condition::value).all(is_steady).then_some(())?;
-        Self::new(conditions, bounds, &stores, machine)
+        // What is left of a single bound is less than a period, so it is the nearer one.
+        let rest = if let [only] = bounds.as_slice() { self.repeated(&only.value) } else { None };
+        Some(Self { rest, ..Self::new(conditions, bounds, &stores, machine)? })
     }
 
     /// None unless each repeat of `stores` adds the same amounts.
     fn new(conditions: Vec<Condition>, bounds: Vec<Bound>, stores: &Stores, machine: &Machine) -> Option<Self> {
         let value_of = |slot: Slot| Polynomial::slot(machine.width, slot);
         let total = |(slot, value): (Slot, &Polynomial)| {
-            let step = value.clone().minus(&value_of(slot));
+            let step = value.step_from(slot);
             step.slots().all(|slot| !stores.contains(slot)).then_some(())?;
             Some((slot, value_of(Slot::RESULT).times(&step)?.plus(&value_of(slot))))
         };
         let totals = stores.iter().map(total).collect::<Option<_>>()?;
-        (!bounds.is_empty()).then_some(Self { conditions, bounds, totals })
+        (!bounds.is_empty()).then_some(Self { conditions, bounds, totals, rest: None })
     }
 
-    fn into_node(self, span: Span) -> Node {
-        let skip = Kind::Compute(Operation::Minimum(self.bounds).into(), self.totals).at(span);
-        self.conditions
-            .into_iter()
-            .rev()
-            .fold(skip, |inner, condition| Kind::If(condition, Body::new(vec![inner])).at(span))
+    /// `then` follows the skip, where the conditions hold.
+    fn node(&self, then: impl IntoIterator<Item = Node>, span: Span, machine: &Machine) -> Node {
+        let skip = Kind::Compute(Operation::Minimum(self.bounds.clone()).into(), self.totals.clone()).at(span);
+        let guarded = |inner, condition: &Condition| vec![Kind::when(condition.clone(), inner, machine).at(span)];
+        let mut nodes = self.conditions.iter().rev().fold([skip].into_iter().chain(then).collect(), guarded);
+        nodes.pop().expect("only a cycle is followed by more, and a cycle has a condition")
     }
 }
 

@@ -1,25 +1,26 @@
-use super::passes;
+use super::{Context, passes};
 use crate::backend::Level;
 use crate::models::tape::interpreter::{Interpreter, Stop};
 use crate::models::tape::ir::Node;
 use crate::models::tape::reference::{self, Ending};
 use crate::models::tape::testing::{self, STEPS};
-use crate::models::tape::{AtEnd, Bracket, Command, Input, Machine, Output, Program, Width, listing, tree};
+use crate::models::tape::{AtEnd, Bracket, Command, Input, Machine, Output, Program, Width, listing, padding, tree};
 use crate::source::{Source, Sources, Span};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use std::cell::RefCell;
 
-const EXTRA: &[&str] = &[",", ",", ",", ",", ",", ".", ";", "^", "v", "!"];
+const EXTRA: &[&str] = &[",", ",", ",", ",", ",", ".", ".+.>.<-.", ";", "^", "v", "!"];
 const BRACKETS: &[(&str, &str)] = &[("(", ")"), ("{", "}")];
 
-/// One character a command, with `( ) { } ^ v !` for the ifs, SAVE and not.
+/// One character a command, or a run of moves, with `( ) { } ^ v !` for the ifs, SAVE and not.
 fn program(text: &str, machine: Machine) -> Program {
-    let command = |character| match character {
+    let command = |run: &[u8]| match char::from(run[0]) {
         '+' => Command::Add(1),
         '-' => Command::Add(-1),
-        '>' => Command::Move(1),
-        '<' => Command::Move(-1),
+        '>' => Command::Move(run.len() as i32),
+        '<' => Command::Move(-(run.len() as i32)),
         '.' => Command::Output(Output::Byte),
         'p' => Command::Output(Output::Decimal),
         ',' => Command::Input(Input::Byte(AtEnd::Zero)),
@@ -32,14 +33,16 @@ fn program(text: &str, machine: Machine) -> Program {
         '{' => Command::Open(Bracket::IfNotZero),
         _ => Command::Close,
     };
-    Program {
-        machine,
-        commands: text.char_indices().map(|(at, character)| (command(character), Span::new(at, at + 1))).collect(),
-    }
+    let runs = text.as_bytes().chunk_by(|first, second| first == second && b"<>".contains(first));
+    let commands = runs.scan(0, |end, run| {
+        *end += run.len();
+        Some((command(run), Span::new(*end - run.len(), *end)))
+    });
+    Program { machine, commands: commands.collect() }
 }
 
 fn machine() -> impl Strategy<Value = Machine> {
-    let cells = prop_oneof![1 => 1..16i64, 3 => 16..90i64, 1 => Just(1 << 15)];
+    let cells = testing::cells().prop_map(|cells| i64::from(cells.min(1 << 20)));
     (select(&[8, 8, 8, 16, 32, 64][..]), cells, 0..40i64, 0..7, 0..9).prop_map(|(bits, cells, start, wraps, checks)| {
         Machine {
             start: start % cells,
@@ -59,6 +62,7 @@ fn hold_to_reference(
     let is_long = expected.ending == Ending::OutOfSteps;
     let mut interpreter = Interpreter::new(machine, Some(input), if is_long { STEPS / 40 } else { STEPS * 50 });
     let stop = interpreter.run(nodes).err();
+    prop_assert!(interpreter.stray.get() <= padding::stray(nodes));
     let output = interpreter.output;
     match expected.ending {
         Ending::Finished => prop_assert_eq!((stop, &output), (None, &expected.output)),
@@ -71,10 +75,19 @@ fn hold_to_reference(
     Ok(())
 }
 
-fn hold_every_pass(text: &str, machine: &Machine, inputs: &[Vec<u8>]) -> Result<(), TestCaseError> {
+/// Counts in `changes` the passes of the highest level that change anything.
+fn hold_every_pass(
+    text: &str,
+    machine: &Machine,
+    inputs: &[Vec<u8>],
+    changes: &mut Vec<usize>,
+) -> Result<(), TestCaseError> {
     let program = program(text, machine.clone());
     let expected: Vec<_> = inputs.iter().map(|input| reference::evaluate(&program, input, STEPS)).collect();
-    for level in crate::testing::LEVELS {
+    // The last rolls and shares all that it can, which few programs of this size are worth.
+    let eager = Context { least_saving: 1, ..Context::new(machine, Level::Full) };
+    for context in crate::testing::LEVELS.map(|level| Context::new(machine, level)).into_iter().chain([eager]) {
+        let level = context.level;
         let hold = |nodes: &[Node], passes_run: usize| {
             let held = inputs
                 .iter()
@@ -82,11 +95,16 @@ fn hold_every_pass(text: &str, machine: &Machine, inputs: &[Vec<u8>]) -> Result<
                 .try_for_each(|(input, expected)| hold_to_reference(nodes, machine, input, expected));
             held.map_err(|error| TestCaseError::fail(format!("after {passes_run} passes of {level:?}: {error}")))
         };
-        let mut nodes = tree::build(program.commands.clone(), machine, level);
+        let mut nodes = tree::build(&program.commands, machine, level);
         hold(&nodes, 0)?;
-        for (number, pass) in passes(level).iter().enumerate() {
-            nodes = pass(nodes, machine);
-            hold(&nodes, number + 1)?;
+        for (number, pass) in passes(&context).enumerate() {
+            let before = nodes.clone();
+            pass(&mut nodes, &context);
+            changes.resize(changes.len().max(number + 1), 0);
+            if nodes != before {
+                changes[number] += usize::from(level == Level::Full);
+                hold(&nodes, number + 1)?;
+            }
         }
     }
     Ok(())
@@ -94,25 +112,27 @@ fn hold_every_pass(text: &str, machine: &Machine, inputs: &[Vec<u8>]) -> Result<
 
 #[test]
 fn every_pass_agrees_with_the_reference() {
-    let source = testing::source(EXTRA, BRACKETS, "p");
-    crate::testing::for_all(600, (source, machine(), testing::input()), |(text, machine, input)| {
-        hold_every_pass(&text, &machine, &[input])
+    let cases = (testing::source(EXTRA, BRACKETS, "p"), machine(), vec(testing::input(), 2));
+    let changes = RefCell::new(Vec::new());
+    crate::testing::for_all(500, cases, |(text, machine, inputs)| {
+        hold_every_pass(&text, &machine, &inputs, &mut changes.borrow_mut())
     });
+    assert!(!changes.borrow().contains(&0), "no program gave some pass anything to do: {changes:?}");
 }
 
 #[test]
 fn every_pass_agrees_near_the_ends_of_the_tape() {
     let cases = (testing::cramped_source(EXTRA, BRACKETS, "p"), machine(), vec(testing::input(), 6));
-    crate::testing::for_all(1_500, cases, |((text, cells), machine, inputs)| {
-        hold_every_pass(&text, &Machine { cells: cells.into(), start: 0, ..machine }, &inputs)
+    crate::testing::for_all(500, cases, |((text, cells), machine, inputs)| {
+        hold_every_pass(&text, &Machine { cells: cells.into(), start: 0, ..machine }, &inputs, &mut Vec::new())
     });
 }
 
 /// The optimised program, without the places.
 fn optimised(text: &str) -> String {
     let Program { machine, commands } = program(text, Machine::new(Width(8), 1 << 15));
-    let tree = tree::build(commands, &machine, Level::Full);
-    let nodes = passes(Level::Full).iter().fold(tree, |nodes, pass| pass(nodes, &machine));
+    let mut nodes = tree::build(&commands, &machine, Level::Full);
+    super::run(&mut nodes, &Context::new(&machine, Level::Full));
     let mut sources = Sources::default();
     sources.add(Source::new("main", text)).unwrap();
     listing::render(&nodes, &machine, &sources).lines().map(|line| format!("{}\n", &line[9..])).collect()
@@ -134,6 +154,24 @@ fn each_optimisation_shows_in_the_listing() {
         ("an if that only follows another", ",[>,<[-]]>[.[-]]"),
         ("a store that only an if needs", ",>,[-]+<[>[.+]<[-]]"),
         ("a scan", ",[>,]<[<]>>[>>]."),
+        ("a far transfer", &format!(",[>-[-{}+{}]<-]>.", ">".repeat(20_000), "<".repeat(20_000))),
+        ("pointers that part and meet", ",[>+<[.>-]>[->>+<]<<,]>>>."),
+        ("a remainder", ">,>,<[>->+<[>]>[<+>-]<<[<]>-]>>."),
+        ("a nest on one cell", &format!(",>+<{}[-]>-<{}", "-[".repeat(6), "]>[->+.<]<".repeat(6))),
+        ("a table", ",[->+<[->--<[->>+<<[->[-]<[->+++<[->-<[-]]]]]]]>.>."),
+        (
+            "a chain of steps",
+            &format!(
+                ",{}>>>.",
+                (3..19)
+                    .map(|cell| format!(">+<[>-]>[-{}+{}>]<<-", ">".repeat(cell), "<".repeat(cell)))
+                    .collect::<String>()
+                    + "[[>]<.]"
+            ),
+        ),
+        ("a message on unknown cells", ",>,<.+.>++.<--."),
+        ("a scan for a constant", ",[>,]+[-<+]."),
+        ("round trips", ">,[>,]<[<]>>,[-[>]<+[<]>>]"),
         ("a loop that travels", ",[>,]<[-<<]."),
     ];
     insta::assert_snapshot!(cases.map(|(name, text)| format!("# {name}: {text}\n{}", optimised(text))).join("\n"));

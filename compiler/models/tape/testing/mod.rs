@@ -1,5 +1,7 @@
 //! Random tape programs, and the comparison of a compiled one with the reference.
 
+mod generated;
+
 use super::Program;
 use super::reference::{self, Ending};
 use crate::source::Sources;
@@ -30,6 +32,7 @@ const IDIOMS: &[&str] = &[
     ">[-]+++>[-]>[-]>[-]>[-]<<<<<[->-[>+>>]>[+[-<+>]>+>>]<<<<<]",
     ">>>[-]>[-]<<<<[>>+<[>-]>[<+++>>+<->]<<-<-]",
     "[>>[-<]<[>]<-]",
+    "[>->+<[>]>[<+>-]<<[<]>-]",
     "[>>+<[>-]>[<+++++>->]<<-<-]",
     "[->>[-]+<[>-<[->>+<<]]>>[-<<+>>]<[<+++>-]<-<]",
     "[[->+<]>-]",
@@ -45,6 +48,13 @@ const IDIOMS: &[&str] = &[
     "<-[<]",
     "[->[->>+<<]>[-<+>]<+<]",
     "+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+>+",
+    "+[-<+]-",
+    "--[++>>--]++",
+    ">[>]<[-<[<]>+[>]<]",
+    "[->>[>>]+[<<]>>]",
+    "[->>[>>]<+<[<<]]",
+    "[>+>]<<[<<]>>[[-]>>[>>]<<[-]<<[<<]>>]",
+    "[-<+[-<+]->+>++[-->++]--<]",
     "[>]",
     "[<]",
     "[>>]",
@@ -62,13 +72,18 @@ pub fn source(
 ) -> impl Strategy<Value = String> {
     // A scan after input hides the pointer's place from the optimiser.
     let opening = (vec(select(extra), 0..6), select(&["", "", "<[>]", "<<<<", "<<<", "[>]<<"][..]), 0..8i32);
-    (opening, vec(piece(extra, brackets), 1..10)).prop_map(move |((reads, hide, margin), pieces)| {
+    let plain = piece(extra, brackets).boxed();
+    let shape = generated::shape(plain.clone(), show).boxed();
+    // In a loop, a shape meets what it left behind.
+    let again = shape.clone().prop_map(|shape| format!("<[->{shape}+<]>"));
+    let pieces = prop_oneof![vec(plain.clone(), 1..10), vec(prop_oneof![3 => shape, 1 => again, 2 => plain], 1..4)];
+    (opening, pieces).prop_map(move |((reads, hide, margin), pieces)| {
         format!(
             "{}{}>{hide}{}{}",
             walk(margin),
             reads.join(">"),
             pieces.concat(),
-            format!("{show}>").repeat(4) + &format!("<<{show}").repeat(3)
+            format!("{show}>").repeat(9) + &format!("<<{show}").repeat(5)
         )
     })
 }
@@ -80,13 +95,19 @@ pub fn cramped_source(
     brackets: &'static [(&'static str, &'static str)],
     show: &'static str,
 ) -> impl Strategy<Value = (String, i32)> {
-    let piece = prop_oneof![select(IDIOMS).prop_map(str::to_owned), piece(extra, brackets)];
-    (2..10i32, 0..10i32, vec(piece, 1..3), -1..3i32, select(&["<", ">"][..])).prop_map(
+    let plain = piece(extra, brackets).boxed();
+    let piece = prop_oneof![select(IDIOMS).prop_map(str::to_owned), generated::shape(plain.clone(), show), plain];
+    (2..14i32, 0..14i32, vec(piece, 1..3), -1..3i32, select(&["<", ">"][..])).prop_map(
         move |(cells, back, pieces, aside, way)| {
             let fill = vec![","; cells as usize].join(">") + &walk(-(back % cells));
             (format!("{fill}{}{}", pieces.join(&walk(aside)), format!("{show}{way}").repeat(cells as usize)), cells)
         },
     )
+}
+
+/// Short enough to run off, or long enough for a far move, or only just not.
+pub fn cells() -> impl Strategy<Value = i32> {
+    prop_oneof![1 => 1..16, 4 => 16..90, 1 => 9_000..9_050, 3 => Just(1 << 15), 1 => Just(1 << 22)]
 }
 
 /// Mostly small bytes, so that loops end.

@@ -1,0 +1,129 @@
+//! Ifs and switches.
+
+use super::Lowering;
+use super::cells::Loaded;
+use crate::models::tape::ir::{Body, Condition, If, Switch};
+use crate::models::tape::slots::SlotMap;
+use crate::models::tape::summary::Write;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, types};
+
+/// Cells stay in registers across arms of up to this size, where they would not be spilled.
+const LIGHT_SIZE: usize = 60;
+/// A switch with no more stretches of cases is a few comparisons.
+const COMPARED_STRETCHES: usize = 4;
+
+impl<'n> Lowering<'_, '_, '_, 'n> {
+    pub(super) fn branch(&mut self, If { condition, arms }: &'n If) {
+        let after = self.builder.create_block();
+        let blocks = self.blocks_for(arms, after);
+        if matches!(condition, Condition::OnTape(_)) && blocks[1] != after {
+            self.builder.set_cold_block(blocks[1]);
+        }
+        let value = self.truth(condition);
+        let [holds, fails] = if matches!(condition, Condition::Zero(_)) { [1, 0] } else { [0, 1] };
+        self.fork(arms, &blocks, after, |this| {
+            this.builder.ins().brif(value, blocks[holds], &[], blocks[fails], &[]);
+        });
+    }
+
+    pub(super) fn switch(&mut self, Switch { value, targets, arms }: &'n Switch) {
+        let after = self.builder.create_block();
+        let blocks = self.blocks_for(arms, after);
+        let value = self.value(value);
+        let (&last, listed) = targets.split_last().expect("a switch has a target");
+        let stretches = listed.chunk_by(|first, second| first == second);
+        self.fork(arms, &blocks, after, |this| {
+            if stretches.clone().count() <= COMPARED_STRETCHES {
+                let (value, mut end) = (this.widen(value), 0);
+                for stretch in stretches {
+                    end += stretch.len();
+                    if end == listed.len() && stretch[0] == last {
+                        break;
+                    }
+                    let is_within = this.builder.ins().icmp_imm_s(IntCC::UnsignedLessThan, value, end as i64);
+                    let next = this.builder.create_block();
+                    this.builder.ins().brif(is_within, blocks[stretch[0]], &[], next, &[]);
+                    this.builder.enter_sealed(next);
+                }
+                this.builder.ins().jump(blocks[last], &[]);
+            } else {
+                let mut value = value;
+                if this.cell_type.bits() > types::I32.bits() {
+                    let length = this.constant(listed.len() as u64);
+                    value = this.builder.ins().umin(value, length);
+                }
+                let value = this.resized(value, types::I32);
+                let mut call = |&arm: &usize| this.builder.func.dfg.block_call(blocks[arm], &[]);
+                let table = JumpTableData::new(call(&last), &listed.iter().map(call).collect::<Vec<_>>());
+                let table = this.builder.create_jump_table(table);
+                this.builder.ins().br_table(value, table);
+            }
+        });
+    }
+
+    pub(super) fn jump_on(&mut self, condition: &Condition, holds: Block, fails: Block) {
+        let value = self.truth(condition);
+        let (not_zero, zero) = if matches!(condition, Condition::Zero(_)) { (fails, holds) } else { (holds, fails) };
+        self.builder.ins().brif(value, not_zero, &[], zero, &[]);
+    }
+
+    /// The value that a condition tests, or else one that is not 0 when it holds.
+    fn truth(&mut self, condition: &Condition) -> cranelift_codegen::ir::Value {
+        match condition {
+            Condition::Zero(value) | Condition::NotZero(value) => self.value(value),
+            Condition::OnTape(edge) => {
+                let (comparison, index, bound) = self.on_tape(*edge);
+                self.builder.ins().icmp(comparison, index, bound)
+            }
+        }
+    }
+
+    /// An empty arm needs no block of its own.
+    fn blocks_for(&mut self, arms: &[Body], after: Block) -> Vec<Block> {
+        arms.iter().map(|arm| if arm.nodes.is_empty() { after } else { self.builder.create_block() }).collect()
+    }
+
+    /// Lowers arms to whose blocks `jump` leads. Afterwards a cell is still at hand if it is so at
+    /// the end of every arm.
+    fn fork(&mut self, arms: &'n [Body], blocks: &[Block], after: Block, jump: impl FnOnce(&mut Self)) {
+        let summaries = || arms.iter().map(|arm| &arm.summary);
+        let are_light = summaries().map(|arm| arm.size).sum::<usize>() <= LIGHT_SIZE
+            && summaries().all(|arm| {
+                arm.repeated_footprint().is_some() && !(arm.has_input_or_output || arm.has_call || arm.has_loop)
+            });
+        let (mut kept, mut joined) = (SlotMap::default(), SlotMap::default());
+        if are_light {
+            kept = self.loaded.clone();
+            let accesses = summaries().flat_map(|arm| arm.footprint.iter().flat_map(|footprint| footprint.iter()));
+            for (slot, _) in accesses.filter(|(_, access)| access.write != Write::Never) {
+                kept.remove(slot);
+                if !joined.contains(slot) && !self.promoted.contains(slot) {
+                    joined.insert(slot, self.builder.declare_var(self.cell_type));
+                }
+            }
+        }
+        let mut hand_over = |this: &mut Self| {
+            joined.retain(|slot, variable| {
+                let value = this.loaded.contains(slot).then(|| this.read(slot));
+                value.map(|value| this.builder.def_var(*variable, value)).is_some()
+            });
+        };
+        if blocks.contains(&after) {
+            hand_over(self);
+        }
+        jump(self);
+        let at_hand = (self.origin, std::mem::take(&mut self.loaded));
+        for (arm, &block) in arms.iter().zip(blocks).filter(|&(_, &block)| block != after) {
+            self.builder.enter_sealed(block);
+            (self.origin, self.loaded) =
+                if arms.len() <= 2 || are_light { at_hand.clone() } else { Default::default() };
+            self.nodes(&arm.nodes);
+            hand_over(self);
+            self.builder.ins().jump(after, &[]);
+        }
+        self.builder.enter_sealed(after);
+        kept.extend(joined.into_iter().map(|(slot, variable)| (slot, Loaded::Variable(variable))));
+        (self.origin, self.loaded) = (at_hand.0.filter(|_| are_light), kept);
+    }
+}

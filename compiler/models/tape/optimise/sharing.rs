@@ -1,0 +1,146 @@
+//! Makes a routine of a loop or an arm that is written in many places, so that it is optimised and
+//! compiled once. It knows only what is true in all of them.
+//!
+//! ```text
+//! while [0] { ... }          if [0] { call routine 0 }
+//! move +5                    move +5
+//! while [0] { ... }          if [0] { call routine 0 }
+//!                            routine 0: repeat until [0] == 0 { ... }
+//! ```
+
+use super::Context;
+use crate::models::tape::ir::{Body, Condition, Kind, Node, Routine};
+use crate::models::tape::known::Known;
+use crate::models::tape::slots::Slot;
+use crate::source::Span;
+use rustc_hash::FxHashMap;
+use std::sync::Arc;
+
+/// The least size of what is shared, without a loop and with one. A loop spreads the call's cost
+/// over its turns, and smaller code would hide the shape of what it is part of.
+const LEAST_SIZES: [usize; 2] = [80, 30];
+/// Code that optimises to less takes no more room than a call.
+const LEAST_ROUTINE: usize = 20;
+
+pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
+    let mut sharing = Sharing { context, groups: FxHashMap::default(), routines: 0 };
+    sharing.count(nodes);
+    sharing.groups.retain(|_, group| group.saving >= context.least_saving);
+    if !sharing.groups.is_empty() {
+        sharing.gather(nodes);
+        sharing.replace(nodes);
+    }
+}
+
+struct Sharing<'a> {
+    context: &'a Context<'a>,
+    groups: FxHashMap<Key, Group>,
+    routines: usize,
+}
+
+/// A body's fingerprint, and what its loop tests.
+type Key = (u64, Option<Slot>);
+
+#[derive(Default)]
+struct Group {
+    saving: usize,
+    /// Stands for all the copies, until it is optimised.
+    model: Option<Body>,
+    /// And how far its caller must then move.
+    routine: Option<(Routine, i64)>,
+}
+
+impl Sharing<'_> {
+    /// What lies inside a later copy is not counted, since it goes with that copy.
+    fn count(&mut self, nodes: &[Node]) {
+        for node in nodes {
+            for body in node.bodies() {
+                let Some(key) = key(loop_test(node), body) else {
+                    self.count(&body.nodes);
+                    continue;
+                };
+                if let Some(group) = self.groups.get_mut(&key) {
+                    group.saving += body.summary.size;
+                } else {
+                    self.groups.insert(key, Group::default());
+                    self.count(&body.nodes);
+                }
+            }
+        }
+    }
+
+    fn gather(&mut self, nodes: &[Node]) {
+        for node in nodes {
+            for body in node.bodies() {
+                if let Some(key) = key(loop_test(node), body) {
+                    match self.groups.get_mut(&key).map(|group| &mut group.model) {
+                        Some(Some(model)) if model == body => model.stand_for(body),
+                        Some(Some(_)) => drop(self.groups.remove(&key)),
+                        Some(model) => *model = Some(body.clone()),
+                        None => {}
+                    }
+                }
+                self.gather(&body.nodes);
+            }
+        }
+    }
+
+    fn replace(&mut self, nodes: &mut [Node]) -> bool {
+        let machine = self.context.machine;
+        let mut has_changed = false;
+        for node in nodes {
+            let (test, span) = (loop_test(node), node.span);
+            let mut is_shared = false;
+            for body in node.bodies_mut() {
+                let call = key(test, body).and_then(|key| self.call(key, span));
+                is_shared = call.is_some();
+                has_changed |= body.edit(machine, |nodes| match call {
+                    Some(call) => {
+                        *nodes = call;
+                        true
+                    }
+                    None => self.replace(nodes),
+                });
+            }
+            if let Some(test) = test.filter(|_| is_shared) {
+                let call = std::mem::take(&mut node.bodies_mut()[0].nodes);
+                node.kind = Kind::when(Condition::not_zero(test, machine), call, machine);
+            }
+        }
+        has_changed
+    }
+
+    fn call(&mut self, key: Key, span: Span) -> Option<Vec<Node>> {
+        if let Some(model) = self.groups.get_mut(&key)?.model.take() {
+            self.groups.get_mut(&key)?.routine = self.optimise(model, key.1, span);
+        }
+        let (routine, distance) = self.groups[&key].routine.clone()?;
+        Some([Kind::Call(routine, 0), Kind::Move(distance)].map(|kind| kind.at(span)).into())
+    }
+
+    fn optimise(&mut self, mut model: Body, test: Option<Slot>, span: Span) -> Option<(Routine, i64)> {
+        let machine = self.context.machine;
+        model.edit(machine, |nodes| self.replace(nodes));
+        let (mut nodes, entry) = match test {
+            Some(test) => (vec![Kind::repeat(test, true, model).at(span)], Known::default()),
+            None => (model.nodes, model.entry),
+        };
+        super::run(&mut nodes, &Context { routine_entry: Some(entry), ..*self.context });
+        // The caller may well move back.
+        let last_move = nodes.pop_if(|last| matches!(last.kind, Kind::Move(_)));
+        let distance = if let Some(Node { kind: Kind::Move(distance), .. }) = last_move { distance } else { 0 };
+        let body = Some(Body::new(nodes, machine)).filter(|body| body.summary.size >= LEAST_ROUTINE)?;
+        self.routines += 1;
+        Some((Routine { number: self.routines - 1, body: Arc::new(body) }, distance))
+    }
+}
+
+fn loop_test(node: &Node) -> Option<Slot> {
+    if let Kind::Loop(repeat) = &node.kind { Some(repeat.test) } else { None }
+}
+
+/// None for a body that is too small to share.
+fn key(test: Option<Slot>, Body { summary, .. }: &Body) -> Option<Key> {
+    (summary.size >= LEAST_SIZES[usize::from(test.is_some() || summary.has_loop)])
+        .then_some((summary.fingerprint, test))
+}

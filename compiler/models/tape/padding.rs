@@ -1,0 +1,116 @@
+//! How many zeros must lie beyond each end of the tape, for the accesses that come before a check.
+//!
+//! The budget is counted in *reaches*: the longest offset, move or stride that the program has. The
+//! padding costs only address space, so a program may reach as far as it likes.
+
+use super::ir::{Condition, Kind, Node, Side, Stores};
+use super::polynomial::Polynomial;
+use super::slots::Slot;
+use rustc_hash::FxHashSet;
+
+/// How many loops in a row may start before the pointer has been checked.
+pub(super) const UNCHECKED_LOOPS: usize = 3;
+/// Each goes to its tested cell, changes one beyond that, and takes a stride from there.
+const REACHES_PER_UNCHECKED_LOOP: usize = 3;
+/// From the pointer to the index, a move, and an offset; and one to spare.
+const REACHES_WHEN_CHECKED: usize = 4;
+/// A scan loads this many bytes at once.
+pub(super) const VECTOR_BYTES: i64 = 16;
+/// A scan that the padding does not stop takes this many steps between looks at the tape's end.
+pub(super) const SCAN_STEPS: i64 = 3;
+/// Room for a word for each side, whatever the width of a cell.
+const MARK_CELLS: i64 = 16;
+
+/// How far off the tape the nodes can touch a cell.
+pub(super) fn stray(nodes: &[Node]) -> i64 {
+    let mut reach = Reach { furthest: VECTOR_BYTES, routines: FxHashSet::default() };
+    reach.nodes(nodes);
+    reach.furthest * (UNCHECKED_LOOPS * REACHES_PER_UNCHECKED_LOOP + REACHES_WHEN_CHECKED) as i64
+}
+
+/// The padding at each end. The marks and then the registers live at the far end of the left one,
+/// where no cell is touched.
+pub(super) fn cells(nodes: &[Node]) -> i64 {
+    stray(nodes) + MARK_CELLS + Slot::REGISTERS
+}
+
+/// From the far end.
+pub(super) fn mark_bytes(side: Side) -> i64 {
+    8 * side as i64
+}
+
+pub(super) fn register_cells(register: Slot) -> i64 {
+    MARK_CELLS + register.register()
+}
+
+struct Reach {
+    furthest: i64,
+    routines: FxHashSet<usize>,
+}
+
+impl Reach {
+    fn nodes(&mut self, nodes: &[Node]) {
+        for node in nodes {
+            self.node(&node.kind);
+            node.bodies().iter().for_each(|body| self.nodes(&body.nodes));
+        }
+    }
+
+    fn node(&mut self, kind: &Kind) {
+        match kind {
+            Kind::Update(stores) => self.stores(stores),
+            Kind::Compute(operation, stores) => {
+                operation.operands().into_iter().for_each(|operand| self.value(operand));
+                self.stores(stores);
+            }
+            Kind::Move(distance) => self.distance(*distance),
+            Kind::Check(check) => {
+                self.distance(check.edge.offset);
+                check.conditions.iter().filter_map(Condition::value).for_each(|value| self.value(value));
+            }
+            Kind::CheckOverflow(value, _) | Kind::Output(_, value) => self.value(value),
+            Kind::Input(_, slot) => self.slot(*slot),
+            Kind::Text(_) => {}
+            Kind::Template(template) => template.values.iter().for_each(|value| self.value(value)),
+            Kind::If(branch) => branch.condition.value().into_iter().for_each(|value| self.value(value)),
+            Kind::Switch(switch) => self.value(&switch.value),
+            Kind::Loop(repeat) => self.slot(repeat.test),
+            Kind::Scan(scan) => {
+                self.slot(scan.test);
+                self.distance(scan.stride * if scan.target == 0 { 1 } else { SCAN_STEPS });
+            }
+            Kind::Mark(edge) => self.distance(edge.offset),
+            Kind::Indexed(indexed) => {
+                self.value(&indexed.value);
+                let mut inside = Self { furthest: 0, routines: FxHashSet::default() };
+                inside.nodes(&indexed.body.nodes);
+                self.distance(inside.furthest + indexed.count as i64 * indexed.stride.abs());
+            }
+            Kind::Call(routine, offset) => {
+                self.distance(*offset);
+                if self.routines.insert(routine.number) {
+                    self.nodes(&routine.body.nodes);
+                }
+            }
+        }
+    }
+
+    fn stores(&mut self, stores: &Stores) {
+        for (slot, value) in stores.iter() {
+            self.slot(slot);
+            self.value(value);
+        }
+    }
+
+    fn value(&mut self, value: &Polynomial) {
+        value.slots().for_each(|slot| self.slot(slot));
+    }
+
+    fn slot(&mut self, slot: Slot) {
+        self.distance(slot.offset().unwrap_or(0));
+    }
+
+    fn distance(&mut self, distance: i64) {
+        self.furthest = self.furthest.max(distance.abs());
+    }
+}
