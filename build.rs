@@ -21,6 +21,12 @@ use table::{PLATFORMS, Platform, System};
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 fn main() {
+    // Adjusting esoc's tables to a random address would take a tenth of a small build.
+    if variable("TARGET").ends_with("linux-gnu")
+        && !env::var("CARGO_CFG_TARGET_FEATURE").is_ok_and(|features| features.contains("crt-static"))
+    {
+        println!("cargo::rustc-link-arg-bins=-no-pie");
+    }
     if let Err(error) = embed() {
         eprintln!("cannot embed the runtime: {error}");
         std::process::exit(1);
