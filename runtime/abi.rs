@@ -24,32 +24,42 @@ pub struct Function {
 pub struct Place(pub u64);
 
 impl Place {
-    /// Enough for any line or column of 64 MiB of source.
-    const FIELD_BITS: u32 = 26;
-    const FIELD_MASK: u64 = (1 << Self::FIELD_BITS) - 1;
+    /// Enough for any line or column of 256 MiB of source. Only one of the two gets so many.
+    const WIDE_BITS: u32 = 28;
+    const NARROW_BITS: u32 = 23;
+    /// Set when it is the column that does.
+    const WIDE_COLUMN: u64 = 1 << (Self::WIDE_BITS + Self::NARROW_BITS);
+    const FILE_SHIFT: u32 = Self::WIDE_BITS + Self::NARROW_BITS + 1;
 
     /// How many source files a program can have.
-    pub const FILE_LIMIT: usize = 1 << (64 - 2 * Self::FIELD_BITS);
+    pub const FILE_LIMIT: usize = 1 << (64 - Self::FILE_SHIFT);
 
     /// The first character of the main file.
     pub const START: Self = Self(0);
 
-    /// Files count from 0, lines and columns from 1.
+    /// Files count from 0, lines and columns from 1. Should both be vast, it is the column that is cut.
     pub fn new(file: usize, line: u32, column: u32) -> Self {
-        let field = |value: u32| u64::from(value - 1).min(Self::FIELD_MASK);
-        Self((file as u64) << (2 * Self::FIELD_BITS) | field(line) << Self::FIELD_BITS | field(column))
+        let (line, column) = (u64::from(line - 1), u64::from(column - 1));
+        let has_wide_column = column >> Self::NARROW_BITS != 0 && line >> Self::NARROW_BITS == 0;
+        let layout = Self((file as u64) << Self::FILE_SHIFT | if has_wide_column { Self::WIDE_COLUMN } else { 0 });
+        let bits = layout.column_bits();
+        Self(layout.0 | line.min((1 << Self::WIDE_BITS) - 1) << bits | column.min((1 << bits) - 1))
     }
 
     pub fn file(self) -> usize {
-        (self.0 >> (2 * Self::FIELD_BITS)) as usize
+        (self.0 >> Self::FILE_SHIFT) as usize
     }
 
     pub fn line(self) -> u32 {
-        (self.0 >> Self::FIELD_BITS & Self::FIELD_MASK) as u32 + 1
+        ((self.0 % Self::WIDE_COLUMN) >> self.column_bits()) as u32 + 1
     }
 
     pub fn column(self) -> u32 {
-        (self.0 & Self::FIELD_MASK) as u32 + 1
+        (self.0 % (1 << self.column_bits())) as u32 + 1
+    }
+
+    fn column_bits(self) -> u32 {
+        if self.0 & Self::WIDE_COLUMN == 0 { Self::NARROW_BITS } else { Self::WIDE_BITS }
     }
 }
 
@@ -85,7 +95,9 @@ mod tests {
 
     #[test]
     fn a_place_holds_the_largest_source() {
-        let place = Place::new(Place::FILE_LIMIT - 1, 1 << 26, 7);
-        assert_eq!((place.file(), place.line(), place.column()), (4095, 1 << 26, 7));
+        for (line, column) in [(1, 1), (1 << 28, 1 << 23), (1 << 23, 1 << 28), (7, (1 << 23) + 1)] {
+            let place = Place::new(Place::FILE_LIMIT - 1, line, column);
+            assert_eq!((place.file(), place.line(), place.column()), (4095, line, column));
+        }
     }
 }

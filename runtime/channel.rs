@@ -64,36 +64,6 @@ impl Incoming {
     }
 }
 
-/// Bytes that the program has written, and that have yet to be delivered.
-pub(crate) struct Outgoing {
-    bytes: RefCell<[u8; CAPACITY]>,
-    length: Cell<usize>,
-}
-
-impl Outgoing {
-    pub(crate) const fn new() -> Self {
-        Self { bytes: RefCell::new([0; CAPACITY]), length: Cell::new(0) }
-    }
-
-    /// The caller drains it whenever it is full.
-    #[inline]
-    pub(crate) fn push(&self, byte: u8) {
-        self.bytes.borrow_mut()[self.length.replace(self.length.get() + 1) % CAPACITY] = byte;
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.length.get() == 0
-    }
-
-    pub(crate) fn is_full(&self) -> bool {
-        self.length.get() == CAPACITY
-    }
-
-    pub(crate) fn drain<T>(&self, deliver: impl FnOnce(&[u8]) -> T) -> T {
-        deliver(&self.bytes.borrow()[..self.length.take()])
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::take_name;

@@ -3,7 +3,7 @@
 use crate::abi::{FAULT_STATUS, Place};
 use crate::console::{self, Decimal};
 use crate::global::Global;
-use crate::sys;
+use crate::{streams, sys};
 use core::cell::Cell;
 
 exports! {
@@ -43,20 +43,19 @@ pub fn write_line(parts: &[&[u8]]) {
 pub fn with_place(place: Place, show: impl FnOnce(&[&[u8]])) {
     let mut names = SOURCE_NAMES.get().split(|&byte| byte == 0);
     let name = names.nth(place.file()).unwrap_or_default();
-    let line = Decimal::new(place.line().into());
-    let column = Decimal::new(place.column().into());
+    let (line, column) = (digits(place.line()), digits(place.column()));
     show(&[name, b":", line.bytes(), b":", column.bytes()]);
 }
 
 /// Delivers all earlier output, reports the concatenated `message` and exits.
 #[cold]
 pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
-    console::flush_before_fault();
+    console::flush_quietly();
     report(place, b": error: ", message);
     if let Some(hook) = AFTER_ERROR.take() {
         hook();
     }
-    sys::exit(FAULT_STATUS)
+    streams::exit(FAULT_STATUS)
 }
 
 /// It flushes nothing, so that it can be called in the middle of a flush.
@@ -78,6 +77,12 @@ fn report(place: Place, severity: &[u8], message: &[&[u8]]) {
     with_place(place, write_parts);
     write_parts(&[severity]);
     write_line(message);
+}
+
+/// Every program has this code, so one copy must do.
+#[inline(never)]
+fn digits(number: u32) -> Decimal {
+    Decimal::new(core::hint::black_box(number.into()))
 }
 
 #[inline(never)]

@@ -3,12 +3,13 @@
 //! Each function takes the current cell's value, and any result is the cell's new value.
 
 use crate::abi::Place;
-use crate::channel::{self, FAILED, Incoming, OPENED, Outgoing};
-use crate::console::{self, Stream};
-use crate::global::Global;
+use crate::channel::{self, FAILED, Incoming, OPENED};
+use crate::console::{self, Buffer};
+use crate::global::{Global, Slot};
+use crate::streams::Stream;
 use crate::sys::{self, File};
 use crate::{fault, tape};
-use core::cell::{Cell, RefCell};
+use core::cell::Cell;
 
 exports! {
     /// `#`, at the cell with that index.
@@ -19,46 +20,48 @@ exports! {
     WRITE = write_file(value: u64, place: Place);
 }
 
-/// Linux's limit on a path.
-const NAME_CAPACITY: usize = 4096;
-
-static FILE: Global<RefCell<Option<File>>> = Global(RefCell::new(None));
+static FILE: Global<Slot<File>> = Global(Slot::new());
 static INCOMING: Global<Incoming> = Global(Incoming::new());
-static OUTGOING: Global<Outgoing> = Global(Outgoing::new());
+static OUTGOING: Global<Buffer> = Global(Buffer::new());
 /// Where the oldest undelivered byte was written.
 static OLDEST_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
 static HAS_WARNED: Global<Cell<bool>> = Global(Cell::new(false));
 
 fn toggle_file(index: u64, value: u64, create: u64) -> u64 {
-    if FILE.borrow().is_some() {
+    if FILE.get().is_some() {
         flush();
+        finish();
         INCOMING.discard();
-        FILE.take();
+        // SAFETY: no other command is under way.
+        unsafe { FILE.set(None) };
         return value;
     }
-    // Opening a named pipe may block.
+    // Opening a device may block.
     console::flush();
-    console::flush_with(Stream::File, flush);
-    let mut space = [0; NAME_CAPACITY];
+    Stream::File.flush_with(flush);
+    Stream::File.end_with(finish);
+    let mut space = [0; sys::PATH_CAPACITY];
     let name = channel::take_name(&mut tape::cells_from(index, value), &mut space);
-    FILE.replace(name.and_then(|name| File::open(name, create != 0)));
-    if FILE.borrow().is_some() { OPENED } else { FAILED }
+    // SAFETY: it was empty.
+    unsafe { FILE.set(name.and_then(|name| File::open(name, create != 0))) };
+    if FILE.get().is_some() { OPENED } else { FAILED }
 }
 
 fn read_file(value: u64, fold_newlines: u64, place: Place) -> u64 {
-    let Some(file) = &*FILE.borrow() else {
+    let Some(file) = FILE.get() else {
         warn_in_order(place, b"`:` does nothing, because no file is open");
         return value;
     };
     INCOMING.read(fold_newlines != 0, |buffer| {
+        file.prepare_to_read();
         // The file may be a pipe or a terminal. This also delivers what `;` wrote before this position.
         console::flush();
-        sys::read(file.handle(), buffer).unwrap_or(0)
+        file.read(buffer).unwrap_or(0)
     })
 }
 
 fn write_file(value: u64, place: Place) {
-    let Some(file) = &*FILE.borrow() else {
+    let Some(file) = FILE.get() else {
         return warn_in_order(place, b"`;` does nothing, because no file is open");
     };
     if !file.is_writable {
@@ -78,9 +81,21 @@ fn write_file(value: u64, place: Place) {
 }
 
 fn flush() {
-    let Some(file) = &*FILE.borrow() else { return };
-    if let Err(error) = OUTGOING.drain(|bytes| sys::write_all(file.handle(), bytes)) {
+    let Some(file) = FILE.get().filter(|_| !OUTGOING.is_empty()) else { return };
+    if file.awaits_reader() {
+        // The reader may be waiting in turn, for what the program has printed.
+        console::show();
+    } else {
+        console::show_on_terminal();
+    }
+    if let Err(error) = OUTGOING.drain(|bytes| file.write_all(bytes)) {
         warn_once(OLDEST_PLACE.get(), &[b"what `;` wrote to the file is lost: ", error.text()]);
+    }
+}
+
+fn finish() {
+    if let Some(file) = FILE.get() {
+        file.finish();
     }
 }
 

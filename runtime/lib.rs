@@ -29,4 +29,5 @@ mod global;
 mod heap;
 #[cfg(feature = "standalone")]
 mod start;
+mod streams;
 mod sys;

@@ -1,6 +1,6 @@
 //! From the platform's entry point to generated code, and out again.
 
-use crate::{console, fault};
+use crate::{console, fault, streams, sys};
 
 unsafe extern "C" {
     /// See [`crate::abi::MAIN_SYMBOL`].
@@ -8,6 +8,10 @@ unsafe extern "C" {
 }
 
 pub(crate) extern "C" fn run() -> ! {
+    sys::on_interruption(|| {
+        console::flush_quietly();
+        streams::end();
+    });
     esoc_main();
     console::finish()
 }

@@ -90,11 +90,6 @@ pub(super) struct Named<T> {
     pub names: fn() -> Vec<&'static str>,
 }
 
-pub(super) const TARGETS: Named<Target> = Named {
-    parse: |name| name.parse::<Target>().map_err(|error| error.to_string()),
-    names: || Target::all().map(Target::name).collect(),
-};
-
 const LANGUAGES: Named<Language> =
     Named { parse: language_named, names: || Language::all().map(Language::name).collect() };
 

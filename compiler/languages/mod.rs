@@ -21,6 +21,7 @@ static TABLE: [Row; 6] = [
         title: "SimpleLang",
         extensions: &["b", "bf"],
         flags: &["cell-bits", "cells", "start", "tape-ends", "overflow", "eof", "newlines"],
+        has_imports: false,
         translate: simplelang::translate,
     },
     Row {
@@ -39,6 +40,7 @@ static TABLE: [Row; 6] = [
             "listen",
             "deny",
         ],
+        has_imports: false,
         translate: simplelang::translate_extended,
     },
     Row {
@@ -46,17 +48,33 @@ static TABLE: [Row; 6] = [
         title: "Brainfck++",
         extensions: &["bfpp"],
         flags: &["cells", "compat"],
+        has_imports: true,
         translate: brainfck::translate,
     },
-    Row { name: "plus++", title: "Plus++", extensions: &["ppp"], flags: &[], translate: plus::translate },
+    Row {
+        name: "plus++",
+        title: "Plus++",
+        extensions: &["ppp"],
+        flags: &[],
+        has_imports: false,
+        translate: plus::translate,
+    },
     Row {
         name: "shift",
         title: "shift",
         extensions: &["shift"],
         flags: &["cells", "overflow"],
+        has_imports: false,
         translate: shift::translate,
     },
-    Row { name: "41++", title: "41++", extensions: &["41pp", "41++"], flags: &[], translate: fortyone::translate },
+    Row {
+        name: "41++",
+        title: "41++",
+        extensions: &["41pp", "41++"],
+        flags: &[],
+        has_imports: false,
+        translate: fortyone::translate,
+    },
 ];
 
 /// One of the languages that esoc compiles.
@@ -69,6 +87,7 @@ struct Row {
     extensions: &'static [&'static str],
     /// The [`Settings`] that mean something in this language.
     flags: &'static [&'static str],
+    has_imports: bool,
     /// Gives no model only after reporting an error.
     translate: fn(&mut Context) -> Option<Box<dyn Model>>,
 }
@@ -85,8 +104,10 @@ impl Language {
         TABLE.iter().map(Self)
     }
 
-    /// By the name that `--lang` takes, in any letter case.
+    /// By a name that `--lang` takes, in any letter case. SimpleLang is also `brainfuck` and `bf`.
     pub fn named(name: &str) -> Option<Self> {
+        let is_brainfuck = ["brainfuck", "bf"].iter().any(|alias| alias.eq_ignore_ascii_case(name));
+        let name = if is_brainfuck { "simplelang" } else { name };
         Self::all().find(|language| language.name().eq_ignore_ascii_case(name))
     }
 
@@ -103,6 +124,11 @@ impl Language {
     /// Without their periods, the usual one first.
     pub fn extensions(self) -> &'static [&'static str] {
         self.0.extensions
+    }
+
+    /// Whether a program can be made of several files.
+    pub(crate) fn has_imports(self) -> bool {
+        self.0.has_imports
     }
 
     /// Fails with the reason when a setting means nothing in this language, or is out of range.

@@ -48,11 +48,6 @@ pub(crate) fn has_linker(target: Target) -> bool {
     target.system() != System::MacOs || lld::is_at_hand()
 }
 
-/// Like [`library`], and says nothing.
-pub(crate) fn runtime(target: Target) -> Result<(), Diagnostic> {
-    crate::driver::prepare(target, &mut crate::progress::Unwatched)
-}
-
 /// A diagnostic is one line, and the start of what a tool said is the part that explains.
 fn failure(title: &str, complaint: &str) -> Diagnostic {
     let lines: Vec<_> = complaint.lines().map(str::trim).filter(|line| !line.is_empty()).take(8).collect();

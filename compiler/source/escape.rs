@@ -1,4 +1,6 @@
-//! Keeps text that came from outside from breaking a line or driving a terminal.
+//! Keeps text that came from outside from breaking a line or driving a terminal or a CI system.
+
+pub(crate) mod github;
 
 use serde_json::Value;
 use std::fmt::Write;
@@ -16,6 +18,21 @@ pub(crate) fn visible(text: &str) -> String {
     escaped
 }
 
+/// GitHub's runner obeys `##[name]` anywhere in a line, and Azure's `##vso[name]`. This puts
+/// `bracket` in place of their `[`.
+pub(crate) fn inert(text: &str, bracket: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    let mut copied = 0;
+    for (index, _) in text.match_indices('[') {
+        let (before, after) = (&text[..index], &text[index + 1..]);
+        if (before.ends_with("##") || before.ends_with("##vso")) && after.starts_with(char::is_alphabetic) {
+            safe.extend([&text[copied..index], bracket]);
+            copied = index + 1;
+        }
+    }
+    safe + &text[copied..]
+}
+
 /// One line, even for a reader that splits at Unicode's line separators too.
 pub(crate) fn json_line(value: &Value) -> String {
     let mut line = String::new();
@@ -26,7 +43,7 @@ pub(crate) fn json_line(value: &Value) -> String {
             line.push(character);
         }
     }
-    line + "\n"
+    inert(&line, r"\u005b") + "\n"
 }
 
 /// Controls, line separators, changes of direction, and the two characters that XML forbids.

@@ -32,6 +32,12 @@ impl Lookalike {
         Some(Self { character, name, plain })
     }
 
+    /// The typographic quote that a byte is in Windows-1252, and in Windows' other Western code pages.
+    pub fn of_legacy_quote(byte: u8) -> Option<Self> {
+        let quotes = [(0x82, '‚'), (0x84, '„'), (0x91, '‘'), (0x92, '’'), (0x93, '“'), (0x94, '”')];
+        quotes.into_iter().find(|&(code, _)| code == byte).and_then(|(_, quote)| Self::of(quote))
+    }
+
     /// The error for finding this character in code, at `offset`.
     pub fn error(self, offset: usize) -> Diagnostic {
         Diagnostic::error(self.span(offset), format!("{} cannot stand in code", self.describe())).hint(self.fix())

@@ -1,7 +1,8 @@
 //! Diagnostics as text, for people and for tools.
 
 use super::diagnostic::{Replacement, Severity};
-use super::escape::{json_line, visible};
+use super::escape::github::Annotation;
+use super::escape::{inert, json_line, visible};
 use super::excerpt::Excerpt;
 use super::{Diagnostic, Diagnostics, Sources, Span};
 use annotate_snippets::renderer::{DEFAULT_LINE_NUM_STYLE, Style};
@@ -58,10 +59,11 @@ impl Report {
         });
         let all = self.diagnostics.kept.iter().cloned().chain(counts);
         all.map(|diagnostic| match format {
-            MessageFormat::Human => self.human(&diagnostic, color) + "\n",
-            MessageFormat::Short => self.short(&diagnostic) + "\n",
+            // A bracket of the same width keeps the mark in its place.
+            MessageFormat::Human => inert(&self.human(&diagnostic, color), "⁅") + "\n",
+            MessageFormat::Short => inert(&self.short(&diagnostic), r"\[") + "\n",
             MessageFormat::Json => json_line(&self.json(&diagnostic)),
-            MessageFormat::Github => self.github(&diagnostic) + "\n",
+            MessageFormat::Github => self.github(&diagnostic),
         })
         .collect()
     }
@@ -137,13 +139,15 @@ impl Report {
     }
 
     fn github(&self, diagnostic: &Diagnostic) -> String {
-        let escape = |text: &str| visible(&text.replace('%', "%25").replace('\r', "%0D").replace('\n', "%0A"));
-        let properties = diagnostic.span.map_or(String::new(), |span| {
-            let (file, line, column) = self.position(span);
-            let file = escape(&file).replace(':', "%3A").replace(',', "%2C");
-            format!(" file={file},line={line},col={column}")
-        });
-        format!("::{}{properties}::{}", word(diagnostic.severity), escape(&self.whole_text(diagnostic)))
+        let location = diagnostic.span.map(|span| self.sources.locate(span.start));
+        let annotation = Annotation {
+            severity: word(diagnostic.severity),
+            file: location.map(|location| &*self.sources.files()[location.file].path),
+            position: location.map(|location| (location.line, location.column)),
+            title: None,
+            text: &self.whole_text(diagnostic),
+        };
+        annotation.command()
     }
 
     /// The message with everything that the human format shows around it.

@@ -3,17 +3,28 @@
 use super::Buffer;
 use crate::abi::Place;
 use crate::global::Global;
+use crate::streams::Stream;
 use crate::{fault, sys};
 use core::cell::Cell;
 
 pub(super) static BUFFER: Global<Buffer> = Global(Buffer::new());
-/// A terminal would block again after its end-of-file key, even for a byte already peeked at.
-static HAS_ENDED: Global<Cell<bool>> = Global(Cell::new(false));
+static END: Global<Cell<End>> = Global(Cell::new(End::NotSeen));
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum End {
+    NotSeen,
+    /// A terminal's end-of-file key. It is like a byte: a peek leaves it, and a read uses it up.
+    Typed,
+    Final,
+}
 
 #[inline]
 pub(crate) fn read_byte(place: Place) -> Option<u8> {
-    let byte = peek_byte(place)?;
-    BUFFER.advance(1);
+    let Some(byte) = peek_byte(place) else {
+        pass_end();
+        return None;
+    };
+    advance(1);
     Some(byte)
 }
 
@@ -26,11 +37,11 @@ pub(crate) fn peek_byte(place: Place) -> Option<u8> {
 /// gives how many it has used, and must not read from the console itself.
 #[inline]
 pub fn with_waiting<T>(place: Place, take: impl FnOnce(&[u8]) -> (usize, T)) -> T {
-    peek_byte(place);
-    let unread = BUFFER.next.get()..BUFFER.limit.get();
-    // SAFETY: only `refill` changes the bytes.
-    let (used, result) = take(unsafe { &*BUFFER.bytes.as_ptr() }.get(unread).unwrap_or_default());
-    BUFFER.advance(used);
+    if peek_byte(place).is_none() {
+        pass_end();
+    }
+    let (used, result) = take(BUFFER.part(BUFFER.next.get()..BUFFER.limit.get()));
+    advance(used);
     result
 }
 
@@ -45,21 +56,45 @@ pub(crate) fn skip_white_space(place: Place) {
     }
 }
 
+fn advance(count: usize) {
+    BUFFER.next.set(BUFFER.next.get() + count);
+}
+
+#[cold]
+fn pass_end() {
+    if END.get() == End::Typed {
+        END.set(End::NotSeen);
+    }
+}
+
 #[cold]
 #[inline(never)]
 fn refill(place: Place) -> bool {
-    if HAS_ENDED.get() {
+    if END.get() != End::NotSeen {
         return false;
     }
     super::flush();
-    // SAFETY: the system call knows nothing of the buffer.
-    let length = match unsafe { BUFFER.with_bytes(|bytes| sys::read(sys::standard_input(), bytes)) } {
+    Stream::Input.end_with(give_back);
+    // In this order, an interruption never finds bytes to give back that were used.
+    BUFFER.limit.set(0);
+    BUFFER.publish(0);
+    // SAFETY: no part of the buffer is lent.
+    let length = match sys::read(sys::standard_input(), unsafe { &mut *BUFFER.bytes.as_ptr() }) {
         Ok(length) => length,
         Err(sys::Error::NotOpen) => 0,
         Err(error) => fault::fail(place, &[b"cannot read standard input: ", error.text()]),
     };
-    BUFFER.next.set(0);
     BUFFER.limit.set(length);
-    HAS_ENDED.set(length == 0);
+    if length == 0 {
+        END.set(if sys::is_terminal(sys::standard_input()) { End::Typed } else { End::Final });
+    }
     length > 0
+}
+
+/// Leaves what was read ahead for the next program that reads the same open file.
+fn give_back() {
+    let unread = sys::uninterrupted(|| BUFFER.limit.take().saturating_sub(BUFFER.next.get()));
+    if unread > 0 {
+        sys::rewind(sys::standard_input(), unread);
+    }
 }

@@ -11,7 +11,7 @@ pub(crate) use decimal::Decimal;
 pub use input::with_waiting;
 pub(crate) use input::{is_white_space, peek_byte, read_byte, skip_white_space};
 pub(crate) use newlines::NewlineFolder;
-pub(crate) use output::{Stream, finish, flush, flush_before_fault, flush_with, write, write_byte};
+pub(crate) use output::{finish, flush, flush_quietly, show, show_on_terminal, write, write_byte};
 pub use output::{finish_with, write_error};
 
 use crate::abi::Place;

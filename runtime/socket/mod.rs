@@ -2,23 +2,20 @@
 //!
 //! Each function takes the current cell's value, and any result is the cell's new value.
 
+mod address;
+mod closing;
 #[cfg(target_os = "linux")]
 mod resolver;
 
-#[cfg(not(target_os = "linux"))]
-use crate::sys::look_up;
-#[cfg(target_os = "linux")]
-use resolver::look_up;
-
-use crate::channel::{self, FAILED, Incoming, OPENED, Outgoing};
-use crate::console::{self, Stream};
-use crate::global::Global;
-use crate::sys::{self, Socket};
+use crate::channel::{self, FAILED, Incoming, OPENED};
+use crate::console::{self, Buffer};
+use crate::global::{Global, Slot};
+use crate::streams::Stream;
+use crate::sys::Socket;
 use crate::tape;
-use core::cell::RefCell;
+use core::cell::Cell;
 use core::ffi::CStr;
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
-use core::time::Duration;
 
 exports! {
     /// `%`, at the cell with that index. A server listens at the address with those 4 or 16 octets.
@@ -33,32 +30,36 @@ exports! {
 const NAME_CAPACITY: usize = 256;
 const LOOPBACK: [IpAddr; 2] = [IpAddr::V4(Ipv4Addr::LOCALHOST), IpAddr::V6(Ipv6Addr::LOCALHOST)];
 
-static SOCKET: Global<RefCell<Option<Socket>>> = Global(RefCell::new(None));
+static SOCKET: Global<Slot<Socket>> = Global(Slot::new());
 static INCOMING: Global<Incoming> = Global(Incoming::new());
-static OUTGOING: Global<Outgoing> = Global(Outgoing::new());
+static OUTGOING: Global<Buffer> = Global(Buffer::new());
+static HAS_SENT: Global<Cell<bool>> = Global(Cell::new(false));
 
 /// # Safety
 /// The bytes are readable.
 unsafe fn toggle_socket(index: u64, value: u64, listen: *const u8, listen_length: usize) -> u64 {
     console::flush();
-    if SOCKET.borrow().is_some() {
+    if SOCKET.get().is_some() {
         hang_up();
         INCOMING.discard();
-        SOCKET.take();
+        // SAFETY: no other command is under way.
+        unsafe { SOCKET.set(None) };
         return value;
     }
     // SAFETY: the caller's promise.
     let listen = unsafe { core::slice::from_raw_parts(listen, listen_length) };
     let Some(socket) = open(tape::cells_from(index, value), listen) else { return FAILED };
     socket.send_at_once();
-    SOCKET.replace(Some(socket));
-    console::flush_with(Stream::Socket, flush);
-    sys::before_exit(hang_up);
+    HAS_SENT.set(false);
+    Stream::Socket.flush_with(flush);
+    Stream::Socket.end_with(hang_up);
+    // SAFETY: it was empty.
+    unsafe { SOCKET.set(Some(socket)) };
     OPENED
 }
 
 fn receive(value: u64, fold_newlines: u64) -> u64 {
-    let Some(socket) = &*SOCKET.borrow() else { return value };
+    let Some(socket) = SOCKET.get() else { return value };
     INCOMING.read(fold_newlines != 0, |buffer| {
         console::flush();
         socket.receive(buffer).unwrap_or(0)
@@ -66,7 +67,7 @@ fn receive(value: u64, fold_newlines: u64) -> u64 {
 }
 
 fn send(value: u64) {
-    if SOCKET.borrow().is_some() {
+    if SOCKET.get().is_some() {
         OUTGOING.push(value as u8);
         if value as u8 == b'\n' || OUTGOING.is_full() {
             flush();
@@ -85,35 +86,32 @@ fn open(mut cells: impl Iterator<Item = u64>, listen: &[u8]) -> Option<Socket> {
     Socket::accept(SocketAddr::new(ip.ok()?, port))
 }
 
+/// Tries each of the host's addresses in turn.
 fn connect(host: &CStr, port: u16) -> Option<Socket> {
-    let first_to_answer = |ips: &[IpAddr]| ips.iter().find_map(|&ip| Socket::connect(SocketAddr::new(ip, port)));
     let text = host.to_str().ok()?;
-    if let Ok(ip) = text.parse() {
-        first_to_answer(&[ip])
-    } else if text.strip_suffix('.').unwrap_or(text).eq_ignore_ascii_case("localhost") {
-        first_to_answer(&LOOPBACK)
-    } else {
-        first_to_answer(&look_up(host))
+    if let Some(address) = address::parse(text, port) {
+        return Socket::connect(address);
     }
+    if text.strip_suffix('.').unwrap_or(text).eq_ignore_ascii_case("localhost") {
+        return LOOPBACK.into_iter().find_map(|ip| Socket::connect(SocketAddr::new(ip, port)));
+    }
+    #[cfg(target_os = "linux")]
+    return resolver::connect(text, port);
+    #[cfg(not(target_os = "linux"))]
+    return crate::sys::look_up(host, port).into_iter().find_map(Socket::connect);
 }
 
 fn flush() {
-    if let Some(socket) = &*SOCKET.borrow() {
+    if let Some(socket) = SOCKET.get().filter(|_| !OUTGOING.is_empty()) {
+        console::show_on_terminal();
+        HAS_SENT.set(true);
         // Sending to a peer that has gone does nothing.
         let _ = OUTGOING.drain(|bytes| socket.send_all(bytes));
     }
 }
 
-/// Closing a socket that holds unread bytes resets the connection, and the peer may then lose what
-/// it was sent. So they are read first, up to a bound, in case the peer never stops.
 fn hang_up() {
-    const MOST_READS: usize = 1 << 12;
-    let Some(socket) = &*SOCKET.borrow() else { return };
-    socket.finish_sending();
-    let mut unwanted = [0; 4096];
-    for _ in 0..MOST_READS {
-        if !socket.is_readable_within(Duration::ZERO) || socket.receive(&mut unwanted).unwrap_or(0) == 0 {
-            break;
-        }
+    if let Some(socket) = SOCKET.get() {
+        closing::hang_up(socket, HAS_SENT.get());
     }
 }

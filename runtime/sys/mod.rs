@@ -13,16 +13,26 @@ mod platform;
 
 pub(crate) use platform::*;
 
-use crate::global::Global;
-use core::cell::Cell;
+use core::time::Duration;
 
-/// Why a read or a write failed. Interruptions are retried, and never reported.
+/// Linux's limit on a path, with its final zero.
+pub(crate) const PATH_CAPACITY: usize = 4096;
+
+/// How often a program that is ending by an interruption looks at the time.
+const TICK: Duration = Duration::from_millis(100);
+/// It gives up a stream that takes nothing for this long.
+const STALLED_TICKS: u8 = 10;
+/// It dies after this long, whatever it has yet to deliver.
+const ENDING_TICKS: u8 = 50;
+
+/// Why a read or a write failed. One that a signal cuts short is made again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Error {
     ClosedPipe,
     NotOpen,
     NoSpace,
     TooLarge,
+    IsFolder,
     Other,
 }
 
@@ -33,26 +43,15 @@ impl Error {
             Self::NotOpen => b"it is closed",
             Self::NoSpace => b"no space is left on the device",
             Self::TooLarge => b"it has reached the limit on the size of files",
+            Self::IsFolder => b"it is a folder",
             Self::Other => b"the system reports an input/output error",
         }
     }
 }
 
-type Action = fn();
-
-static BEFORE_EXIT: Global<Cell<Option<Action>>> = Global(Cell::new(None));
-
-/// Has `action` called however the program ends.
-pub(crate) fn before_exit(action: Action) {
-    // Hidden from LLVM, which would link the only `action` that it can see into every program.
-    BEFORE_EXIT.set(core::hint::black_box(Some(action)));
-}
-
-pub(crate) fn exit(status: u8) -> ! {
-    if let Some(action) = BEFORE_EXIT.take() {
-        action();
-    }
-    end_process(status)
+/// Gives how many bytes it has written, which is at least one.
+pub(crate) fn write_some(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
+    write(handle, bytes).and_then(at_least_one)
 }
 
 pub(crate) fn write_all(handle: Handle, bytes: &[u8]) -> Result<(), Error> {
@@ -72,14 +71,15 @@ impl Socket {
     }
 }
 
-fn in_pieces(mut bytes: &[u8], write: impl Fn(&[u8]) -> Result<usize, Error>) -> Result<(), Error> {
-    while !bytes.is_empty() {
-        match write(bytes)? {
-            0 => return Err(Error::NoSpace),
-            written => bytes = bytes.get(written..).unwrap_or_default(),
-        }
+fn in_pieces<T>(mut items: &[T], write: impl Fn(&[T]) -> Result<usize, Error>) -> Result<(), Error> {
+    while !items.is_empty() {
+        items = items.get(at_least_one(write(items)?)?..).unwrap_or_default();
     }
     Ok(())
+}
+
+fn at_least_one(written: usize) -> Result<usize, Error> {
+    if written == 0 { Err(Error::NoSpace) } else { Ok(written) }
 }
 
 #[cfg(test)]

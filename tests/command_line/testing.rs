@@ -1,5 +1,7 @@
 //! What `esoc test` finds, passes and fails.
 
+mod cases;
+
 use crate::support::{Finished, Folder};
 use crate::{CAT, ENDLESS, ENDLESS_PRINTING, PRINT_A};
 
@@ -96,4 +98,62 @@ fn bless_writes_only_the_output_of_programs_that_end_well() {
     let outputs = ["new.out", "stale.b.out", "twin.out", "twin.bf.out", "fault.out"].map(|name| folder.read(name));
     assert_eq!(outputs, [&b"A"[..], b"A", b"A", b"\x01", b"old"]);
     assert_eq!(passing(&folder.esoc(&["test", "."])), ["new.b", "stale.b", "twin.b", "twin.bf"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_timeout_shows_the_output_so_far() {
+    let folder = Folder::new();
+    folder.write("hang.bfpp", ">\"one\ntwo\"<[<]>[o>]+[]").write("hang.out", "");
+    let tested = folder.esoc(&["test", ".", "--timeout", "1"]).expect_status(1);
+    assert!(tested.text().contains("it timed out after 1 s\n        | one\n        | two\n"), "{}", tested.text());
+}
+
+#[test]
+fn files_that_powershell_saved_are_read_or_named_as_the_cause() {
+    let utf16 = |text: &str| format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>();
+    let folder = Folder::new();
+    folder.write("a.b", PRINT_A).write("a.out", utf16("A"));
+    folder.write("b.b", CAT).write("b.in", "\u{FEFF}x").write("b.out", "y");
+    folder.write("c.b", ",<").write("c.toml", utf16("status = 70\r\n"));
+    let tested = folder.esoc(&["test", "."]).expect_status(1);
+    assert!(tested.text().contains("a.b: the output differs only in that the expected file is saved as UTF-16\n"));
+    assert!(tested.text().contains("note: the input file starts with a byte-order mark"));
+    assert_eq!(passing(&tested), ["c.b"]);
+}
+
+#[test]
+fn check_takes_folders_and_checks_a_library_as_part_of_its_program() {
+    let folder = Folder::new();
+    folder.write("good/main.bfpp", "|size:3|@lib/half.bfpp ]").write("good/lib/half.bfpp", "#{size}[-");
+    folder.write("good/notes.txt", "[").write("good/deep/a.shift", "!");
+    assert_eq!(folder.esoc(&["check", "good"]).expect_status(0).stderr, "");
+    folder.write("bad/deep/a.b", "[").write("bad/z.ppp", "(").write("bad/fine.shift", "!");
+    folder.esoc(&["check", "good", "bad"]).expect_status(1).expect_message("a.b:1:1").expect_message("z.ppp:1:");
+    folder.esoc(&["check", "bad", "--lang", "shift"]).expect_status(0);
+    folder.write("ring/a.bfpp", "@b.bfpp").write("ring/b.bfpp", "@a.bfpp").write("none/notes.txt", "");
+    folder.esoc(&["check", "ring"]).expect_status(1);
+    folder.esoc(&["check", "none"]).expect_status(1).expect_message("found no program in none");
+}
+
+#[test]
+fn brainfuck_goes_by_its_usual_names() {
+    for name in ["brainfuck", "BF"] {
+        assert_eq!(Folder::new().esoc(&["run", "--lang", name, "-e", PRINT_A]).expect_status(0).text(), "A");
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn targets_come_in_lists_and_each_counts_once() {
+    let (folder, host) = (Folder::new(), esoc::Target::host());
+    folder.write("a.b", PRINT_A).write("a.out", "A");
+    let tested = folder.esoc(&["test", ".", "--target", &format!("{host},{host}"), "--target", host.name()]);
+    assert_eq!(passing(&tested), [format!("a.b ({host})")]);
+    // With nothing on PATH it stops at the first emulator, by when it has chosen its targets.
+    let all = crate::support::finish(
+        folder.command(crate::support::ESOC).args(["test", ".", "--target", "all"]).env("PATH", ""),
+        b"",
+    );
+    all.expect_status(1).expect_message("Leaving out aarch64-macos").expect_message("cannot find qemu-");
 }

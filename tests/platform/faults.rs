@@ -1,5 +1,8 @@
 //! Compiled programs in a hostile process: full disks, closed streams, limits and interruptions.
 
+mod signals;
+mod terminals;
+
 use crate::harness::{
     Program, SEVENS, each, long_text, open_file, open_socket, runnable_linux_targets, runnable_targets,
 };
@@ -149,4 +152,23 @@ fn interrupted_calls_are_made_again() {
     let script = r#"strace -o trace -e 'inject=read,write,?open,openat:error=EINTR:when=1+2' "$@""#;
     assert_eq!(program.run_in_shell(script, b"every byte").expect_status(0).text(), "every byte");
     assert!(String::from_utf8_lossy(&program.folder.read("trace")).matches("INJECTED").count() > 20);
+}
+
+#[test]
+fn input_that_was_not_used_is_left_for_the_next_program() {
+    for target in runnable_targets() {
+        for source in [",.,.", ",.,.<"] {
+            let program = Program::new(target, source, &[]);
+            program.folder.write("input", "abcd");
+            assert_eq!(program.run_in_shell(r#"{ "$@"; printf '|'; cat; } <input"#, b"").text(), "ab|cd");
+        }
+    }
+}
+
+#[test]
+fn a_folder_as_input_is_called_one() {
+    for target in runnable_linux_targets() {
+        let finished = Program::new(target, ",.", &[]).run_in_shell(r#""$@" <."#, b"").expect_status(70);
+        assert_eq!(finished.stderr, "main.bpp:1:1: error: cannot read standard input: it is a folder\n");
+    }
 }

@@ -1,5 +1,7 @@
 //! `#`, `:` and `;`.
 
+mod pipes;
+
 use crate::harness::{Program, each, long_text, open_file, runnable_targets, set};
 use esoc::Target;
 use proptest::prelude::{Just, Strategy, any, prop_oneof};
@@ -117,10 +119,4 @@ fn with_wide_cells_failure_sets_every_bit_and_only_a_zero_cell_ends_a_name() {
     let program = Program::new(Target::host(), &source, &["--cell-bits", "16"]);
     program.folder.write("f", "");
     assert_eq!(program.run(b"").stdout, [2]);
-}
-
-#[test]
-fn writing_to_a_pipe_keeps_what_was_read_ahead() {
-    let program = Program::new(Target::host(), &format!("{}{}:.;:.:.", open_file("pipe"), each(b"ab", ";")), &[]);
-    assert_eq!(program.run_in_shell(r#"mkfifo pipe && "$@""#, b"").expect_status(0).text(), "aba");
 }

@@ -18,7 +18,7 @@ pub fn listen() -> (TcpListener, u16) {
     (listener, port)
 }
 
-fn accept(listener: &TcpListener) -> TcpStream {
+pub fn accept(listener: &TcpListener) -> TcpStream {
     listener.set_nonblocking(true).unwrap();
     keep_trying(|| listener.accept().map(|(stream, _)| stream))
 }
@@ -36,13 +36,13 @@ fn keep_trying(attempt: impl Fn() -> io::Result<TcpStream>) -> TcpStream {
 }
 
 #[track_caller]
-fn expect(mut stream: &TcpStream, bytes: &[u8]) {
+pub fn expect(mut stream: &TcpStream, bytes: &[u8]) {
     let mut received = vec![0; bytes.len()];
     stream.read_exact(&mut received).unwrap();
     assert!(received == bytes, "{}", String::from_utf8_lossy(&received));
 }
 
-fn rest(mut stream: &TcpStream) -> Vec<u8> {
+pub fn rest(mut stream: &TcpStream) -> Vec<u8> {
     let mut received = Vec::new();
     stream.read_to_end(&mut received).unwrap();
     received
@@ -232,4 +232,35 @@ fn only_programs_that_open_a_socket_carry_the_code() {
     };
     assert!(has_network_code(",%"));
     assert!(!has_network_code(",#:;."));
+}
+
+#[test]
+fn a_peer_that_acknowledges_each_block_gets_every_byte() {
+    let ((listener, port), text) = (listen(), long_text(500_000));
+    for target in runnable_targets() {
+        for ending in ["", "%"] {
+            let program = Program::new(target, &format!("{},[^,]{ending}", open_socket("127.0.0.1", port)), &[]);
+            let mut received = Vec::<u8>::new();
+            thread::scope(|scope| {
+                scope.spawn(|| program.run(&text).expect_status(0));
+                let (mut stream, mut block) = (accept(&listener), [0; 4096]);
+                while let count @ 1.. = stream.read(&mut block).unwrap() {
+                    received.extend(&block[..count]);
+                    thread::sleep(Duration::from_millis(2));
+                    stream.write_all(b"ok\n").unwrap();
+                }
+            });
+            assert!(received == text, "{}", received.len());
+        }
+    }
+}
+
+#[test]
+fn a_peer_that_never_stops_talking_does_not_keep_the_program() {
+    let (listener, port) = listen();
+    let program = Program::new(Target::host(), &format!("{}+^%.", open_socket("127.0.0.1", port)), &[]);
+    let running = program.start();
+    let mut stream = accept(&listener);
+    wait_until(|| stream.write_all(b"more").is_err());
+    assert_eq!(running.output(), [1]);
 }

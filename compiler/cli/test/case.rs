@@ -1,149 +1,80 @@
-//! Finds the programs to test, and reads what is expected of each.
+//! One run of a program, and the files that say what is expected of it.
 
-use crate::cli::{Failure, terminal};
-use crate::source::{Diagnostic, Span};
-use crate::{Language, MessageFormat, Report};
-use rustc_hash::{FxHashMap, FxHashSet};
-use serde::Deserialize;
+use super::settings::{Configuration, Invalid};
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
-use std::{fs, io};
-use walkdir::WalkDir;
 
 pub(super) struct Case {
     pub program: PathBuf,
-    /// Whether the command line names it, rather than its folder.
+    /// The `CASE` of `NAME.CASE.in`. A program's plain case, that of `NAME.in`, has none.
+    pub label: Option<OsString>,
+    /// Whether the command line names the program, rather than its folder.
     pub named: bool,
     /// Whether `NAME.out` would also be another program's.
-    shares_stem: bool,
-}
-
-/// The contents of `NAME.toml`.
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(super) struct Configuration {
-    #[serde(default)]
-    pub flags: Words,
-    pub status: Option<i32>,
-    pub stderr: Option<String>,
-    pub timeout: Option<TimeLimit>,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(try_from = "toml::Value")]
-pub(super) struct Words(pub Vec<String>);
-
-#[derive(Clone, Copy, Deserialize)]
-#[serde(try_from = "f64")]
-pub(super) struct TimeLimit(pub Duration);
-
-/// In the same order on every machine, which `--shard` relies on. `all` takes in the programs that
-/// have no expected result yet.
-pub(super) fn find(paths: &[PathBuf], all: bool) -> Result<Vec<Case>, Failure> {
-    let mut cases = Vec::new();
-    let mut seen = FxHashSet::default();
-    let mut stems = Stems::default();
-    for root in paths {
-        for entry in WalkDir::new(root) {
-            let entry = entry.map_err(|error| {
-                let action = format!("read {}", error.path().unwrap_or(root).display());
-                Failure::cannot(action, &error.into_io_error().unwrap_or(io::ErrorKind::Other.into()))
-            })?;
-            let program = entry.path().strip_prefix(".").unwrap_or(entry.path());
-            if !is_program(program) || !seen.insert(std::path::absolute(program).unwrap_or(program.into())) {
-                continue;
-            }
-            let shares_stem = all && stems.programs_like(program) > 1;
-            let case = Case { program: program.to_owned(), named: entry.depth() == 0, shares_stem };
-            if all || case.has_expectation() {
-                cases.push(case);
-            } else if case.named {
-                let message = format!("{} has no expected result, so it is not tested", program.display());
-                let warning = Diagnostic { span: None, ..Diagnostic::warning(Span::default(), message) };
-                terminal::show(&Report::from(warning), MessageFormat::Human);
-            }
-        }
-    }
-    cases.sort_by(|first, second| first.program.cmp(&second.program));
-    Ok(cases)
-}
-
-pub(super) fn time_limit(seconds: f64) -> Result<Duration, &'static str> {
-    let limit = Duration::try_from_secs_f64(seconds).ok().filter(|limit| !limit.is_zero());
-    limit.ok_or("a time limit is a number of seconds above 0")
+    pub shares_stem: bool,
+    pub configuration: Result<Configuration, Invalid>,
 }
 
 impl Case {
-    /// `NAME.EXT.extension` or else `NAME.extension`, if either exists.
+    pub fn new(program: &Path, label: Option<OsString>, named: bool, shares_stem: bool) -> Self {
+        let configuration = Ok(Configuration::default());
+        let mut case = Self { program: program.to_owned(), label, named, shares_stem, configuration };
+        let read = |path: Option<PathBuf>| path.map_or(Ok(Configuration::default()), Configuration::read);
+        case.configuration = read(case.companion("toml")).and_then(|own| match case.label {
+            Some(_) => Ok(own.with_defaults(read(case.beside_program(None, "toml"))?)),
+            None => Ok(own),
+        });
+        case
+    }
+
+    /// `NAME.EXT.CASE.extension` or else `NAME.CASE.extension`, if either exists.
     pub fn companion(&self, extension: &str) -> Option<PathBuf> {
-        let candidates = [self.program.with_added_extension(extension), self.program.with_extension(extension)];
-        candidates.into_iter().find(|path| path.symlink_metadata().is_ok())
+        self.beside_program(self.label.as_ref(), extension)
+    }
+
+    /// A case with no input of its own has the program's.
+    pub fn input(&self) -> Option<PathBuf> {
+        self.companion("in").or_else(|| self.beside_program(None, "in"))
     }
 
     /// The file that `--bless` writes, which is never another program's too.
     pub fn own_output(&self) -> PathBuf {
-        if self.shares_stem {
-            return self.program.with_added_extension("out");
-        }
-        self.companion("out").unwrap_or_else(|| self.program.with_extension("out"))
+        let [long, short] = self.paths(self.label.as_ref(), "out");
+        if self.shares_stem { long } else { self.companion("out").unwrap_or(short) }
     }
 
-    /// Fails with the file's name and what is wrong in it.
-    pub fn configuration(&self) -> Result<Configuration, (PathBuf, String)> {
-        let Some(path) = self.companion("toml") else { return Ok(Configuration::default()) };
-        let text = fs::read_to_string(&path).map_err(|error| terminal::reason(&error));
-        text.and_then(|text| toml::from_str(&text).map_err(|error| error.to_string())).map_err(|reason| (path, reason))
-    }
-
-    /// A broken `NAME.toml` counts, so that it fails a test and does not hide one.
+    /// Broken settings count, so that they fail a test and do not hide one.
     pub fn has_expectation(&self) -> bool {
-        let only_settings =
-            |configuration: Configuration| configuration.status.is_none() && configuration.stderr.is_none();
-        self.companion("out").is_some() || !self.configuration().is_ok_and(only_settings)
+        self.companion("out").is_some() || self.configuration.as_ref().map_or(true, Configuration::has_expectation)
+    }
+
+    pub fn subject(&self) -> Subject {
+        Subject { file: self.program.clone(), case: self.label.as_ref().map(|label| label.to_string_lossy().into()) }
+    }
+
+    /// Both names that a companion may have, the one that counts first.
+    fn paths(&self, label: Option<&OsString>, extension: &str) -> [PathBuf; 2] {
+        let mut ending =
+            label.map_or_else(OsString::new, |label| [label.as_os_str(), ".".as_ref()].into_iter().collect());
+        ending.push(extension);
+        [self.program.with_added_extension(&ending), self.program.with_extension(&ending)]
+    }
+
+    fn beside_program(&self, label: Option<&OsString>, extension: &str) -> Option<PathBuf> {
+        self.paths(label, extension).into_iter().find(|path| path.symlink_metadata().is_ok())
     }
 }
 
-/// How many programs have each stem, a folder at a time.
-#[derive(Default)]
-struct Stems {
-    folders: FxHashSet<PathBuf>,
-    counts: FxHashMap<PathBuf, usize>,
+/// What a line of a report is about.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Subject {
+    pub file: PathBuf,
+    pub case: Option<String>,
 }
 
-impl Stems {
-    fn programs_like(&mut self, program: &Path) -> usize {
-        let program = Path::new(".").join(program);
-        let folder = program.parent().unwrap_or(&program);
-        if self.folders.insert(folder.to_owned()) {
-            let siblings = fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-            for sibling in siblings.filter(|path| is_program(path)) {
-                *self.counts.entry(sibling.with_extension("")).or_default() += 1;
-            }
-        }
-        self.counts.get(&program.with_extension("")).copied().unwrap_or(1)
+impl std::fmt::Display for Subject {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}", self.file.display())?;
+        self.case.iter().try_for_each(|case| write!(formatter, " [{case}]"))
     }
-}
-
-impl TryFrom<toml::Value> for Words {
-    type Error = &'static str;
-
-    fn try_from(value: toml::Value) -> Result<Self, Self::Error> {
-        let words = match value {
-            toml::Value::String(line) => shlex::split(&line),
-            list => list.try_into().ok(),
-        };
-        words.map(Self).ok_or(r#"flags are a list of strings, such as ["--cell-bits", "16"]"#)
-    }
-}
-
-impl TryFrom<f64> for TimeLimit {
-    type Error = &'static str;
-
-    fn try_from(seconds: f64) -> Result<Self, Self::Error> {
-        time_limit(seconds).map(Self)
-    }
-}
-
-fn is_program(path: &Path) -> bool {
-    Language::of_path(path).is_some() && path.is_file()
 }

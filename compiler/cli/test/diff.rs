@@ -1,5 +1,6 @@
 //! Shows what a program printed, in a few short lines of plain text whatever the bytes are.
 
+use super::encoding::{self, Mark};
 use crate::source::escape::visible;
 use similar::{Algorithm, ChangeTag};
 use std::fmt::Write;
@@ -24,6 +25,29 @@ pub(super) fn compare(expected: &[u8], actual: &[u8]) -> Option<Difference> {
     if expected == actual {
         return None;
     }
+    let unmarked = encoding::unmarked(expected).filter(|_| encoding::unmarked(actual).is_none()).or_else(|| {
+        let is_output = |unit| encoding::from_utf16(expected, unit).is_some_and(|text| text == actual);
+        (is_output(u16::from_le_bytes) || is_output(u16::from_be_bytes)).then(|| (Mark::Utf16, actual.to_vec()))
+    });
+    let Some((mark, text)) = unmarked else {
+        let mut difference = by_line(expected, actual);
+        if encoding::unmarked(actual).is_some_and(|(mark, rest)| mark == Mark::Utf8 && rest == expected) {
+            difference.summary = "the output differs only in that it starts with a byte-order mark".into();
+        }
+        return Some(difference);
+    };
+    let cause = format!("the expected file {}", mark.description());
+    let mut difference = if text == actual {
+        Difference { summary: format!("the output differs only in that {cause}"), lines: Vec::new() }
+    } else {
+        let rest = by_line(&text, actual);
+        Difference { summary: format!("{cause}, and apart from that {}", rest.summary), ..rest }
+    };
+    difference.lines.push("hint: PowerShell's `>` saves files so; `esoc test --bless` saves the exact bytes".into());
+    Some(difference)
+}
+
+fn by_line(expected: &[u8], actual: &[u8]) -> Difference {
     let common = &expected[..expected.iter().zip(actual).take_while(|(first, second)| first == second).count()];
     let line = common.iter().filter(|&&byte| byte == b'\n').count();
     let column = common.iter().rev().take_while(|&&byte| byte != b'\n').count();
@@ -56,13 +80,25 @@ pub(super) fn compare(expected: &[u8], actual: &[u8]) -> Option<Difference> {
             break;
         }
     }
-    Some(Difference { summary, lines: first_few(lines.into_iter()) })
+    Difference { summary, lines: first_few(lines.into_iter()) }
 }
 
 /// The first lines of a stream. The bar keeps a CI system from taking one for a command.
 pub(super) fn quote(bytes: &[u8]) -> Vec<String> {
     let lines = bytes.trim_ascii_end().split(|&byte| byte == b'\n').filter(|_| !bytes.is_empty());
     first_few(lines.map(|line| format!("| {}", escape(line, 0, false)).trim_end().to_owned()))
+}
+
+/// The same for a stream whose last lines matter too.
+pub(super) fn quote_ends(bytes: &[u8]) -> Vec<String> {
+    let text = bytes.trim_ascii_end();
+    let ends = || text.iter().enumerate().filter(|&(_, &byte)| byte == b'\n').map(|(index, _)| index);
+    match (ends().nth(SHOWN_LINES / 2 - 1), ends().nth_back(SHOWN_LINES / 2 - 1)) {
+        (Some(head), Some(tail)) if head < tail => {
+            [quote(&text[..head]), vec!["...".into()], quote(&text[tail + 1..])].concat()
+        }
+        _ => quote(bytes),
+    }
 }
 
 fn first_few(mut lines: impl Iterator<Item = String>) -> Vec<String> {
@@ -120,6 +156,28 @@ mod tests {
         let summary = "only in its line ends, first at line 1, byte 2";
         check(b"a\r\n", b"a\n", summary, &["@@ line 1 @@", r"-a\r\n", r"+a\n"]);
         check(b"a\n", b"a", summary, &["@@ line 1 @@", r"-a\n", "+a"]);
+    }
+
+    #[test]
+    fn an_encoding_is_named_where_it_is_the_cause() {
+        let summary = |expected: &[u8], actual: &[u8]| compare(expected, actual).unwrap().summary;
+        let only = "the output differs only in that";
+        assert_eq!(summary(b"\xEF\xBB\xBFa", b"a"), format!("{only} the expected file starts with a byte-order mark"));
+        assert_eq!(summary(b"a", b"\xEF\xBB\xBFa"), format!("{only} it starts with a byte-order mark"));
+        for expected in [&b"\xFF\xFE\xE9\0"[..], b"\xFE\xFF\0\xE9", b"\xE9\0"] {
+            assert_eq!(summary(expected, "é".as_bytes()), format!("{only} the expected file is saved as UTF-16"));
+        }
+        let both = "the expected file is saved as UTF-16, and apart from that the output differs only in its line ends";
+        assert!(summary(b"\xFF\xFEa\0\r\0\n\0", b"a\n").starts_with(both));
+        assert_eq!(summary(b"\xEF\xBB\xBFa", b"\xEF\xBB\xBFb"), "the output differs at line 1, byte 4");
+    }
+
+    #[test]
+    fn both_ends_of_a_long_stream_are_quoted() {
+        let quoted =
+            |count: usize| quote_ends((1..=count).map(|line| format!("{line}\n")).collect::<String>().as_bytes());
+        assert_eq!(quoted(30), (1..=30).map(|line| format!("| {line}")).collect::<Vec<_>>());
+        assert_eq!(quoted(99)[14..17], ["| 15", "...", "| 85"]);
     }
 
     #[test]

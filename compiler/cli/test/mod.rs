@@ -2,40 +2,50 @@
 
 mod case;
 mod diff;
+mod document;
+mod encoding;
+mod folder;
 mod report;
+mod scratch;
+mod search;
+mod settings;
 mod trial;
+mod verdict;
 
 use super::children::{Children, Reach};
-use super::flags::TARGETS;
+use super::progress::Progress;
 use super::runner::Runner;
-use super::{Failure, Outcome};
-use crate::source::Diagnostic;
-use crate::{Level, Target, link};
-use case::Case;
+use super::target_list::{TARGET_LISTS, TargetList};
+use super::{Failure, Outcome, terminal};
+use crate::source::{Diagnostic, Span};
+use crate::{Level, MessageFormat, Report, Target, driver};
 use clap::{Args, ValueEnum, ValueHint};
 use report::{Format, Reporter};
+use search::{Found, Kind, Omission};
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc;
+use std::sync::{Mutex, mpsc};
 use std::thread;
 use std::time::Duration;
 use trial::{Bench, Trial};
+use verdict::{Fault, Record};
 
 pub(super) const EXAMPLES: &str = "\
 Beside NAME.EXT:
   NAME.out   The expected output
   NAME.in    The input, if any
-  NAME.toml  Any of flags, status, stderr (text that it must contain) and timeout
+  NAME.toml  Any of flags, args, status, stderr (text that it must contain) and timeout
   NAME.EXT.out, NAME.EXT.in and NAME.EXT.toml come first where they exist.
+  NAME.CASE.in or NAME.CASE.toml, with NAME.CASE.out, is one more test of the same program.
 
 Examples:
   esoc test examples                             Run every test in a folder
   esoc test --bless new.shift                    Write new.out
+  esoc test . --strict --format github           Annotate failures, and leave nothing untested
   esoc test . --format junit >report.xml         Report to a CI system
-  esoc test . --target aarch64-linux --target x86_64-windows
+  esoc test . --target aarch64-linux,x86_64-windows
                                                  Test on two more platforms";
 
 #[derive(Args)]
@@ -49,21 +59,24 @@ pub(super) struct Test {
     /// Save what each program prints as its expected output
     #[arg(long)]
     bless: bool,
+    /// Fail a program with no expected result, and an expected result with no program
+    #[arg(long)]
+    strict: bool,
     /// How many tests run at once [default: one for each processor]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     /// How long a program may run, unless its NAME.toml says otherwise
     #[arg(long, value_name = "SECONDS", default_value = "10", value_parser = seconds)]
     timeout: Duration,
-    /// Run only the programs whose path contains this
+    /// Run only the tests whose path or case contains this
     #[arg(long, value_name = "TEXT")]
     filter: Option<String>,
     /// Run only the Kth of N parts, for parallel CI jobs
     #[arg(long, value_name = "K/N", value_parser = Shard::parse)]
     shard: Option<Shard>,
-    /// The platform to test on; repeat it for several [default: this one]
-    #[arg(long = "target", value_name = "TARGET", value_parser = TARGETS)]
-    targets: Vec<Target>,
+    /// The platforms to test on, with commas between them, or all; it may be repeated [default: this one]
+    #[arg(long = "target", value_name = "TARGET", value_parser = TARGET_LISTS)]
+    targets: Vec<TargetList>,
     /// The command that runs an executable [default: qemu-user or wine for a foreign target]
     #[arg(long, value_name = "COMMAND")]
     runner: Option<String>,
@@ -83,18 +96,20 @@ struct Shard {
 
 impl Test {
     pub fn execute(self) -> Outcome {
-        let targets = self.distinct_targets();
+        let targets = self.chosen_targets();
         if self.bless && targets.len() > 1 {
             return Err(Failure::Usage(Diagnostic::general("--bless takes the output of one target, not of several")));
         }
-        let cases = self.cases()?;
+        let Found { cases, mut omissions } = self.find()?;
         let runners = targets.iter().map(|&target| self.prepare(target, &targets)).collect::<Result<Vec<_>, _>>()?;
         let matrix = targets
             .iter()
             .zip(&runners)
-            .flat_map(|(&target, runner)| cases.iter().map(move |case| Trial { case, target, runner }));
+            .flat_map(|(&target, runner)| cases.iter().map(move |case| (case, target, runner)));
         let Shard { index, count } = self.shard.unwrap_or(Shard { index: 0, count: 1 });
-        let trials: Vec<Trial> = matrix.skip(index).step_by(count).collect();
+        let trials = Trial::plan(matrix.skip(index).step_by(count));
+        omissions.retain(|_| index == 0);
+        let failing: Vec<_> = omissions.extract_if(.., |each| self.strict && each.kind != Kind::Imported).collect();
 
         let bench = Bench {
             esoc: std::env::current_exe().map_err(|error| Failure::cannot("find esoc's own path", &error))?,
@@ -103,38 +118,51 @@ impl Test {
             timeout: self.timeout,
             bless: self.bless,
         };
-        let mut reporter = Reporter::start(self.format, trials.len(), !self.targets.is_empty())?;
-        self.run_all(&trials, &bench, &mut reporter)?;
-        match bench.children.interruption() {
-            Some(signal) => {
-                drop(reporter);
-                Ok(Children::end_by(signal))
-            }
-            None => reporter.finish().map(|passed| if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }),
+        let mut reporter =
+            Reporter::start(self.format, trials.len() + failing.len(), omissions, !self.targets.is_empty())?;
+        self.run_all(trials, &bench, &mut reporter)?;
+        if let Some(signal) = bench.children.interruption() {
+            drop(reporter);
+            return Ok(Children::end_by(signal));
         }
+        for Omission { subject, kind, reason, .. } in failing {
+            let verdict = Err(Fault::new(kind.word(), reason, Vec::new()));
+            reporter.record(Record {
+                subject,
+                target: targets[targets.len() - 1],
+                duration: Duration::ZERO,
+                verdict,
+            })?;
+        }
+        reporter.finish().map(|passed| if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 
-    fn distinct_targets(&self) -> Vec<Target> {
-        if self.targets.is_empty() {
-            return vec![Target::host()];
+    /// `all` means those whose programs can be run here. The host is always one of them.
+    fn chosen_targets(&self) -> Vec<Target> {
+        let TargetList { mut targets, is_all } = TargetList::join(&self.targets);
+        let can_run = |target: Target| target == Target::host() || target.default_runner().is_some();
+        for target in targets.extract_if(.., |target| is_all && self.runner.is_none() && !can_run(*target)) {
+            terminal::say(&format!("Leaving out {target}: this machine has no usual way to run its programs"));
         }
-        let is_first = |&(index, target): &(usize, &Target)| !self.targets[..index].contains(target);
-        self.targets.iter().enumerate().filter(is_first).map(|(_, &target)| target).collect()
+        targets
     }
 
-    fn cases(&self) -> Result<Vec<Case>, Failure> {
-        let mut cases = case::find(&self.paths, self.bless)?;
-        let none = |hint: String| Failure::Error(Diagnostic::general("found no test").hint(hint));
-        if cases.is_empty() {
-            return Err(none("a test is a program with its expected output in NAME.out, which --bless writes".into()));
-        }
+    fn find(&self) -> Result<Found, Failure> {
+        let mut found = search::find(&self.paths, self.bless)?;
+        let mut hint = "a test is a program with its expected output in NAME.out, which --bless writes".to_owned();
         if let Some(filter) = &self.filter {
-            cases.retain(|case| case.program.to_string_lossy().contains(filter));
-            if cases.is_empty() {
-                return Err(none(format!("no test's path contains {filter:?}")));
+            if !found.cases.is_empty() {
+                hint = format!("no test's path contains {filter:?}");
             }
+            found.cases.retain(|case| case.subject().to_string().contains(filter));
+            found.omissions.retain(|omission| omission.subject.to_string().contains(filter));
         }
-        Ok(cases)
+        // With no test there is no report to name them.
+        found.omissions.iter().filter(|omission| omission.named || found.cases.is_empty()).for_each(warn);
+        if found.cases.is_empty() {
+            return Err(Failure::Error(Diagnostic::general("found no test").hint(hint)));
+        }
+        Ok(found)
     }
 
     /// Does a target's slow first steps once, before any time limit runs.
@@ -142,7 +170,7 @@ impl Test {
         // Among several targets, `--runner` is for the foreign ones.
         let chosen = self.runner.as_deref().filter(|_| all.len() == 1 || target != Target::host());
         let runner = Runner::find(target, chosen)?;
-        link::runtime(target).map_err(Failure::Error)?;
+        driver::prepare(target, &mut Progress::new(MessageFormat::Human)).map_err(Failure::Error)?;
         runner.warm_up();
         Ok(runner)
     }
@@ -153,17 +181,18 @@ impl Test {
     }
 
     /// Reports in the order of `trials`, whatever order they end in.
-    fn run_all(&self, trials: &[Trial], bench: &Bench, reporter: &mut Reporter) -> Result<(), Failure> {
+    fn run_all(&self, trials: Vec<Trial>, bench: &Bench, reporter: &mut Reporter) -> Result<(), Failure> {
         let jobs = self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
-        let next = &AtomicUsize::new(0);
+        let jobs = jobs.min(trials.len());
+        let queue = Mutex::new(trials.into_iter().enumerate());
+        let next = || queue.lock().ok()?.next();
         thread::scope(|scope| {
             let (sender, receiver) = mpsc::channel();
-            for _ in 0..jobs.min(trials.len()) {
+            for _ in 0..jobs {
                 let sender = sender.clone();
                 let work = move || {
-                    loop {
-                        let index = next.fetch_add(1, Ordering::Relaxed);
-                        let Some(record) = trials.get(index).map(|trial| trial.run(bench)) else { break };
+                    while let Some((index, trial)) = next() {
+                        let record = trial.run(bench);
                         if bench.children.interruption().is_some() || sender.send((index, record)).is_err() {
                             break;
                         }
@@ -196,6 +225,15 @@ impl Shard {
     }
 }
 
+fn warn(Omission { subject, kind, reason, .. }: &Omission) {
+    let message = match kind {
+        Kind::Unclaimed => format!("{subject} is not used: {reason}"),
+        Kind::Untested | Kind::Imported => format!("{subject} has no expected result, so it is not tested"),
+    };
+    let warning = Diagnostic { span: None, ..Diagnostic::warning(Span::default(), message) };
+    terminal::show(&Report::from(warning), MessageFormat::Human);
+}
+
 fn seconds(text: &str) -> Result<Duration, &'static str> {
-    case::time_limit(text.parse().unwrap_or(f64::NAN))
+    settings::time_limit(text.parse().unwrap_or(f64::NAN))
 }

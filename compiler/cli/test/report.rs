@@ -1,18 +1,20 @@
 //! The results, for people and for CI systems.
 
-use super::trial::{Pass, Record};
+use super::document;
+use super::search::{Kind, Omission};
+use super::verdict::{Fault, Pass, Record};
 use crate::cli::{Failure, terminal};
-use crate::source::escape::{json_line, visible};
+use crate::source::escape::github::Annotation;
+use crate::source::escape::{inert, visible};
 use clap::ValueEnum;
 use clap::builder::styling::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressFinish};
-use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
-use serde_json::{Value, json};
-use std::io::{self, IsTerminal, Write};
+use std::io::{self, IsTerminal};
 use std::time::Instant;
 
 const GOOD: Style = AnsiColor::Green.on_default();
 const BAD: Style = AnsiColor::Red.on_default();
+const DOUBTFUL: Style = AnsiColor::Yellow.on_default();
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(super) enum Format {
@@ -24,6 +26,8 @@ pub(super) enum Format {
     Tap,
     /// One JSON object
     Json,
+    /// As human, with a GitHub annotation for each failure
+    Github,
 }
 
 pub(super) struct Reporter {
@@ -32,17 +36,19 @@ pub(super) struct Reporter {
     /// It is drawn on standard error, and only if that is a terminal.
     progress: ProgressBar,
     records: Vec<Record>,
+    /// The omissions that are no failures.
+    skipped: Vec<Omission>,
     started: Instant,
 }
 
 impl Reporter {
-    pub fn start(format: Format, tests: usize, names_targets: bool) -> Result<Self, Failure> {
+    pub fn start(format: Format, tests: usize, skipped: Vec<Omission>, names_targets: bool) -> Result<Self, Failure> {
         if format == Format::Tap {
-            terminal::print(format!("TAP version 13\n1..{tests}\n").as_bytes())?;
+            terminal::print(format!("TAP version 13\n1..{}\n", tests + skipped.len()).as_bytes())?;
         }
         let progress = ProgressBar::new(tests as u64).with_finish(ProgressFinish::AndClear);
         progress.tick();
-        Ok(Self { format, names_targets, progress, records: Vec::new(), started: Instant::now() })
+        Ok(Self { format, names_targets, progress, records: Vec::new(), skipped, started: Instant::now() })
     }
 
     /// Notes that a test has ended, though its turn to be recorded may not have come.
@@ -55,40 +61,43 @@ impl Reporter {
     }
 
     pub fn record(&mut self, record: Record) -> Result<(), Failure> {
-        let text = match self.format {
-            Format::Human => self.human(&record),
-            Format::Tap => self.tap(&record),
-            Format::Junit | Format::Json => String::new(),
+        let text = match (self.format, &record.verdict) {
+            (Format::Github, Err(fault)) => self.human(&record) + &self.annotation(&record, fault),
+            (Format::Human | Format::Github, _) => self.human(&record),
+            (Format::Tap, _) => self.tap(&record),
+            (Format::Junit | Format::Json, _) => String::new(),
         };
         self.records.push(record);
-        self.progress.suspend(|| terminal::print_styled(&text))
+        self.progress.suspend(|| print(&text))
     }
 
     /// Gives whether every test passed.
     pub fn finish(self) -> Result<bool, Failure> {
         self.progress.finish_and_clear();
+        for (index, omission) in self.skipped.iter().enumerate() {
+            print(&self.skip(omission, self.records.len() + index + 1))?;
+        }
         let failed = self.records.iter().filter(|record| record.verdict.is_err()).count();
-        let passed = self.records.len() - failed;
-        let summary = format!("{passed} passed, {failed} failed\n");
+        let summary = format!("{}{} passed, {failed} failed\n", self.count_of_skipped(), self.records.len() - failed);
         match self.format {
-            Format::Human => terminal::print(summary.as_bytes())?,
-            Format::Tap => terminal::print(format!("# {summary}").as_bytes())?,
-            Format::Junit => terminal::print(&self.junit().map_err(|error| Failure::cannot("write XML", &error))?)?,
-            Format::Json => {
-                let tests: Value = self.records.iter().map(json).collect();
-                terminal::print(json_line(&json!({ "passed": passed, "failed": failed, "tests": tests })).as_bytes())?;
+            Format::Human | Format::Github => print(&summary)?,
+            Format::Tap => print(&summary.lines().map(|line| format!("# {line}\n")).collect::<String>())?,
+            Format::Junit => {
+                let xml = document::junit(&self.records, &self.skipped, self.started.elapsed());
+                terminal::print(xml.map_err(|error| Failure::cannot("write XML", &error))?.as_bytes())?;
             }
+            Format::Json => terminal::print(document::json(&self.records, &self.skipped).as_bytes())?,
         }
         if matches!(self.format, Format::Junit | Format::Json) {
             // The report is on its way to a file, and the log should still say how things went.
-            let _ = io::stderr().write_all(summary.as_bytes());
+            terminal::say(summary.trim_end());
         }
         Ok(failed == 0)
     }
 
     fn name(&self, record: &Record) -> String {
-        let path = visible(&record.program.to_string_lossy());
-        if self.names_targets { format!("{path} ({})", record.target) } else { path }
+        let name = visible(&record.subject.to_string());
+        if self.names_targets { format!("{name} ({})", record.target) } else { name }
     }
 
     fn human(&self, record: &Record) -> String {
@@ -113,58 +122,54 @@ impl Reporter {
         }
     }
 
+    fn annotation(&self, record: &Record, fault: &Fault) -> String {
+        let lines: Vec<&str> = [&fault.message].into_iter().chain(&fault.details).map(String::as_str).collect();
+        let annotation = Annotation {
+            severity: "error",
+            file: Some(fault.place.as_ref().map_or(&record.subject.file, |place| &place.file)),
+            position: fault.place.as_ref().map(|place| place.position),
+            title: Some(&self.name(record)),
+            text: &lines.join("\n"),
+        };
+        annotation.command()
+    }
+
     fn tap(&self, record: &Record) -> String {
-        // An unescaped `#` could start a directive such as SKIP.
-        let name = self.name(record).replace('\\', r"\\").replace('#', r"\#");
-        let number = self.records.len() + 1;
+        let (name, number) = (tap_name(&self.name(record)), self.records.len() + 1);
         let Err(fault) = &record.verdict else { return format!("ok {number} - {name}\n") };
         let comments = [&fault.message].into_iter().chain(&fault.details).map(|line| format!("# {line}\n"));
         format!("not ok {number} - {name}\n{}", comments.collect::<String>())
     }
 
-    fn junit(&self) -> io::Result<Vec<u8>> {
-        let mut report = quick_junit::Report::new("esoc test");
-        report.set_time(self.started.elapsed());
-        for records in self.records.chunk_by(|first, second| first.target == second.target) {
-            let mut suite = TestSuite::new(records[0].target.name());
-            suite.set_time(records.iter().map(|record| record.duration).sum());
-            suite.add_test_cases(records.iter().map(junit_case));
-            report.add_test_suite(suite);
+    fn skip(&self, omission: &Omission, number: usize) -> String {
+        let (name, text) = (visible(&omission.subject.to_string()), visible(&omission.reason));
+        let line = format!("{DOUBTFUL}skipped{DOUBTFUL:#} {name}: {text}\n");
+        match self.format {
+            Format::Github if omission.kind != Kind::Imported => {
+                let (file, title) = (Some(&*omission.subject.file), Some(&*name));
+                line + &Annotation { severity: "warning", file, position: None, title, text: &text }.command()
+            }
+            Format::Human | Format::Github => line,
+            Format::Tap => format!("ok {number} - {} # SKIP {text}\n", tap_name(&name)),
+            Format::Junit | Format::Json => String::new(),
         }
-        let mut xml = Vec::new();
-        report.serialize(&mut xml).map_err(io::Error::other)?;
-        Ok(xml)
+    }
+
+    /// A line of its own, so that the last one has the same form for scripts with it or without.
+    fn count_of_skipped(&self) -> String {
+        let unclaimed = self.skipped.iter().filter(|omission| omission.kind == Kind::Unclaimed).count();
+        let counts = [(self.skipped.len() - unclaimed, "with no expected result"), (unclaimed, "with no program")];
+        let parts: Vec<_> =
+            counts.iter().filter(|(count, _)| *count > 0).map(|(count, why)| format!("{count} {why}")).collect();
+        if parts.is_empty() { String::new() } else { format!("{} skipped: {}\n", self.skipped.len(), parts.join(", ")) }
     }
 }
 
-fn junit_case(record: &Record) -> TestCase {
-    let status = record.verdict.as_ref().map_or_else(
-        |fault| {
-            let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
-            status.set_type(fault.kind).set_message(&fault.message).set_description(fault.details.join("\n"));
-            status
-        },
-        |_| TestCaseStatus::success(),
-    );
-    let mut case = TestCase::new(visible(&record.program.to_string_lossy()), status);
-    case.set_classname(record.target.name()).set_time(record.duration);
-    case
+fn print(text: &str) -> Result<(), Failure> {
+    terminal::print_styled(&inert(text, r"\["))
 }
 
-fn json(record: &Record) -> Value {
-    let result = match record.verdict {
-        Ok(Pass::AsExpected) => "passed",
-        Ok(Pass::Blessed) => "blessed",
-        Err(_) => "failed",
-    };
-    let fault = record.verdict.as_ref().err();
-    json!({
-        "file": record.program.to_string_lossy(),
-        "target": record.target.name(),
-        "result": result,
-        "seconds": record.duration.as_secs_f64(),
-        "failure": fault.map(|fault| {
-            json!({ "kind": fault.kind, "message": fault.message, "details": fault.details.join("\n") })
-        }),
-    })
+/// An unescaped `#` could start a directive such as SKIP.
+fn tap_name(name: &str) -> String {
+    name.replace('\\', r"\\").replace('#', r"\#")
 }

@@ -1,25 +1,28 @@
-//! Builds one program for one target, runs it within its limits, and judges the result.
+//! Builds one program for one target, runs one case of it within its limits, and judges the result.
 
-use super::case::{Case, Configuration};
-use super::diff;
+use super::case::Case;
+use super::scratch::{Ending, SURPLUS_LIMIT, Scratch};
+use super::settings::Configuration;
+use super::verdict::{Fault, Pass, Place, Record, cannot, unreadable};
+use super::{diff, encoding};
 use crate::Target;
 use crate::cli::children::{Child, Children};
+use crate::cli::output;
 use crate::cli::runner::Runner;
-use crate::cli::{output, terminal};
-use crate::source::escape::visible;
+use rustc_hash::FxHashMap;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::thread;
+use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-/// How much a program may print beyond what is expected, and to standard error.
-const SURPLUS_LIMIT: u64 = 1 << 20;
-/// How much it may print when there is nothing to compare with.
+/// How much a program may print when there is nothing to compare with.
 const OUTPUT_LIMIT: u64 = 64 << 20;
-/// How much is shown of the output of a program that had to be stopped.
+/// How much is shown of the output of a program that printed too much.
 const GLIMPSE: u64 = 48;
+/// How long a program that is out of time has to deliver its output.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// What all trials share.
 pub(super) struct Bench {
@@ -32,110 +35,98 @@ pub(super) struct Bench {
 }
 
 pub(super) struct Trial<'a> {
-    pub case: &'a Case,
-    pub target: Target,
-    pub runner: &'a Runner,
+    case: &'a Case,
+    target: Target,
+    runner: &'a Runner,
+    /// The first trial that needs it makes it, and it goes with the last.
+    build: Arc<OnceLock<Result<Build, Fault>>>,
 }
 
-pub(super) struct Record {
-    pub program: PathBuf,
-    pub target: Target,
-    pub duration: Duration,
-    pub verdict: Result<Pass, Fault>,
+struct Build {
+    scratch: Scratch,
+    executable: PathBuf,
+    status: ExitStatus,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Pass {
-    AsExpected,
-    Blessed,
-}
+impl<'a> Trial<'a> {
+    /// The cases of a program share a build for each target where their flags agree.
+    pub fn plan(matrix: impl Iterator<Item = (&'a Case, Target, &'a Runner)>) -> Vec<Self> {
+        let mut builds = FxHashMap::<_, Arc<_>>::default();
+        let trials = matrix.map(|(case, target, runner)| {
+            let key = (&case.program, target.name(), case.configuration.as_ref().ok().map(Configuration::flags));
+            Self { case, target, runner, build: Arc::clone(builds.entry(key).or_default()) }
+        });
+        trials.collect()
+    }
 
-/// Its text has no control characters, whatever the program printed.
-pub(super) struct Fault {
-    /// One word, for tools: setup, build, timeout, limit, status, output or stderr.
-    pub kind: &'static str,
-    pub message: String,
-    pub details: Vec<String>,
-}
-
-/// A folder that holds the executable, the captured streams, and the empty folder to run in.
-struct Scratch(tempfile::TempDir);
-
-enum Ending {
-    Exit(ExitStatus),
-    OutOfTime,
-    TooMuchOutput,
-}
-
-impl Trial<'_> {
-    pub fn run(&self, bench: &Bench) -> Record {
+    pub fn run(self, bench: &Bench) -> Record {
         let started = Instant::now();
         let verdict = self.judge(bench);
-        Record { program: self.case.program.clone(), target: self.target, duration: started.elapsed(), verdict }
+        Record { subject: self.case.subject(), target: self.target, duration: started.elapsed(), verdict }
     }
 
     fn judge(&self, bench: &Bench) -> Result<Pass, Fault> {
-        let configuration = self.case.configuration().map_err(|(path, reason)| {
-            Fault::new("setup", format!("{} is not valid", path.display()), diff::quote(reason.as_bytes()))
+        let configuration = self.case.configuration.as_ref().map_err(|invalid| {
+            let message = format!("{} is not valid", invalid.path.display());
+            Fault::new("setup", message, diff::quote(invalid.reason.as_bytes()))
         })?;
         let expected = self.case.companion("out").map(|path| fs::read(&path).map_err(unreadable(&path))).transpose()?;
-        let scratch = Scratch::new().map_err(cannot("make a scratch folder"))?;
+        let build = self.build.get_or_init(|| self.compile(bench, configuration)).as_ref().map_err(Fault::clone)?;
 
-        let mut name = self.case.program.file_stem().unwrap_or_default().to_owned();
-        name.push(self.target.executable_suffix());
-        let executable = scratch.path("build").join(name);
-        let mut status = self.build(bench, &configuration, &executable, &scratch)?;
-        if status.success() {
+        let scratch = Scratch::new()?;
+        let (status, scratch) = if build.status.success() {
             let limit = match &expected {
                 Some(expected) if bench.bless => OUTPUT_LIMIT + expected.len() as u64,
                 Some(expected) => SURPLUS_LIMIT + expected.len() as u64,
                 None => OUTPUT_LIMIT,
             };
-            status = self.execute(bench, &configuration, &executable, &scratch, limit)?;
-        } else if configuration.status != Some(1) || configuration.stderr.is_none() {
+            (self.execute(bench, configuration, &build.executable, &scratch, limit)?, &scratch)
+        } else if configuration.status == Some(1) && configuration.stderr.is_some() {
             // With both of those, a test expects a compile error.
-            return Err(Fault::new("build", "it does not compile", diff::quote(&scratch.errors()?)));
-        }
+            (build.status, &build.scratch)
+        } else {
+            let errors = build.scratch.errors()?;
+            let place = Place::of_compile_error(&String::from_utf8_lossy(&errors));
+            return Err(Fault { place, ..Fault::new("build", "it does not compile", diff::quote(&errors)) });
+        };
 
-        let (printed, errors) =
-            (fs::read(scratch.path("stdout")).map_err(cannot("read the output"))?, scratch.errors()?);
+        let (printed, errors) = (scratch.output(u64::MAX)?, scratch.errors()?);
         let difference = expected.as_ref().and_then(|expected| diff::compare(expected, &printed));
-        let wanted = configuration.status.unwrap_or(0);
+        let (wanted, said) = (configuration.status.unwrap_or(0), String::from_utf8_lossy(&errors));
         if status.code() != Some(wanted) {
             let ending = status.code().map_or(status.to_string(), |code| format!("status {code}"));
             let mut details = diff::quote(&errors);
-            details.extend(difference.into_iter().flat_map(|difference| difference.lines));
-            return Err(Fault::new("status", format!("it ended with {ending}, not status {wanted}"), details));
+            details.extend(difference.into_iter().flat_map(|difference| difference.lines).chain(self.input_note()));
+            let fault = Fault::new("status", format!("it ended with {ending}, not status {wanted}"), details);
+            return Err(Fault { place: Place::of_run_time_error(&said, &self.case.program), ..fault });
         }
-        if let Some(text) = configuration.stderr.filter(|text| !String::from_utf8_lossy(&errors).contains(text)) {
+        if let Some(text) = configuration.stderr.as_ref().filter(|text| !said.contains(*text)) {
             return Err(Fault::new("stderr", format!("standard error lacks {text:?}"), diff::quote(&errors)));
         }
         // A file that a search finds and that prints nothing is most likely a library.
-        let is_new = expected.is_none() && (self.case.named || !printed.is_empty());
+        let is_new = expected.is_none() && (self.case.named || self.case.label.is_some() || !printed.is_empty());
         if bench.bless && (is_new || difference.is_some()) {
             let path = self.case.own_output();
             output::replace(&path, &printed, false).map_err(cannot(&format!("write {}", path.display())))?;
             return Ok(Pass::Blessed);
         }
-        difference
-            .map_or(Ok(Pass::AsExpected), |difference| Err(Fault::new("output", difference.summary, difference.lines)))
+        let Some(mut difference) = difference else { return Ok(Pass::AsExpected) };
+        difference.lines.extend(self.input_note());
+        Err(Fault::new("output", difference.summary, difference.lines))
     }
 
-    fn build(
-        &self,
-        bench: &Bench,
-        configuration: &Configuration,
-        executable: &Path,
-        scratch: &Scratch,
-    ) -> Result<ExitStatus, Fault> {
+    fn compile(&self, bench: &Bench, configuration: &Configuration) -> Result<Build, Fault> {
+        let scratch = Scratch::new()?;
+        let mut name = self.case.program.file_stem().unwrap_or_default().to_owned();
+        name.push(self.target.executable_suffix());
+        let executable = scratch.work().join(name);
+
         let mut command = Command::new(&bench.esoc);
-        command.arg("build").args(&bench.flags).args(&configuration.flags.0);
-        command.args(["--color=never", "--emit=exe", "--target", self.target.name(), "-o"]).arg(executable);
+        command.arg("build").args(&bench.flags).args(configuration.flags());
+        command.args(["--color=never", "--emit=exe", "--target", self.target.name(), "-o"]).arg(&executable);
         command.arg("--").arg(&self.case.program).stdin(Stdio::null());
-        scratch
-            .capture(&mut command)
-            .and_then(|()| bench.children.spawn(&mut command)?.wait())
-            .map_err(cannot("run esoc"))
+        let status = scratch.capture(&mut command).and_then(|()| bench.children.spawn(&mut command)?.wait());
+        Ok(Build { status: status.map_err(cannot("run esoc"))?, scratch, executable })
     }
 
     fn execute(
@@ -146,90 +137,56 @@ impl Trial<'_> {
         scratch: &Scratch,
         output_limit: u64,
     ) -> Result<ExitStatus, Fault> {
-        let input = self.case.companion("in").map(|path| open_input(&path).map_err(unreadable(&path))).transpose()?;
+        let input = self.case.input().map(|path| open_input(&path).map_err(unreadable(&path))).transpose()?;
         let time_limit = configuration.timeout.map_or(bench.timeout, |limit| limit.0);
         let mut command = self.runner.command(executable);
-        command.current_dir(scratch.path("work")).stdin(input.map_or_else(Stdio::null, Stdio::from));
+        command.args(configuration.arguments());
+        command.current_dir(scratch.work()).stdin(input.map_or_else(Stdio::null, Stdio::from));
         let child = scratch.capture(&mut command).and_then(|()| bench.children.spawn(&mut command));
-        let child = child.map_err(cannot("run the program"))?;
+        let mut child = child.map_err(cannot("run the program"))?;
         // Wine's server, which all the tests share, would inherit the limits.
         #[cfg(target_os = "linux")]
         if self.target.system() == crate::backend::System::Linux {
             child.confine(time_limit.as_secs().saturating_add(2).saturating_mul(2), output_limit + (1 << 30));
         }
-        let ending = scratch.watch(child, time_limit, output_limit);
-        let (kind, message) = match ending.map_err(cannot("watch the program"))? {
-            Ending::Exit(status) => return Ok(status),
-            Ending::OutOfTime => ("timeout", format!("it timed out after {} s", time_limit.as_secs_f64())),
-            Ending::TooMuchOutput => {
-                ("limit", format!("it printed too much: the limit is {output_limit} bytes of output"))
-            }
-        };
-        Err(Fault::new(kind, message, diff::quote(&scratch.beginning("stdout", GLIMPSE)?)))
-    }
-}
-
-impl Scratch {
-    fn new() -> io::Result<Self> {
-        let scratch = Self(tempfile::Builder::new().prefix("esoc-test-").tempdir()?);
-        fs::create_dir(scratch.path("build"))?;
-        fs::create_dir(scratch.path("work"))?;
-        Ok(scratch)
-    }
-
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    /// Files, because a pipe stays open for as long as any helper of an emulator lives.
-    fn capture(&self, command: &mut Command) -> io::Result<()> {
-        command.stdout(File::create(self.path("stdout"))?).stderr(File::create(self.path("stderr"))?);
-        Ok(())
-    }
-
-    fn watch(&self, mut child: Child, time: Duration, output: u64) -> io::Result<Ending> {
-        let size = |stream: &str| fs::metadata(self.path(stream)).map(|file| file.len());
-        let started = Instant::now();
-        loop {
-            let status = child.process.try_wait()?;
-            if size("stdout")? > output || size("stderr")? > SURPLUS_LIMIT {
-                return Ok(Ending::TooMuchOutput);
-            }
-            match status {
-                Some(status) => return Ok(Ending::Exit(status)),
-                None if started.elapsed() > time => return Ok(Ending::OutOfTime),
-                None => {
-                    thread::sleep((started.elapsed() / 4).clamp(Duration::from_micros(200), Duration::from_millis(5)))
+        match scratch.watch(&mut child, time_limit, output_limit).map_err(cannot("watch the program"))? {
+            Ending::Exit(status) => Ok(status),
+            Ending::OutOfTime => {
+                if ask_to_end(&child, self.target) {
+                    scratch.watch(&mut child, GRACE, output_limit).map_err(cannot("watch the program"))?;
                 }
+                drop(child);
+                let message = format!("it timed out after {} s", time_limit.as_secs_f64());
+                Err(Fault::new("timeout", message, diff::quote_ends(&scratch.output(output_limit)?)))
+            }
+            Ending::TooMuchOutput => {
+                let message = format!("it printed too much: the limit is {output_limit} bytes of output");
+                Err(Fault::new("limit", message, diff::quote(&scratch.output(GLIMPSE)?)))
             }
         }
     }
 
-    fn errors(&self) -> Result<Vec<u8>, Fault> {
-        self.beginning("stderr", SURPLUS_LIMIT)
-    }
-
-    fn beginning(&self, stream: &str, length: u64) -> Result<Vec<u8>, Fault> {
-        let mut bytes = Vec::new();
-        let read = File::open(self.path(stream)).and_then(|file| file.take(length).read_to_end(&mut bytes));
-        read.map(|_| bytes).map_err(cannot("read the output"))
+    /// An input that an editor has marked may be why a test fails.
+    fn input_note(&self) -> Option<String> {
+        let (mark, _) = encoding::unmarked(&fs::read(self.case.input().filter(|path| path.is_file())?).ok()?)?;
+        Some(format!("note: the input file {}, and the program reads it as it is", mark.description()))
     }
 }
 
-impl Fault {
-    fn new(kind: &'static str, message: impl AsRef<str>, details: Vec<String>) -> Self {
-        Self { kind, message: visible(message.as_ref()), details }
-    }
+/// Gives whether it could. A program that is asked, and not killed, delivers its output first.
+#[cfg(unix)]
+fn ask_to_end(child: &Child, target: Target) -> bool {
+    use rustix::process::{Pid, Signal, kill_process_group};
+    // Wine turns this one into Ctrl-C.
+    let signal = if target.system() == crate::backend::System::Windows { Signal::INT } else { Signal::TERM };
+    kill_process_group(Pid::from_child(&child.process), signal).is_ok()
+}
+
+#[cfg(not(unix))]
+fn ask_to_end(_: &Child, _: Target) -> bool {
+    false
 }
 
 fn open_input(path: &Path) -> io::Result<File> {
     if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) }
-}
-
-fn cannot(action: &str) -> impl Fn(io::Error) -> Fault {
-    move |error| Fault::new("setup", format!("cannot {action}: {}", terminal::reason(&error)), Vec::new())
-}
-
-fn unreadable(path: &Path) -> impl Fn(io::Error) -> Fault {
-    move |error| cannot(&format!("read {}", path.display()))(error)
 }

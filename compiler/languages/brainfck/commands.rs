@@ -168,7 +168,13 @@ impl<Segments: Iterator<Item = Span>> Reader<'_, '_, Segments> {
     }
 
     fn typographic_quote(&mut self, quote: char, span: Span) {
-        if let Some(lookalike) = Lookalike::of(quote)
+        let lookalike = match quote {
+            char::REPLACEMENT_CHARACTER => {
+                self.context.sources.undecoded_byte(span.start).and_then(Lookalike::of_legacy_quote)
+            }
+            _ => Lookalike::of(quote),
+        };
+        if let Some(lookalike) = lookalike
             && self.warned_quotes.insert(span)
         {
             let warning = Diagnostic::warning(span, format!("{} is only a comment", lookalike.describe()));

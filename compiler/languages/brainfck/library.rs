@@ -6,6 +6,8 @@ use rustc_hash::FxHashMap;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+const EXTENSION: &str = ".bfpp";
+
 #[derive(Default)]
 pub(super) struct Library {
     /// Those of each file.
@@ -67,8 +69,8 @@ impl Library {
     fn import(&mut self, sources: &mut Sources, span: Span) -> Result<usize, Diagnostic> {
         let written = &sources.text(span)[1..];
         let name = shorten(written);
-        let stray = sources.stray_character(span);
-        if !written.to_ascii_lowercase().ends_with(".bfpp") {
+        let stray = sources.stray_character(span).or_else(|| run_together(written, span));
+        if !written.to_ascii_lowercase().ends_with(EXTENSION) {
             let error = Diagnostic::error(span, "an import must name a file that ends in .bfpp");
             return Err(stray.unwrap_or(error.hint("the path runs from `@` to the next white space")));
         }
@@ -93,6 +95,16 @@ impl Library {
         self.files.insert(real_path, file);
         Ok(file)
     }
+}
+
+/// The error for `@lib.bfpp{use}`, where a whole path is followed by more.
+fn run_together(written: &str, import: Span) -> Option<Diagnostic> {
+    let lower_case = written.to_ascii_lowercase();
+    let ends = lower_case.match_indices(EXTENSION).map(|(start, _)| start + EXTENSION.len());
+    let length = ends.take_while(|&end| end < written.len()).find(|&end| !written[end..].starts_with(['/', '\\']))?;
+    let end = import.start + 1 + length as u32;
+    let error = Diagnostic::error(import, format!("this import needs a blank after {}", shorten(&written[..length])));
+    Some(error.hint("the path runs from `@` to the next white space").replacement(Span { start: end, end }, " "))
 }
 
 /// A name or path for a message. A stray `{` can make a name of half the file.

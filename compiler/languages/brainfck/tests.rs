@@ -74,7 +74,8 @@ fn what_expands_to_little_costs_little() {
     check(&format!("|d0:|{doubling}+{{d200}}p"), &[], "", "1");
     let chain: String = (0..20_000).map(|n| format!("|c{}:{{c{n}}}|", n + 1)).collect();
     check(&format!("|c0:+|{chain}|d0:{{c20000}}|{doubling}{{d17}}p"), &[], "", "131072");
-    assert!(testing::diagnostics(format!("|d0: |{doubling}{{d200}}"), &options(&[])).contains("64 MiB"));
+    let limit = format!("{} MiB", crate::source::SOURCE_LIMIT >> 20);
+    assert!(testing::diagnostics(format!("|d0: |{doubling}{{d200}}"), &options(&[])).contains(&limit));
 }
 
 #[test]
@@ -119,11 +120,15 @@ fn diagnostics() {
         "+.,",
         "“Hi”p",
         "<",
+        "@lib.bfpp{hi}",
+        "@a.bfpp@b.bfpp",
     ];
     let said = cases.map(|text| format!("--- {text}\n{}", testing::diagnostics(text, &options(&[]))));
     insta::assert_snapshot!(said.concat());
     assert!(testing::diagnostics(b"\"caf\xE9\"", &options(&[])).contains("not UTF-8"));
     assert_eq!(testing::diagnostics(b"caf\xE9", &options(&[])), "");
+    let quotes = testing::diagnostics(b"\x93Hi\x94p", &options(&[]));
+    assert!(quotes.contains("a left typographic double quote") && quotes.contains("main.bfpp:1:4"), "{quotes}");
 }
 
 const PIECES: &[&str] = &[

@@ -3,6 +3,7 @@
 mod labels;
 mod parse;
 mod slips;
+mod surprises;
 #[cfg(test)]
 mod tests;
 
@@ -25,8 +26,13 @@ pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
 fn lines<'a>(context: &'a mut Context) -> impl Iterator<Item = Line> + 'a {
     let sources = &*context.sources;
     let mut parser = Parser::new(sources, Labels::find(sources.main()), context.diagnostics);
-    let code = sources.main().trimmed_lines().filter(|&(_, span)| !is_comment(sources, span));
-    code.filter_map(move |(number, span)| Some(Line { number, span, statement: parser.statement(span)? }))
+    sources.main().trimmed_lines().filter_map(move |(number, span)| {
+        if is_comment(sources, span) {
+            parser.comment(span);
+            return None;
+        }
+        Some(Line { number, span, statement: parser.statement(span)? })
+    })
 }
 
 /// A label is a comment too. So is a line that starts with a letter of a legacy code page, which

@@ -1,7 +1,7 @@
 //! From a line's parse to postfix code.
 
 use super::labels::Labels;
-use super::slips;
+use super::{slips, surprises};
 use crate::models::lines::{Code, Input, Operation, Operator, Output, Statement};
 use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use pest::Parser as _;
@@ -31,6 +31,18 @@ pub(super) fn is_name(text: &str) -> bool {
     Grammar::parse(Rule::label, text).is_ok_and(|pairs| pairs.as_str() == text)
 }
 
+/// Whether `text`, which is a part of `line`, would be a whole statement on a line of its own.
+pub(super) fn is_statement(text: &str, line: Span) -> bool {
+    let is_slip = |pair: Pair<Rule>| {
+        matches!(
+            pair.as_rule(),
+            Rule::missing_operand | Rule::missing_closer | Rule::missing_semicolon | Rule::trailing
+        )
+    };
+    slips::check_nesting(text, line).is_ok()
+        && Grammar::parse(Rule::line, text).is_ok_and(|pairs| !pairs.flatten().any(is_slip))
+}
+
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a Sources, labels: Labels<'a>, diagnostics: &'a mut Diagnostics) -> Self {
         Self { sources, labels, diagnostics, warned: Vec::new(), line: Span::default(), code: Code::new() }
@@ -43,13 +55,24 @@ impl<'a> Parser<'a> {
         self.line().map_err(|error| self.diagnostics.report(error)).ok()
     }
 
+    pub fn comment(&mut self, line: Span) {
+        if let Some(warning) = surprises::statement_after_label(self.sources.text(line), line) {
+            self.diagnostics.report(warning);
+        }
+    }
+
     fn line(&mut self) -> Parsed<Statement> {
         let text = self.text();
         slips::check_nesting(text, self.line)?;
         let pairs = Grammar::parse(Rule::line, text);
         let mut pairs = pairs.map_err(|_| Diagnostic::error(self.line, "this line is not a statement"))?;
-        let statement = self.whole(pairs.next().expect("a line starts with a statement"))?;
+        let whole = pairs.next().expect("a line starts with a statement");
+        let factor = discarded_factor(&whole);
+        let statement = self.whole(whole)?;
         pairs.try_for_each(|trailing| self.part(trailing))?;
+        if let Some(word) = factor {
+            self.diagnostics.report(surprises::discarded_product(self.span(&word), self.line));
+        }
         Ok(statement)
     }
 
@@ -171,6 +194,14 @@ impl<'a> Parser<'a> {
     fn span(&self, pair: &Pair<Rule>) -> Span {
         Span::from(pair.as_span()).shifted(self.line.start as usize)
     }
+}
+
+/// The `[X]` of a statement that is `[X]E;`, and neither writes nor jumps.
+fn discarded_factor<'a>(statement: &Pair<'a, Rule>) -> Option<Pair<'a, Rule>> {
+    let mut parts = statement.clone().into_inner();
+    let mut factors = parts.next().filter(|_| parts.next().is_none())?.into_inner();
+    let (first, second) = (factors.next()?, factors.next()?);
+    (first.as_rule() == Rule::word && second.as_rule() == Rule::multiply).then_some(first)
 }
 
 /// An operator, with how tightly it binds.

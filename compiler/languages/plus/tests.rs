@@ -77,6 +77,18 @@ fn a_comment_may_start_with_a_letter_of_a_legacy_code_page() {
 }
 
 #[test]
+fn prose_and_products_that_are_used_get_no_warning() {
+    let source = "Note: this writes one (in binary)!\nInput: (a number)\nSee: [1]\nFor example: (+)!;\n\
+                  [(-)](++)!;\n[(-)](++){(+++++)}\n[(-)]++[(+)]++;\n[(-)] [(-)](++);";
+    assert_eq!(testing::diagnostics(source, &options()), "");
+}
+
+#[test]
+fn a_statement_after_a_label_is_still_a_comment() {
+    check("loop: (+)!;\n(+-)!;", "", "+-\n", "");
+}
+
+#[test]
 fn slips() {
     let sources = [
         "((+) + (+))!;",
@@ -109,6 +121,10 @@ fn slips() {
         "a:\na:\n(a)!;",
         "(+){(-)}",
         "(+)??!!;\n(+)??!!;",
+        "loop: (+)!;",
+        "loop:[(-)]--{loop}",
+        "[(-)](++);",
+        "[(-)][(+)]+(+);",
     ];
     insta::assert_snapshot!(explanations(&sources, &options()));
 }

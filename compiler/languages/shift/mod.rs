@@ -2,6 +2,7 @@
 
 mod parse;
 mod slips;
+mod surprises;
 #[cfg(test)]
 mod tests;
 
@@ -36,7 +37,7 @@ fn lines<'a>(context: &'a mut Context) -> impl Iterator<Item = Line> + 'a {
         if code.is_empty() {
             return None;
         }
-        let statement = parse::statement(code, span);
+        let statement = parse::statement(code, span, diagnostics);
         let statement = statement.map_err(|error| diagnostics.report(sources.stray_character(span).unwrap_or(error)));
         Some(Line { number, span, statement: statement.ok()? })
     })

@@ -1,8 +1,8 @@
 //! From a line's parse to postfix code.
 
-use super::slips;
+use super::{slips, surprises};
 use crate::models::lines::{Code, Operation, Operator, Statement};
-use crate::source::{Diagnostic, Span};
+use crate::source::{Diagnostic, Diagnostics, Span};
 use pest::Parser as _;
 use pest::iterators::Pair;
 
@@ -15,13 +15,14 @@ const PREFIX: u8 = 6;
 
 type Parsed<T = ()> = Result<T, Diagnostic>;
 
-/// Fails with the line's first error.
-pub(super) fn statement(text: &str, line: Span) -> Parsed<Statement> {
+/// Fails with the line's first error, and reports any warning.
+pub(super) fn statement(text: &str, line: Span, diagnostics: &mut Diagnostics) -> Parsed<Statement> {
     slips::check_line(text, line)?;
     let pairs =
         Grammar::parse(Rule::line, text).map_err(|_| Diagnostic::error(line, "this line is not a statement"))?;
     let mut parser = Parser { text, line, code: Code::new() };
     let mut pieces = Vec::new();
+    let first = pairs.peek();
     for pair in pairs {
         if pair.as_rule() == Rule::ternary {
             pair.into_inner().try_for_each(|branch| parser.piece(branch).map(|code| pieces.push(code)))?;
@@ -30,7 +31,12 @@ pub(super) fn statement(text: &str, line: Span) -> Parsed<Statement> {
         }
     }
     Ok(match <[Code; 3]>::try_from(pieces) {
-        Ok([condition, then, otherwise]) => Statement::Choice { condition, then, otherwise },
+        Ok([condition, then, otherwise]) => {
+            if let Some(warning) = first.and_then(|condition| surprises::store_for_comparison(condition, line)) {
+                diagnostics.report(warning);
+            }
+            Statement::Choice { condition, then, otherwise }
+        }
         Err(mut only) => Statement::Plain(only.remove(0)),
     })
 }

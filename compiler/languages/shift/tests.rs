@@ -62,6 +62,20 @@ fn an_arm_that_is_not_taken_cannot_overflow() {
 }
 
 #[test]
+fn a_store_in_a_condition_gets_a_warning_where_it_looks_like_a_comparison() {
+    let warns = |condition: &str| {
+        crate::testing::diagnostics(format!("{condition}?!:#0"), &options(&[])).contains("overwrites")
+    };
+    for condition in ["$A > $B", "$I*$I>$N", "(@$I>@($I+~#1))", "$A_EQ_#1_AND_$B>$C", "($A>$B)_OR_$C", "#5>@1"] {
+        assert!(warns(condition), "{condition}");
+    }
+    for condition in ["$A+~#1>$A", "$A*#2>$A", "@ $P>$P", "$A%$B>$R", "$A+~$B>$D", "($A>$B)_NEQ_#0", "$A_GT_$B"] {
+        assert!(!warns(condition), "{condition}");
+    }
+    check("#5>$B\n$A>$B?!:#0\n_PRINT_ $B", &[], "0\n", "");
+}
+
+#[test]
 fn slips() {
     let sources = [
         "_PRINT_ 5",
@@ -95,6 +109,7 @@ fn slips() {
         "#9223372036854775808",
         "_PRINT_\u{A0}#1",
         "^0",
+        "$A>$B?!:#0",
     ];
     insta::assert_snapshot!(explanations(&sources, &options(&[])));
 }

@@ -1,42 +1,132 @@
 //! Asks name servers for a name's addresses.
 
 use super::Configuration;
+use super::message::{self, Answer, Query};
 use crate::sys::{self, Socket};
 use alloc::vec;
 use alloc::vec::Vec;
-use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use core::net::{IpAddr, SocketAddr};
 use core::time::Duration;
-use simple_dns::rdata::RData;
-use simple_dns::{CLASS, Name, Packet, PacketFlag, Question, RCODE, TYPE, header_buffer};
+use simple_dns::TYPE;
 
-const HEADER_BYTES: usize = 12;
 /// A server may send 512 bytes to a client that asks for no more. Some do not keep to that.
 const DATAGRAM_BYTES: usize = 4096;
+/// How often a lookup may start again, at the name that an alias stands for.
+const MOST_RESTARTS: usize = 8;
 
-/// The addresses of a name, those of IPv4 first, or `None` when no server would say.
-pub(super) fn resolve(name: &str, configuration: &Configuration) -> Option<Vec<IpAddr>> {
-    let Ok(name) = Name::new(name) else { return Some(Vec::new()) };
-    let queries = [Query::new(&name, TYPE::A)?, Query::new(&name, TYPE::AAAA)?];
-    let mut servers = (0..configuration.attempts).flat_map(|_| &configuration.servers);
-    servers.find_map(|&address| Server { address, deadline: sys::now() + configuration.timeout }.ask(&queries))
+/// The search for one full name's addresses.
+pub(super) struct Lookup<'a> {
+    configuration: &'a Configuration,
+    /// The one for IPv4 comes first.
+    questions: Vec<Question>,
+    /// Whether any server has replied, if only to decline.
+    pub has_heard: bool,
 }
 
-struct Query(Vec<u8>);
+struct Question {
+    query: Query,
+    /// Nothing until a server has given its final word.
+    addresses: Option<Vec<IpAddr>>,
+}
 
-impl Query {
-    fn new(name: &Name, kind: TYPE) -> Option<Self> {
-        let mut packet = Packet::new_query(sys::random_seed() as u16);
-        packet.set_flags(PacketFlag::RECURSION_DESIRED);
-        packet.questions.push(Question::new(name.clone(), kind.into(), CLASS::IN.into(), false));
-        packet.build_bytes_vec().ok().map(Self)
+impl<'a> Lookup<'a> {
+    /// Nothing if the name is malformed.
+    pub(super) fn new(name: &str, configuration: &'a Configuration) -> Option<Self> {
+        let name = message::name(name)?;
+        let kinds = [TYPE::A].into_iter().chain((!configuration.skips_ipv6).then_some(TYPE::AAAA));
+        let question = |kind| Some(Question { query: Query::new(name.clone(), kind)?, addresses: None });
+        Some(Self { configuration, questions: kinds.map(question).collect::<Option<_>>()?, has_heard: false })
     }
 
-    /// A reply repeats its query's number and question.
-    fn is_answered_by(&self, reply: &[u8]) -> bool {
-        let question = HEADER_BYTES..self.0.len();
-        reply.get(question.clone()).is_some_and(|repeated| repeated.eq_ignore_ascii_case(&self.0[question]))
-            && header_buffer::id(reply) == header_buffer::id(&self.0)
-            && header_buffer::has_flags(reply, PacketFlag::RESPONSE) == Ok(true)
+    /// The addresses of the next family that has any. So a server that ignores queries for IPv6
+    /// delays nobody who can connect by IPv4.
+    pub(super) fn next_addresses(&mut self) -> Option<Vec<IpAddr>> {
+        for _ in 0..=MOST_RESTARTS {
+            if !self.ask_servers() {
+                break;
+            }
+        }
+        let index = self.questions.iter().position(Question::has_addresses)?;
+        self.questions.drain(..=index).next_back()?.addresses
+    }
+
+    /// Gives whether an alias has changed a question, which then starts again.
+    fn ask_servers(&mut self) -> bool {
+        let Configuration { servers, attempts, rotates, .. } = self.configuration;
+        let first = if *rotates { sys::random_seed() as usize % servers.len() } else { 0 };
+        let mut turns = servers.iter().cycle().skip(first).take(servers.len() * attempts);
+        while !self.is_settled()
+            && let Some(&server) = turns.next()
+        {
+            let open: Vec<usize> =
+                (0..self.questions.len()).filter(|&index| self.questions[index].addresses.is_none()).collect();
+            let at_once = if self.configuration.asks_singly || self.configuration.uses_tcp { 1 } else { open.len() };
+            let mut has_changed = false;
+            for batch in open.chunks(at_once) {
+                has_changed |= !self.is_settled() && self.ask(server, batch.to_vec());
+            }
+            if has_changed {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Puts the questions with those indexes to one server, and gives whether any has changed.
+    fn ask(&mut self, address: SocketAddr, mut waiting: Vec<usize>) -> bool {
+        let server = Server::new(address, self.configuration);
+        if self.configuration.uses_tcp {
+            return self.note(waiting[0], server.ask_over_tcp(&self.questions[waiting[0]].query));
+        }
+        let Some(socket) = Socket::for_datagrams(address) else { return false };
+        if waiting.iter().any(|&index| socket.send_all(&self.questions[index].query.bytes).is_err()) {
+            return false;
+        }
+        let mut has_changed = false;
+        let mut datagram = [0; DATAGRAM_BYTES];
+        while !waiting.is_empty()
+            && !self.is_settled()
+            && let Some(length) = server.receive(&socket, &mut datagram)
+        {
+            let reply = &datagram[..length];
+            let is_answered = |&index: &usize| self.questions[index].query.is_answered_by(reply);
+            let Some(position) = waiting.iter().position(is_answered) else { continue };
+            let index = waiting.remove(position);
+            let query = &self.questions[index].query;
+            let answer = if message::is_truncated(reply) {
+                Server::new(address, self.configuration).ask_over_tcp(query).unwrap_or(Answer::Failure)
+            } else {
+                query.answer_in(reply)
+            };
+            has_changed |= self.note(index, Some(answer));
+        }
+        has_changed
+    }
+
+    /// Gives whether the answer changes the question.
+    fn note(&mut self, index: usize, answer: Option<Answer>) -> bool {
+        self.has_heard |= answer.is_some();
+        let question = &mut self.questions[index];
+        match answer {
+            Some(Answer::Addresses(addresses)) => question.addresses = Some(addresses),
+            Some(Answer::Alias(name)) => {
+                return question.query.about(name).map(|query| question.query = query).is_some();
+            }
+            Some(Answer::Failure) | None => {}
+        }
+        false
+    }
+
+    /// Whether the first family that may have addresses is known to, or none may.
+    fn is_settled(&self) -> bool {
+        let may_have = |question: &&Question| question.addresses.as_ref().is_none_or(|found| !found.is_empty());
+        self.questions.iter().find(may_have).is_none_or(Question::has_addresses)
+    }
+}
+
+impl Question {
+    fn has_addresses(&self) -> bool {
+        self.addresses.as_ref().is_some_and(|addresses| !addresses.is_empty())
     }
 }
 
@@ -46,36 +136,18 @@ struct Server {
 }
 
 impl Server {
-    fn ask(&self, queries: &[Query; 2]) -> Option<Vec<IpAddr>> {
-        let socket = Socket::for_datagrams(self.address)?;
-        queries.iter().try_for_each(|query| socket.send_all(&query.0)).ok()?;
-        let mut replies = [None, None];
-        let mut datagram = [0; DATAGRAM_BYTES];
-        while replies.contains(&None) {
-            let Some(length) = self.receive(&socket, &mut datagram) else { break };
-            let reply = &datagram[..length];
-            if let Some(index) = queries.iter().position(|query| query.is_answered_by(reply)) {
-                replies[index] = Some(match header_buffer::has_flags(reply, PacketFlag::TRUNCATION) {
-                    Ok(true) => self.ask_over_tcp(&queries[index]),
-                    _ => addresses_in(reply),
-                });
-            }
-        }
-        // One family is enough to go on with, but only both can show that there is no address.
-        let answers = replies.map(Option::flatten);
-        let is_complete = !answers.contains(&None);
-        let addresses: Vec<_> = answers.into_iter().flatten().flatten().collect();
-        (is_complete || !addresses.is_empty()).then_some(addresses)
+    fn new(address: SocketAddr, configuration: &Configuration) -> Self {
+        Self { address, deadline: sys::now() + configuration.timeout }
     }
 
-    fn ask_over_tcp(&self, query: &Query) -> Option<Vec<IpAddr>> {
+    fn ask_over_tcp(&self, query: &Query) -> Option<Answer> {
         let socket = Socket::connect_within(self.address, self.patience()?)?;
-        socket.send_all(&[&(query.0.len() as u16).to_be_bytes(), &query.0[..]].concat()).ok()?;
+        socket.send_all(&[&(query.bytes.len() as u16).to_be_bytes(), &query.bytes[..]].concat()).ok()?;
         let mut length = [0; 2];
         self.receive_exactly(&socket, &mut length)?;
         let mut reply = vec![0; u16::from_be_bytes(length).into()];
         self.receive_exactly(&socket, &mut reply)?;
-        query.is_answered_by(&reply).then(|| addresses_in(&reply))?
+        query.is_answered_by(&reply).then(|| query.answer_in(&reply))
     }
 
     fn receive_exactly(&self, socket: &Socket, mut buffer: &mut [u8]) -> Option<()> {
@@ -93,15 +165,4 @@ impl Server {
     fn patience(&self) -> Option<Duration> {
         self.deadline.checked_sub(sys::now())
     }
-}
-
-/// `None` when the server has failed. It has followed any aliases, so every address is the name's.
-fn addresses_in(reply: &[u8]) -> Option<Vec<IpAddr>> {
-    let packet = Packet::parse(reply).ok()?;
-    let addresses = packet.answers.iter().filter_map(|record| match &record.rdata {
-        RData::A(record) => Some(Ipv4Addr::from(record.address).into()),
-        RData::AAAA(record) => Some(Ipv6Addr::from(record.address).into()),
-        _ => None,
-    });
-    matches!(packet.rcode(), RCODE::NoError | RCODE::NameError).then(|| addresses.collect())
 }

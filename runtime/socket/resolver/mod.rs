@@ -2,39 +2,62 @@
 
 mod configuration;
 mod dns;
+mod message;
 
-use crate::sys::{self, File};
+use super::address;
+use crate::sys::{self, File, Socket};
 use alloc::string::String;
 use alloc::vec::Vec;
 use configuration::Configuration;
 use core::ffi::CStr;
-use core::net::IpAddr;
+use core::net::SocketAddr;
+use dns::Lookup;
 
-pub(super) fn look_up(name: &CStr) -> Vec<IpAddr> {
-    let name = name.to_str().unwrap_or_default();
-    let listed = in_hosts(&read(c"ESOC_HOSTS", c"/etc/hosts"), name);
+/// Connects to the first of the name's addresses that answers.
+pub(super) fn connect(name: &str, port: u16) -> Option<Socket> {
+    let listed = in_hosts(&read(c"ESOC_HOSTS", c"/etc/hosts"), name, port);
     if !listed.is_empty() {
-        return listed;
+        return listed.into_iter().find_map(Socket::connect);
     }
-    let configuration = Configuration::parse(&read(c"ESOC_RESOLV_CONF", c"/etc/resolv.conf"));
-    // Where no server answers for one candidate, the wait for the next would be in vain.
-    let mut answers = configuration.candidates(name).map_while(|name| dns::resolve(&name, &configuration));
-    answers.find(|addresses| !addresses.is_empty()).unwrap_or_default()
+    let configuration = configuration();
+    let mut is_searching = true;
+    for candidate in configuration.candidates(name) {
+        let lookup = Lookup::new(&candidate.name, &configuration);
+        let Some(mut lookup) = lookup.filter(|_| is_searching || !candidate.is_searched) else { continue };
+        if let Some(first) = lookup.next_addresses() {
+            let later = core::iter::from_fn(|| lookup.next_addresses()).flatten();
+            return first.into_iter().chain(later).find_map(|ip| Socket::connect(SocketAddr::new(ip, port)));
+        }
+        // Where every server is silent for one search domain, the wait for the others would be in vain.
+        is_searching &= lookup.has_heard || !candidate.is_searched;
+    }
+    None
 }
 
-fn in_hosts(hosts: &str, name: &str) -> Vec<IpAddr> {
-    let name = name.strip_suffix('.').unwrap_or(name);
-    let address = |line| {
-        let mut words = words(line);
+fn configuration() -> Configuration {
+    let host_name = sys::host_name();
+    let text = read(c"ESOC_RESOLV_CONF", c"/etc/resolv.conf");
+    let mut configuration = Configuration::parse(&text, str::from_utf8(&host_name).unwrap_or_default());
+    let variable = |name| sys::environment_variable(name)?.to_str().ok();
+    if let Some(domains) = variable(c"LOCALDOMAIN") {
+        configuration.search_in(domains);
+    }
+    configuration.set_options(variable(c"RES_OPTIONS").unwrap_or_default());
+    configuration
+}
+
+fn in_hosts(hosts: &str, name: &str, port: u16) -> Vec<SocketAddr> {
+    let is_name = |alias: &str| without_root(alias).eq_ignore_ascii_case(without_root(name));
+    let address = |line: &str| {
+        let mut words = line.split('#').next()?.split_ascii_whitespace();
         let address = words.next()?;
-        words.any(|alias| alias.eq_ignore_ascii_case(name)).then(|| address.parse().ok())?
+        words.any(is_name).then(|| address::parse(address, port))?
     };
     hosts.lines().filter_map(address).collect()
 }
 
-/// The words of a line, without its comment.
-fn words(line: &str) -> impl Iterator<Item = &str> {
-    line.split(['#', ';']).next().unwrap_or_default().split_ascii_whitespace()
+fn without_root(name: &str) -> &str {
+    name.strip_suffix('.').unwrap_or(name)
 }
 
 /// Reads the file that `variable` names, or else the usual one. One that cannot be read is empty.
@@ -42,7 +65,7 @@ fn read(variable: &CStr, usual: &CStr) -> String {
     let mut bytes = Vec::new();
     if let Some(file) = File::open_to_read(sys::environment_variable(variable).unwrap_or(usual)) {
         let mut piece = [0; 4096];
-        while let Ok(count @ 1..) = sys::read(file.handle(), &mut piece) {
+        while let Ok(count @ 1..) = file.read(&mut piece) {
             bytes.extend_from_slice(&piece[..count]);
         }
     }
@@ -56,9 +79,9 @@ mod tests {
     #[test]
     fn the_hosts_file_gives_every_address_of_a_name() {
         let hosts = "# 127.0.0.9 box\n127.0.0.2\tother Box # spare\nrubbish box\n\n::1 box\r\n127.0.0.3 boxes";
-        let addresses = |name| in_hosts(hosts, name).iter().map(ToString::to_string).collect::<Vec<_>>();
-        assert_eq!(addresses("box"), ["127.0.0.2", "::1"]);
-        assert_eq!(addresses("other."), ["127.0.0.2"]);
+        let addresses = |name| in_hosts(hosts, name, 9).iter().map(ToString::to_string).collect::<Vec<_>>();
+        assert_eq!(addresses("box"), ["127.0.0.2:9", "[::1]:9"]);
+        assert_eq!(addresses("other."), ["127.0.0.2:9"]);
         assert!(addresses("spare").is_empty());
     }
 }

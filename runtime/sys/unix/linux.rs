@@ -1,14 +1,22 @@
-//! What a libc would do: start the process, hold its environment and end it.
+//! What a libc would do: start the process, hold its environment, take signals and end it.
 
 use super::{ARGUMENTS, strings};
+use alloc::vec::Vec;
 use core::arch::asm;
 use core::ffi::CStr;
 use core::time::Duration;
+use rustix::fd::OwnedFd;
+use rustix::net::{self, AddressFamily, SocketType};
 use rustix::rand::GetRandomFlags;
 
 const CLOCK_GETTIME: usize = if cfg!(target_arch = "x86_64") { 228 } else { 113 };
 const EXIT_GROUP: usize = if cfg!(target_arch = "x86_64") { 231 } else { 94 };
 const RT_SIGACTION: usize = if cfg!(target_arch = "x86_64") { 13 } else { 134 };
+const RT_SIGPROCMASK: usize = if cfg!(target_arch = "x86_64") { 14 } else { 135 };
+const SETITIMER: usize = if cfg!(target_arch = "x86_64") { 38 } else { 103 };
+const UNAME: usize = if cfg!(target_arch = "x86_64") { 63 } else { 160 };
+
+const SIGNAL_SET_BYTES: usize = 8;
 
 pub(crate) fn has_variable(name: &CStr) -> bool {
     environment_variable(name).is_some()
@@ -41,11 +49,72 @@ pub(crate) fn random_seed() -> u64 {
     }
 }
 
-pub(in crate::sys) fn end_process(status: u8) -> ! {
+pub(crate) fn host_name() -> Vec<u8> {
+    let mut fields = [[0_u8; 65]; 6];
+    // SAFETY: the kernel fills that many strings of that size.
+    unsafe { system_call(UNAME, [fields.as_mut_ptr().expose_provenance(), 0, 0, 0]) };
+    fields[1].into_iter().take_while(|&byte| byte != 0).collect()
+}
+
+pub(crate) fn interface_index(name: &str) -> Option<u32> {
+    net::netdevice::name_to_index(net::socket(AddressFamily::INET, SocketType::DGRAM, None).ok()?, name).ok()
+}
+
+pub(crate) fn exit(status: u8) -> ! {
     loop {
         // SAFETY: `exit_group` takes one integer.
         unsafe { system_call(EXIT_GROUP, [status.into(), 0, 0, 0]) };
     }
+}
+
+pub(super) fn backlog(socket: &OwnedFd) -> Option<i32> {
+    const SIOCOUTQ: rustix::ioctl::Opcode = 0x5411;
+    // SAFETY: this request gives an `int`.
+    unsafe { rustix::ioctl::ioctl(socket, rustix::ioctl::Getter::<SIOCOUTQ, i32>::new()) }.ok()
+}
+
+/// Gives what the signal did until now. A handler cuts short the call that it interrupts.
+#[inline(never)]
+pub(super) fn set_disposition(signal: u8, disposition: Option<usize>) -> usize {
+    // The other processors return from a handler through the vDSO.
+    #[cfg(target_arch = "x86_64")]
+    let [flags, restorer] = {
+        const SA_RESTORER: usize = 0x0400_0000;
+        /// Debuggers know `rt_sigreturn` by exactly these instructions.
+        #[unsafe(naked)]
+        extern "C" fn restore() {
+            core::arch::naked_asm!("mov rax, 15", "syscall");
+        }
+        [SA_RESTORER, (restore as *const ()).expose_provenance()]
+    };
+    #[cfg(not(target_arch = "x86_64"))]
+    let [flags, restorer] = [0, 0];
+    let (new, mut old) = (disposition.map(|disposition| [disposition, flags, restorer, 0]), [0_usize; 4]);
+    let addresses =
+        [new.as_ref().map_or(0, |new| new.as_ptr().expose_provenance()), old.as_mut_ptr().expose_provenance()];
+    // SAFETY: the kernel reads the one and fills the other.
+    unsafe { system_call(RT_SIGACTION, [signal.into(), addresses[0], addresses[1], SIGNAL_SET_BYTES]) };
+    old[0]
+}
+
+#[inline(never)]
+pub(super) fn unblock(signal: u8) {
+    const SIG_UNBLOCK: usize = 1;
+    let set = 1_u64 << (signal - 1);
+    // SAFETY: the kernel reads the set.
+    unsafe { system_call(RT_SIGPROCMASK, [SIG_UNBLOCK, (&raw const set).expose_provenance(), 0, SIGNAL_SET_BYTES]) };
+}
+
+/// The period is under a second.
+pub(super) fn start_timer(timer: u8, period: Duration) {
+    let times = [[0, u64::from(period.subsec_micros())]; 2];
+    // SAFETY: the kernel reads the period and the first delay.
+    unsafe { system_call(SETITIMER, [timer.into(), times.as_ptr().expose_provenance(), 0, 0]) };
+}
+
+/// With no libc there is no `errno` to keep.
+pub(super) fn keeping_errno(work: impl FnOnce()) {
+    work();
 }
 
 /// Hands `start` the stack as the kernel left it.
@@ -77,12 +146,6 @@ extern "C" fn _start() -> ! {
 #[cfg(feature = "standalone")]
 unsafe extern "C" fn start(stack: *const usize) -> ! {
     ARGUMENTS.set(stack.wrapping_add(1).cast());
-    // The handler comes first on every architecture, and 1 is SIG_IGN.
-    let ignore: [usize; 4] = [1, 0, 0, 0];
-    for signal in super::IGNORED_SIGNALS {
-        // SAFETY: the kernel reads `ignore`, and writes nothing.
-        unsafe { system_call(RT_SIGACTION, [signal.into(), ignore.as_ptr().expose_provenance(), 0, 8]) };
-    }
     crate::start::run()
 }
 

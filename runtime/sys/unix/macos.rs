@@ -2,11 +2,13 @@
 
 use alloc::vec::Vec;
 use core::ffi::CStr;
-use core::net::IpAddr;
+use core::net::{Ipv4Addr, SocketAddr, SocketAddrV6};
+use core::time::Duration;
 use core::{mem, ptr};
+use rustix::fd::{AsRawFd, OwnedFd};
 
 /// Asks the system's resolver.
-pub(crate) fn look_up(name: &CStr) -> Vec<IpAddr> {
+pub(crate) fn look_up(name: &CStr, port: u16) -> Vec<SocketAddr> {
     let mut addresses = Vec::new();
     let mut list = ptr::null_mut();
     // SAFETY: all zeros is a valid `addrinfo`. The list is read as its families say, and then freed once.
@@ -17,8 +19,14 @@ pub(crate) fn look_up(name: &CStr) -> Vec<IpAddr> {
         }
         for entry in core::iter::successors(list.as_ref(), |entry| entry.ai_next.as_ref()) {
             addresses.push(match entry.ai_family {
-                libc::AF_INET => (*entry.ai_addr.cast::<libc::sockaddr_in>()).sin_addr.s_addr.to_ne_bytes().into(),
-                libc::AF_INET6 => (*entry.ai_addr.cast::<libc::sockaddr_in6>()).sin6_addr.s6_addr.into(),
+                libc::AF_INET => {
+                    let address = *entry.ai_addr.cast::<libc::sockaddr_in>();
+                    (Ipv4Addr::from(address.sin_addr.s_addr.to_ne_bytes()), port).into()
+                }
+                libc::AF_INET6 => {
+                    let address = *entry.ai_addr.cast::<libc::sockaddr_in6>();
+                    SocketAddrV6::new(address.sin6_addr.s6_addr.into(), port, 0, address.sin6_scope_id).into()
+                }
                 _ => continue,
             });
         }
@@ -40,19 +48,64 @@ pub(crate) fn random_seed() -> u64 {
     u64::from_ne_bytes(bytes)
 }
 
-pub(in crate::sys) fn end_process(status: u8) -> ! {
+/// The time since some fixed moment.
+pub(crate) fn now() -> Duration {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: it fills the structure that it is given.
+    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut time) };
+    Duration::new(time.tv_sec as u64, time.tv_nsec as u32)
+}
+
+pub(crate) fn exit(status: u8) -> ! {
     // SAFETY: it has no preconditions.
     unsafe { libc::_exit(status.into()) }
+}
+
+pub(super) fn backlog(socket: &OwnedFd) -> Option<i32> {
+    let (mut bytes, mut length) = (0_i32, size_of::<i32>() as libc::socklen_t);
+    let value = (&raw mut bytes).cast();
+    // SAFETY: this option is an `int`.
+    let result = unsafe { libc::getsockopt(socket.as_raw_fd(), libc::SOL_SOCKET, libc::SO_NWRITE, value, &mut length) };
+    (result == 0).then_some(bytes)
+}
+
+/// Gives what the signal did until now. A handler cuts short the call that it interrupts.
+pub(super) fn set_disposition(signal: u8, disposition: Option<usize>) -> usize {
+    let action = |disposition| libc::sigaction { sa_sigaction: disposition, sa_mask: 0, sa_flags: 0 };
+    let (new, mut old) = (disposition.map(action), action(libc::SIG_DFL));
+    // SAFETY: it reads the one and fills the other.
+    unsafe { libc::sigaction(signal.into(), new.as_ref().map_or(ptr::null(), ptr::from_ref), &mut old) };
+    old.sa_sigaction
+}
+
+pub(super) fn unblock(signal: u8) {
+    // SAFETY: it reads the set.
+    unsafe { libc::sigprocmask(libc::SIG_UNBLOCK, &(1 << (signal - 1)), ptr::null_mut()) };
+}
+
+/// The period is under a second.
+pub(super) fn start_timer(timer: u8, period: Duration) {
+    let period = libc::timeval { tv_sec: 0, tv_usec: period.subsec_micros() as _ };
+    // SAFETY: it reads the times.
+    unsafe {
+        libc::setitimer(timer.into(), &libc::itimerval { it_interval: period, it_value: period }, ptr::null_mut())
+    };
+}
+
+/// A handler may come between a call that fails and the look at why.
+pub(super) fn keeping_errno(work: impl FnOnce()) {
+    // SAFETY: the address is that of this thread's `errno`.
+    unsafe {
+        let errno = *libc::__error();
+        work();
+        *libc::__error() = errno;
+    }
 }
 
 #[cfg(feature = "standalone")]
 #[unsafe(no_mangle)]
 extern "C" fn main(_: libc::c_int, arguments: *const *const libc::c_char) -> ! {
     super::ARGUMENTS.set(arguments);
-    for signal in super::IGNORED_SIGNALS {
-        // SAFETY: no handler is installed.
-        unsafe { libc::signal(signal.into(), libc::SIG_IGN) };
-    }
     crate::start::run()
 }
 

@@ -2,6 +2,8 @@
 
 mod file;
 mod memory;
+mod pipe;
+mod signals;
 mod socket;
 #[cfg_attr(target_os = "linux", path = "linux.rs")]
 #[cfg_attr(not(target_os = "linux"), path = "macos.rs")]
@@ -10,6 +12,7 @@ mod system;
 pub(crate) use file::File;
 pub(super) use memory::switch_stack;
 pub(crate) use memory::{map, map_backed, remap, unmap};
+pub(crate) use signals::{is_ending, on_interruption, repeat_while_computing, uninterrupted};
 pub(crate) use socket::Socket;
 pub(crate) use system::*;
 
@@ -20,12 +23,9 @@ use core::cell::Cell;
 use core::ffi::{CStr, c_char};
 use core::ptr;
 use rustix::event::{PollFd, PollFlags};
-use rustix::fd::{AsFd, AsRawFd, BorrowedFd, OwnedFd};
+use rustix::fd::{AsRawFd, BorrowedFd, OwnedFd};
+use rustix::fs::SeekFrom;
 use rustix::io::Errno;
-
-/// SIGPIPE and SIGXFSZ, which have these numbers on every target. Once they are ignored, the write
-/// that would raise one fails instead, and the program can still deliver its other output.
-const IGNORED_SIGNALS: [u8; 2] = [13, 25];
 
 /// The program's name and then its arguments, ended by a null pointer.
 static ARGUMENTS: Global<Cell<*const *const c_char>> = Global(Cell::new(ptr::null()));
@@ -34,6 +34,10 @@ static ARGUMENTS: Global<Cell<*const *const c_char>> = Global(Cell::new(ptr::nul
 pub(crate) struct Handle(i32);
 
 impl Handle {
+    fn of(descriptor: &OwnedFd) -> Self {
+        Self(descriptor.as_raw_fd())
+    }
+
     fn descriptor(self) -> BorrowedFd<'static> {
         // SAFETY: at worst the descriptor is closed, and the call that it is passed to fails.
         unsafe { BorrowedFd::borrow_raw(self.0) }
@@ -62,11 +66,17 @@ pub(crate) fn is_terminal(handle: Handle) -> bool {
 }
 
 pub(crate) fn read(handle: Handle, buffer: &mut [u8]) -> Result<usize, Error> {
-    retry(handle.descriptor(), PollFlags::IN, || rustix::io::read(handle.descriptor(), &mut *buffer))
+    retry(handle, PollFlags::IN, || rustix::io::read(handle.descriptor(), &mut *buffer))
 }
 
+#[inline(never)]
 pub(crate) fn write(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
-    retry(handle.descriptor(), PollFlags::OUT, || rustix::io::write(handle.descriptor(), bytes))
+    retry(handle, PollFlags::OUT, || rustix::io::write(handle.descriptor(), bytes))
+}
+
+/// Moves the position back, and says whether there is one.
+pub(crate) fn rewind(handle: Handle, bytes: usize) -> bool {
+    rustix::fs::seek(handle.descriptor(), SeekFrom::Current(-(bytes as i64))).is_ok()
 }
 
 /// # Safety
@@ -88,20 +98,33 @@ fn clear_of_standard_streams(descriptor: OwnedFd) -> Option<OwnedFd> {
     rustix::io::fcntl_dupfd_cloexec(descriptor, FIRST_FREE).ok()
 }
 
-fn retry<T>(descriptor: impl AsFd, ready: PollFlags, mut call: impl FnMut() -> Result<T, Errno>) -> Result<T, Error> {
+/// Makes a call that may find its descriptor not `ready`: the parent may have left it non-blocking.
+fn retry<T>(handle: Handle, ready: PollFlags, mut call: impl FnMut() -> Result<T, Errno>) -> Result<T, Error> {
+    persist(|| {
+        call().inspect_err(|&error| {
+            if error == Errno::AGAIN {
+                let _ = wait_for(handle, ready);
+            }
+        })
+    })
+}
+
+fn persist<T>(mut call: impl FnMut() -> Result<T, Errno>) -> Result<T, Error> {
+    let has_stalled = signals::stall_detector();
     loop {
         match call() {
             Ok(result) => return Ok(result),
-            Err(Errno::INTR) => {}
-            // The parent may have left the descriptor non-blocking.
-            Err(Errno::AGAIN) => {
-                let _ = rustix::event::poll(&mut [PollFd::new(&descriptor, ready)], None);
-            }
-            Err(Errno::PIPE) => return Err(Error::ClosedPipe),
+            Err(Errno::INTR | Errno::AGAIN) if !has_stalled() => {}
+            Err(Errno::INTR | Errno::AGAIN | Errno::PIPE) => return Err(Error::ClosedPipe),
             Err(Errno::BADF) => return Err(Error::NotOpen),
             Err(Errno::NOSPC | Errno::DQUOT) => return Err(Error::NoSpace),
             Err(Errno::FBIG) => return Err(Error::TooLarge),
+            Err(Errno::ISDIR) => return Err(Error::IsFolder),
             Err(_) => return Err(Error::Other),
         }
     }
+}
+
+fn wait_for(handle: Handle, event: PollFlags) -> Result<usize, Errno> {
+    rustix::event::poll(&mut [PollFd::from_borrowed_fd(handle.descriptor(), event)], None)
 }

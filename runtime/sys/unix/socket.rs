@@ -1,6 +1,6 @@
 //! Sockets.
 
-use super::{Error, clear_of_standard_streams, retry};
+use super::{Error, Handle, clear_of_standard_streams, retry, system};
 use core::net::SocketAddr;
 use core::time::Duration;
 use rustix::event::{PollFd, PollFlags};
@@ -45,16 +45,21 @@ impl Socket {
     }
 
     pub(crate) fn send(&self, bytes: &[u8]) -> Result<usize, Error> {
-        retry(&self.0, PollFlags::OUT, || io::write(&self.0, bytes))
+        retry(Handle::of(&self.0), PollFlags::OUT, || io::write(&self.0, bytes))
     }
 
     pub(crate) fn receive(&self, buffer: &mut [u8]) -> Result<usize, Error> {
-        retry(&self.0, PollFlags::IN, || io::read(&self.0, &mut *buffer))
+        retry(Handle::of(&self.0), PollFlags::IN, || io::read(&self.0, &mut *buffer))
     }
 
     /// Waits until [`Socket::receive`] would not block.
     pub(crate) fn is_readable_within(&self, patience: Duration) -> bool {
         self.is_ready(PollFlags::IN, Some(patience))
+    }
+
+    /// How many of the bytes that were sent the peer's system has yet to acknowledge.
+    pub(crate) fn backlog(&self) -> usize {
+        system::backlog(&self.0).and_then(|bytes| bytes.try_into().ok()).unwrap_or(0)
     }
 
     pub(crate) fn finish_sending(&self) {

@@ -1,12 +1,15 @@
 //! Windows, through its own DLLs and no C runtime.
 
+mod console;
 mod file;
+mod interruption;
 mod memory;
 mod socket;
 #[cfg(feature = "standalone")]
 mod startup;
 
 pub(crate) use file::File;
+pub(crate) use interruption::{is_ending, on_interruption, repeat_while_computing, uninterrupted};
 pub(super) use memory::switch_stack;
 pub(crate) use memory::{map, map as map_backed, remap, unmap};
 pub(crate) use socket::{Socket, look_up};
@@ -15,14 +18,16 @@ use super::{Error, command_line};
 use alloc::vec::Vec;
 use core::ffi::{CStr, c_char};
 use core::ptr;
+use core::time::Duration;
 use windows_sys::Win32::Foundation::{self, HANDLE};
-use windows_sys::Win32::Storage::FileSystem::{ReadFile, WriteFile};
+use windows_sys::Win32::Storage::FileSystem::{self as fs, ReadFile, WriteFile};
 use windows_sys::Win32::System::{Console, Threading};
 
 #[link(name = "kernel32", kind = "raw-dylib")]
 unsafe extern "system" {
     fn GetCommandLineW() -> *const u16;
     fn GetEnvironmentVariableA(name: *const c_char, value: *mut u8, capacity: u32) -> u32;
+    fn GetTickCount64() -> u64;
 }
 
 #[derive(Clone, Copy)]
@@ -50,6 +55,12 @@ pub(crate) fn random_seed() -> u64 {
     cycles ^ ((&raw const cycles).addr() as u64).rotate_left(32)
 }
 
+/// The time since some fixed moment.
+pub(crate) fn now() -> Duration {
+    // SAFETY: it has no preconditions.
+    Duration::from_millis(unsafe { GetTickCount64() })
+}
+
 pub(crate) fn standard_input() -> Handle {
     standard(Console::STD_INPUT_HANDLE)
 }
@@ -68,6 +79,9 @@ pub(crate) fn is_terminal(handle: Handle) -> bool {
 }
 
 pub(crate) fn read(handle: Handle, buffer: &mut [u8]) -> Result<usize, Error> {
+    if is_terminal(handle) {
+        return console::read(handle, buffer);
+    }
     let mut count = 0;
     // SAFETY: the buffer holds the length that is given.
     if unsafe { ReadFile(handle.0, buffer.as_mut_ptr(), length(buffer) as u32, &mut count, ptr::null_mut()) } != 0 {
@@ -76,11 +90,32 @@ pub(crate) fn read(handle: Handle, buffer: &mut [u8]) -> Result<usize, Error> {
     match last_error() {
         // This is how a pipe ends.
         Error::ClosedPipe => Ok(0),
+        _ if is_folder(handle) => Err(Error::IsFolder),
         error => Err(error),
     }
 }
 
 pub(crate) fn write(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
+    interruption::note_write(handle);
+    if is_terminal(handle) { console::write(handle, bytes) } else { write_bytes(handle, bytes) }
+}
+
+/// Moves the position back, and says whether there is one.
+pub(crate) fn rewind(handle: Handle, bytes: usize) -> bool {
+    // SAFETY: at worst the handle is closed, and the calls fail.
+    unsafe {
+        fs::GetFileType(handle.0) == fs::FILE_TYPE_DISK
+            && fs::SetFilePointerEx(handle.0, -(bytes as i64), ptr::null_mut(), fs::FILE_CURRENT) != 0
+    }
+}
+
+pub(crate) fn exit(status: u8) -> ! {
+    console::finish();
+    // SAFETY: it has no preconditions.
+    unsafe { Threading::ExitProcess(status.into()) }
+}
+
+fn write_bytes(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
     let mut count = 0;
     // SAFETY: the bytes have the length that is given.
     match unsafe { WriteFile(handle.0, bytes.as_ptr(), length(bytes) as u32, &mut count, ptr::null_mut()) } {
@@ -89,9 +124,11 @@ pub(crate) fn write(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
     }
 }
 
-pub(super) fn end_process(status: u8) -> ! {
-    // SAFETY: it has no preconditions.
-    unsafe { Threading::ExitProcess(status.into()) }
+fn is_folder(handle: Handle) -> bool {
+    let mut information = fs::BY_HANDLE_FILE_INFORMATION::default();
+    // SAFETY: it fills the structure that it is given, or leaves it as zeros.
+    unsafe { fs::GetFileInformationByHandle(handle.0, &mut information) };
+    information.dwFileAttributes & fs::FILE_ATTRIBUTE_DIRECTORY != 0
 }
 
 fn standard(stream: Console::STD_HANDLE) -> Handle {

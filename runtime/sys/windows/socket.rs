@@ -1,9 +1,9 @@
 //! Sockets and name lookup, through Winsock.
 
-use super::{Error, length};
+use super::{Error, Handle, interruption, length};
 use alloc::vec::Vec;
 use core::ffi::CStr;
-use core::net::{IpAddr, SocketAddr};
+use core::net::{Ipv4Addr, SocketAddr, SocketAddrV6};
 use core::ptr;
 use core::time::Duration;
 use windows_sys::Win32::Networking::WinSock::{self as winsock, SOCKADDR, SOCKADDR_INET, SOCKET};
@@ -41,6 +41,7 @@ impl Socket {
     }
 
     pub(crate) fn send(&self, bytes: &[u8]) -> Result<usize, Error> {
+        interruption::note_write(Handle(ptr::without_provenance_mut(self.0)));
         // SAFETY: the bytes have the length that is given.
         count(unsafe { winsock::send(self.0, bytes.as_ptr(), length(bytes), 0) })
     }
@@ -55,6 +56,11 @@ impl Socket {
         let mut interest = winsock::WSAPOLLFD { fd: self.0, events: winsock::POLLRDNORM, revents: 0 };
         // SAFETY: there is one entry.
         unsafe { winsock::WSAPoll(&mut interest, 1, patience.as_millis() as i32) == 1 }
+    }
+
+    /// Winsock does not say how many bytes the peer has yet to acknowledge.
+    pub(crate) fn backlog(&self) -> usize {
+        0
     }
 
     pub(crate) fn finish_sending(&self) {
@@ -89,7 +95,7 @@ impl Drop for Socket {
 }
 
 /// Asks the system's resolver.
-pub(crate) fn look_up(name: &CStr) -> Vec<IpAddr> {
+pub(crate) fn look_up(name: &CStr, port: u16) -> Vec<SocketAddr> {
     start_winsock();
     let hints = winsock::ADDRINFOA { ai_socktype: winsock::SOCK_STREAM, ..Default::default() };
     let mut addresses = Vec::new();
@@ -102,8 +108,11 @@ pub(crate) fn look_up(name: &CStr) -> Vec<IpAddr> {
         for entry in core::iter::successors(list.as_ref(), |entry| entry.ai_next.as_ref()) {
             let address = entry.ai_addr.cast::<SOCKADDR_INET>();
             addresses.push(match (*address).si_family {
-                winsock::AF_INET => (*address).Ipv4.sin_addr.S_un.S_addr.to_ne_bytes().into(),
-                winsock::AF_INET6 => (*address).Ipv6.sin6_addr.u.Byte.into(),
+                winsock::AF_INET => (Ipv4Addr::from((*address).Ipv4.sin_addr.S_un.S_addr.to_ne_bytes()), port).into(),
+                winsock::AF_INET6 => {
+                    let address = (*address).Ipv6;
+                    SocketAddrV6::new(address.sin6_addr.u.Byte.into(), port, 0, address.Anonymous.sin6_scope_id).into()
+                }
                 _ => continue,
             });
         }
@@ -121,16 +130,17 @@ fn start_winsock() {
 
 fn encode(address: SocketAddr) -> SOCKADDR_INET {
     let mut encoded = SOCKADDR_INET::default();
-    match address.ip() {
-        IpAddr::V4(ip) => {
+    match address {
+        SocketAddr::V4(address) => {
             encoded.Ipv4.sin_family = winsock::AF_INET;
             encoded.Ipv4.sin_port = address.port().to_be();
-            encoded.Ipv4.sin_addr.S_un.S_addr = u32::from_ne_bytes(ip.octets());
+            encoded.Ipv4.sin_addr.S_un.S_addr = u32::from_ne_bytes(address.ip().octets());
         }
-        IpAddr::V6(ip) => {
+        SocketAddr::V6(address) => {
             encoded.Ipv6.sin6_family = winsock::AF_INET6;
             encoded.Ipv6.sin6_port = address.port().to_be();
-            encoded.Ipv6.sin6_addr.u.Byte = ip.octets();
+            encoded.Ipv6.sin6_addr.u.Byte = address.ip().octets();
+            encoded.Ipv6.Anonymous.sin6_scope_id = address.scope_id();
         }
     }
     encoded

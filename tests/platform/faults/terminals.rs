@@ -1,0 +1,99 @@
+//! Programs on a pseudo-terminal, which `script` provides.
+
+use crate::harness::{Program, Running, each, runnable_linux_targets, runnable_targets};
+use crate::support::{has_tool, wait_until};
+use std::fs::File;
+use std::process::Stdio;
+
+const CONTROL_C: &[u8] = b"\x03";
+
+struct Terminal<'a> {
+    program: &'a Program,
+    running: Running,
+}
+
+impl<'a> Terminal<'a> {
+    /// `redirections` follow the program in a shell command.
+    fn open(program: &'a Program, redirections: &str) -> Option<Self> {
+        has_tool(&["script", "--version"]).then_some(())?;
+        let (runner, path) = (program.target.default_runner().unwrap_or_default(), program.path.display());
+        let line = format!("stty cols 80 rows 24; exec env --default-signal {runner} '{path}' {redirections}");
+        let mut command = program.folder.command("script");
+        command.args(["--quiet", "--return", "--command", &line, "/dev/null"]);
+        command.envs([("SHELL", "/bin/sh"), ("WINEDEBUG", "-all"), ("LC_ALL", "C.UTF-8")]);
+        command.stdin(Stdio::piped()).stdout(File::create(program.folder.path("screen")).unwrap());
+        Some(Self { program, running: Running(command.spawn().unwrap()) })
+    }
+
+    #[track_caller]
+    fn wait_for(&self, text: &str) {
+        wait_until(|| self.screen().contains(text));
+    }
+
+    fn screen(&self) -> String {
+        String::from_utf8_lossy(&self.program.folder.read("screen")).into_owned()
+    }
+
+    fn status(&mut self) -> Option<i32> {
+        wait_until(|| self.running.0.try_wait().unwrap().is_some());
+        self.running.0.wait().unwrap().code()
+    }
+}
+
+#[test]
+fn an_unfinished_line_shows_while_the_program_computes_and_only_once() {
+    for target in runnable_targets() {
+        let program = Program::new(target, &format!("{}[]", each(b"QZ", ".")), &[]);
+        let Some(mut terminal) = Terminal::open(&program, "") else { return };
+        terminal.wait_for("QZ");
+        terminal.running.type_in(CONTROL_C);
+        assert_eq!(terminal.status(), Some(if target.name().ends_with("windows") { 0x3A } else { 130 }));
+        assert_eq!(terminal.screen().matches("QZ").count(), 1);
+    }
+}
+
+#[test]
+fn showing_a_line_in_parts_neither_drops_nor_repeats_a_byte() {
+    // Each of 255 bytes follows some 65,000 turns of a loop that is not optimised.
+    let source = format!("{}>-[>-[>-[-]<-]<<.>-]", each(b"Q", ""));
+    for target in runnable_linux_targets() {
+        let program = Program::new(target, &source.repeat(3), &["-O0", "-g"]);
+        let Some(mut terminal) = Terminal::open(&program, "") else { return };
+        assert_eq!(terminal.status(), Some(0));
+        assert_eq!(terminal.screen(), "Q".repeat(3 * 255));
+    }
+}
+
+#[test]
+fn the_user_can_type_on_after_the_end_of_input() {
+    for target in runnable_linux_targets() {
+        let program = Program::new(target, &format!(",[.,]{},[.,]", each(b"|", ".")), &[]);
+        let Some(mut terminal) = Terminal::open(&program, ">copy") else { return };
+        terminal.running.type_in(b"one\n\x04two\n\x04");
+        assert_eq!(terminal.status(), Some(0));
+        assert_eq!(program.folder.read("copy"), b"one\n|two\n");
+    }
+}
+
+#[test]
+fn a_command_that_looks_ahead_uses_up_one_end_of_input() {
+    let program = Program::named(esoc::Target::host(), "main.bfpp", ">#9^#0_#9^#0_<[<]>[o>]", &[]);
+    let Some(mut terminal) = Terminal::open(&program, ">copy") else { return };
+    terminal.running.type_in(b"\x04two\n");
+    assert_eq!(terminal.status(), Some(0));
+    assert_eq!(program.folder.read("copy"), b"two");
+}
+
+#[test]
+fn text_of_any_script_is_utf8_both_ways() {
+    // It prints a prompt, and then the bytes of a line in decimal.
+    let source = r#">"é€Ж:"<[<]>[o>]>#99^#0_<[<]>[p#44o>]"#;
+    for target in runnable_targets() {
+        let program = Program::named(target, "main.bfpp", source, &[]);
+        let Some(mut terminal) = Terminal::open(&program, "") else { return };
+        terminal.wait_for("é€Ж:");
+        terminal.running.type_in("ñ€\r".as_bytes());
+        assert_eq!(terminal.status(), Some(0));
+        assert!(terminal.screen().contains("195,177,226,130,172,"), "{}", terminal.screen());
+    }
+}
