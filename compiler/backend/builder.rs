@@ -3,12 +3,12 @@
 use super::{Module, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::{
-    Block, FuncRef, GlobalValue, InstBuilder, MemFlagsData, Opcode, SourceLoc, TrapCode, Value,
+    Block, DebugTag, FuncRef, GlobalValue, Inst, InstBuilder, MemFlagsData, Opcode, SourceLoc, TrapCode, Value,
 };
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::FunctionBuilder;
 use cranelift_module::{DataId, FuncId, Module as _};
-use esoc_runtime::abi::{self, Place};
+use esoc_runtime::abi;
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
 
@@ -37,12 +37,15 @@ impl<'f, 'a> Builder<'f, 'a> {
         self.ins().iconst(WORD, value)
     }
 
+    pub fn is_constant(&self, value: Value) -> bool {
+        self.opcode_of(value) == Some(Opcode::Iconst)
+    }
+
     /// The same word, for a variable that a loop changes. Cranelift would compute a sum afresh after
     /// the loop, which keeps the old value alive and costs a move and a jump on each turn. A cast
     /// hides the sum, and emits nothing.
     pub fn settled(&mut self, value: Value) -> Value {
-        let opcode = self.func.dfg.value_def(value).inst().map(|instruction| self.func.dfg.insts[instruction].opcode());
-        match opcode {
+        match self.opcode_of(value) {
             Some(Opcode::Iadd | Opcode::Isub) => self.ins().bitcast(WORD, MemFlagsData::new(), value),
             _ => value,
         }
@@ -55,10 +58,9 @@ impl<'f, 'a> Builder<'f, 'a> {
         }
     }
 
-    /// The [`Place`] where `span` starts.
+    /// The [`abi::Place`] where `span` starts.
     pub fn place(&mut self, span: Span) -> Value {
-        let location = self.module.sources.locate(span.start);
-        self.word(Place::new(location.file, location.line, location.column).0 as i64)
+        self.word(self.module.place_of(span).0 as i64)
     }
 
     pub fn address_of(&mut self, id: DataId) -> Value {
@@ -102,6 +104,12 @@ impl<'f, 'a> Builder<'f, 'a> {
         self.inst_results(call)[0]
     }
 
+    /// Has [`Module::frames`] say where the call that has just been built returns to.
+    pub fn tag_call(&mut self, tag: u32) {
+        let call = self.last_instruction().expect("a call has been built");
+        self.func.debug_tags.set(call, [DebugTag::User(tag)]);
+    }
+
     /// Ends the current block, after a call that does not return.
     pub fn unreachable(&mut self) {
         self.ins().trap(UNREACHABLE);
@@ -129,9 +137,7 @@ impl<'f, 'a> Builder<'f, 'a> {
 
     /// Runs `body` out of line when `condition` is not 0, and goes on if it leaves its block open.
     pub fn rarely(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
-        let is_cold = self.current_block().is_some_and(|block| self.func.layout.is_cold(block));
-        let rare = self.create_cold_block();
-        let next = if is_cold { self.create_cold_block() } else { self.create_block() };
+        let (rare, next) = (self.create_cold_block(), self.create_block_alike());
         self.ins().brif(condition, rare, &[], next, &[]);
         self.enter_sealed(rare);
         body(self);
@@ -147,6 +153,12 @@ impl<'f, 'a> Builder<'f, 'a> {
         block
     }
 
+    /// A block that is cold if the current one is.
+    pub fn create_block_alike(&mut self) -> Block {
+        let is_cold = self.current_block().is_some_and(|block| self.func.layout.is_cold(block));
+        if is_cold { self.create_cold_block() } else { self.create_block() }
+    }
+
     /// Switches to a block to which every jump has already been made.
     pub fn enter_sealed(&mut self, block: Block) {
         self.switch_to_block(block);
@@ -155,8 +167,7 @@ impl<'f, 'a> Builder<'f, 'a> {
 
     /// Whether the current block still lacks its last instruction.
     pub fn is_open(&self) -> bool {
-        let last = self.current_block().and_then(|block| self.func.layout.last_inst(block));
-        !last.is_some_and(|last| self.func.dfg.insts[last].opcode().is_terminator())
+        !self.last_instruction().is_some_and(|last| self.func.dfg.insts[last].opcode().is_terminator())
     }
 
     pub(super) fn new(function: FunctionBuilder<'f>, module: &'f mut Module<'a>) -> Self {
@@ -195,6 +206,14 @@ impl<'f, 'a> Builder<'f, 'a> {
         }
         self.seal_all_blocks();
         self.function.finalize(configuration);
+    }
+
+    fn last_instruction(&self) -> Option<Inst> {
+        self.func.layout.last_inst(self.current_block()?)
+    }
+
+    fn opcode_of(&self, value: Value) -> Option<Opcode> {
+        self.func.dfg.value_def(value).inst().map(|instruction| self.func.dfg.insts[instruction].opcode())
     }
 
     fn jump_to_failure(&mut self, failure: Failure, place: Value) {

@@ -3,6 +3,7 @@
 mod builder;
 mod compact;
 mod debug;
+mod frame;
 mod isa;
 mod module;
 mod target;

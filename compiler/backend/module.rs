@@ -1,6 +1,7 @@
 //! One program's functions and data, on their way to an object file.
 
 use super::debug::DebugInfo;
+use super::frame::Frame;
 use super::workers::{Compiled, Definition, Workers};
 use super::{Builder, Cpu, Level, Target, WORD, isa};
 use crate::source::{Diagnostic, Sources, Span};
@@ -39,6 +40,7 @@ pub(crate) struct Module<'a> {
     constants: FxHashMap<Box<[u8]>, DataId>,
     declared_functions: usize,
     workers: Workers,
+    frames: Vec<Frame>,
     listing: String,
     debug_info: Option<DebugInfo<'a>>,
     error: Option<String>,
@@ -59,6 +61,7 @@ impl<'a> Module<'a> {
             isa,
             constants: FxHashMap::default(),
             declared_functions: 0,
+            frames: Vec::new(),
             listing: String::new(),
             error: None,
         })
@@ -150,6 +153,25 @@ impl<'a> Module<'a> {
         self.keep_error(defined);
     }
 
+    /// Has the linker put a function's address in some data.
+    pub fn write_function_address(&self, description: &mut DataDescription, offset: usize, function: FuncId) {
+        let function = self.object.declare_func_in_data(function, description);
+        description.write_function_addr(offset as u32, function);
+    }
+
+    /// Waits for the functions that have been defined, and gives their frames in the order of their addresses.
+    pub fn frames(&mut self) -> &[Frame] {
+        let results = self.workers.finish();
+        self.place_all(results);
+        &self.frames
+    }
+
+    /// Where `span` starts, as the runtime names it.
+    pub fn place_of(&self, span: Span) -> abi::Place {
+        let location = self.sources.locate(span.start);
+        abi::Place::new(location.file, location.line, location.column)
+    }
+
     pub fn finish(mut self) -> Result<Vec<u8>, Diagnostic> {
         let results = self.workers.finish();
         self.place_all(results);
@@ -198,6 +220,7 @@ impl<'a> Module<'a> {
         if let Some(debug_info) = &mut self.debug_info {
             debug_info.add_function(definition.id, &definition.name, definition.span, &details, &*self.isa);
         }
+        self.frames.push(Frame::new(definition.id, &details, &code));
         self.object
             .define_function_bytes(definition.id, code.alignment as u64, &code.bytes, &code.relocations)
             .map_err(|error| error.to_string())

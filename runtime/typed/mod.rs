@@ -5,6 +5,7 @@
 //! and then a place.
 
 pub mod array;
+pub mod calls;
 pub mod case;
 pub mod constant;
 pub mod formula;

@@ -3,7 +3,6 @@
 /// The strongly connected components of a graph whose nodes are numbered from 0.
 pub(super) struct Components {
     /// Each node's component. An edge never leads to one with a higher number.
-    #[allow(dead_code)]
     pub of: Vec<usize>,
     /// Whether some path leads from each node back to it.
     pub is_cyclic: Vec<bool>,

@@ -1,44 +1,83 @@
-//! The machine of 41++: typed functions over exact numbers, strings, and shared arrays and structures.
+//! The machine of 41++: typed functions over exact numbers, strings, and shared arrays, maps and structures.
+//!
+//! The checker gives a `tree`. `build` turns that into the `ir`, the passes of `optimise` work on it
+//! with `verify` after each, and `lower` spells it out for Cranelift.
 
-mod bounds;
+mod analysis;
+mod build;
 mod constants;
 mod cycles;
 mod graph;
 mod ir;
-mod listing;
 mod lower;
+mod optimise;
 mod primitives;
-mod quick;
 #[cfg(test)]
 pub(crate) mod reference;
 mod split;
+mod tree;
+mod verify;
 
-pub(crate) use ir::{
+pub(crate) use optimise::Pass;
+pub(crate) use primitives::Primitive;
+pub(crate) use tree::{
     Arithmetic, Comparison, Function, FunctionId, Node, Operation, Program, Shape, Storage, Type, TypeId, Variable,
     VariableId,
 };
-pub(crate) use primitives::Primitive;
 
 use super::Model;
 use crate::backend::{Level, Module};
 use crate::source::Sources;
 
-impl Model for Program {
-    fn optimise(&mut self, level: Level, _: bool) {
-        if level >= Level::Basic {
+/// How a program is optimised.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub folds_constants: bool,
+    /// The most nodes that one piece of a function has, give or take a small factor.
+    pub piece_nodes: u32,
+    pub passes: Vec<Pass>,
+}
+
+impl Plan {
+    pub fn at(level: Level) -> Self {
+        Self { folds_constants: level >= Level::Basic, piece_nodes: 1_000, passes: Pass::all_at(level) }
+    }
+}
+
+impl Program {
+    pub fn optimise_by(&mut self, plan: &Plan) {
+        if plan.folds_constants {
             constants::propagate(self);
         }
-        split::cut_large_functions(self);
-        if level >= Level::Full {
-            bounds::find_small_integers(self);
+        split::cut_large_functions(self, plan.piece_nodes);
+        let mut code = build::build(self);
+        verify_after("building", &code);
+        for &pass in &plan.passes {
+            pass.run(&mut code);
+            verify_after(pass, &code);
         }
+        self.code = code;
+    }
+}
+
+impl Model for Program {
+    fn optimise(&mut self, level: Level, _: bool) {
+        self.optimise_by(&Plan::at(level));
     }
 
     fn listing(&self, sources: &Sources) -> String {
-        listing::list(self, sources)
+        ir::listing::list(self, &self.code, sources)
     }
 
     fn lower(&self, module: &mut Module) {
-        lower::lower(self, module);
+        lower::lower(self, &self.code, module);
+    }
+}
+
+fn verify_after(stage: impl std::fmt::Debug, code: &ir::Code) {
+    if cfg!(any(test, debug_assertions))
+        && let Err(fault) = verify::verify(code)
+    {
+        panic!("after {stage:?}, {fault}");
     }
 }

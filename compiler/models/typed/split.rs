@@ -4,14 +4,12 @@
 
 use super::{Node, Operation, Program, Storage, TypeId, Variable, VariableId};
 
-/// The most nodes that one piece has, give or take a small factor. Tests cut small programs too.
-pub(super) const PIECE_NODES: u32 = if cfg!(test) { 150 } else { 1_000 };
 /// A smaller operand costs less than a call would.
 const TINY_NODES: u32 = 8;
 
-pub(super) fn cut_large_functions(program: &mut Program) {
-    for function in program.functions.iter_mut().filter(|function| function.body.size > PIECE_NODES) {
-        let mut cutter = Cutter { variables: &mut program.variables, slots: 1 };
+pub(super) fn cut_large_functions(program: &mut Program, piece_nodes: u32) {
+    for function in program.functions.iter_mut().filter(|function| function.body.size > piece_nodes) {
+        let mut cutter = Cutter { variables: &mut program.variables, slots: 1, piece_nodes };
         function.parameters.iter().for_each(|&parameter| cutter.move_to_frame(parameter));
         cutter.cut(&mut function.body, true);
         function.frame_slots = cutter.slots;
@@ -21,11 +19,12 @@ pub(super) fn cut_large_functions(program: &mut Program) {
 struct Cutter<'p> {
     variables: &'p mut [Variable],
     slots: u32,
+    piece_nodes: u32,
 }
 
 impl Cutter<'_> {
     fn cut(&mut self, node: &mut Node, is_body: bool) {
-        if node.size <= PIECE_NODES {
+        if node.size <= self.piece_nodes {
             return;
         }
         if node.operation == Operation::Block {
@@ -33,12 +32,11 @@ impl Cutter<'_> {
         }
         node.operands.iter_mut().for_each(|operand| self.cut(operand, false));
         node.measure();
-        // A part cannot end a loop that is outside it.
-        if node.size > PIECE_NODES && !node.operands.iter().any(|operand| operand.effects.jumps) {
+        if node.size > self.piece_nodes {
             let operands = std::mem::take(&mut node.operands);
             node.operands = match node.operation {
-                Operation::Block => group_statements(operands, node.type_id != TypeId::NOTHING),
-                Operation::If => chain_arms(operands),
+                Operation::Block => group_statements(operands, node.type_id != TypeId::NOTHING, self.piece_nodes),
+                Operation::If => chain_arms(operands, self.piece_nodes),
                 _ => {
                     operands.into_iter().map(|node| if node.size > TINY_NODES { part_of(node) } else { node }).collect()
                 }
@@ -71,7 +69,7 @@ impl Cutter<'_> {
     }
 }
 
-fn group_statements(mut statements: Vec<Node>, gives_value: bool) -> Vec<Node> {
+fn group_statements(mut statements: Vec<Node>, gives_value: bool, piece_nodes: u32) -> Vec<Node> {
     let value = statements.pop_if(|_| gives_value);
     loop {
         let mut parts = Vec::new();
@@ -79,14 +77,14 @@ fn group_statements(mut statements: Vec<Node>, gives_value: bool) -> Vec<Node> {
         while let Some(first) = rest.next() {
             let (span, mut size) = (first.span, first.size);
             let mut group = vec![first];
-            while let Some(next) = rest.next_if(|next| size + next.size <= PIECE_NODES) {
+            while let Some(next) = rest.next_if(|next| size + next.size <= piece_nodes) {
                 size += next.size;
                 group.push(next);
             }
             parts.push(Node::statement(Operation::Part, group, span));
         }
         statements = parts;
-        if statements.len() <= PIECE_NODES as usize {
+        if statements.len() <= piece_nodes as usize {
             statements.extend(value);
             return statements;
         }
@@ -94,12 +92,12 @@ fn group_statements(mut statements: Vec<Node>, gives_value: bool) -> Vec<Node> {
 }
 
 /// Keeps the first arms, and makes the others a part that runs when none of those is taken.
-fn chain_arms(mut operands: Vec<Node>) -> Vec<Node> {
+fn chain_arms(mut operands: Vec<Node>, piece_nodes: u32) -> Vec<Node> {
     let mut otherwise = if operands.len() % 2 == 1 { operands.pop() } else { None };
     loop {
         let mut size = 0;
         let fitting = operands.rchunks(2).take_while(|arm| {
-            let has_room = size < PIECE_NODES / 2;
+            let has_room = size < piece_nodes / 2;
             size += arm[0].size + arm[1].size;
             has_room
         });
@@ -107,7 +105,7 @@ fn chain_arms(mut operands: Vec<Node>) -> Vec<Node> {
         let span = arms[0].span;
         arms.extend(otherwise);
         if operands.is_empty() {
-            let shrink = |node: Node| if node.size > PIECE_NODES / 4 { part_of(node) } else { node };
+            let shrink = |node: Node| if node.size > piece_nodes / 4 { part_of(node) } else { node };
             return arms.into_iter().map(shrink).collect();
         }
         otherwise = Some(part_of(Node::statement(Operation::If, arms, span)));

@@ -1,5 +1,6 @@
 //! A checked program: a tree for each function, in which every name and type is resolved.
 
+use super::ir;
 use super::primitives::{Effect, Primitive};
 use crate::source::Span;
 use std::ops::{Index, IndexMut};
@@ -11,6 +12,8 @@ pub(crate) struct Program {
     pub variables: Vec<Variable>,
     /// The first is the top level.
     pub functions: Vec<Function>,
+    /// What optimising has made of it.
+    pub(super) code: ir::Code,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -55,8 +58,6 @@ pub(crate) struct Variable {
     pub storage: Storage,
     /// Whether anything but its definition changes it.
     pub is_assigned: bool,
-    /// Whether it only ever holds whole numbers that fit in a word.
-    pub is_small: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,7 +77,6 @@ pub(crate) struct Function {
     pub result: TypeId,
     pub body: Node,
     /// Whether it is part of the library, so that its spans are not in the program's text.
-    #[allow(dead_code)]
     pub is_ready: bool,
     /// It is 0 unless the body has parts. The first slot is for the result.
     pub frame_slots: u32,
@@ -92,8 +92,6 @@ pub(crate) struct Node {
     /// How many nodes it has, not counting those inside parts.
     pub size: u32,
     pub effects: Effects,
-    /// Whether it and its operands are surely whole numbers that fit in a word.
-    pub is_small: bool,
 }
 
 /// What a node, or any node within it, may do.
@@ -101,12 +99,11 @@ pub(crate) struct Node {
 pub(crate) struct Effects {
     /// Only through a call can an expression change what another reads.
     pub calls: bool,
-    /// Running out of memory aside.
-    pub fails: bool,
+    /// It gives a variable a new value.
+    pub assigns: bool,
     pub returns: bool,
     /// It leaves, or skips a turn of, a loop around it.
     pub jumps: bool,
-    pub has_parts: bool,
 }
 
 /// The comments name the operands.
@@ -221,9 +218,33 @@ impl Arithmetic {
     }
 }
 
+impl Comparison {
+    /// The same with its sides exchanged.
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Equal => Self::Equal,
+            Self::Less => Self::Greater,
+            Self::AtMost => Self::AtLeast,
+            Self::Greater => Self::Less,
+            Self::AtLeast => Self::AtMost,
+        }
+    }
+
+    /// The one that holds where it does not. There is none for equality.
+    pub fn negated(self) -> Option<Self> {
+        match self {
+            Self::Equal => None,
+            Self::Less => Some(Self::AtLeast),
+            Self::AtMost => Some(Self::Greater),
+            Self::Greater => Some(Self::AtMost),
+            Self::AtLeast => Some(Self::Less),
+        }
+    }
+}
+
 impl Variable {
     pub fn new(name: String, type_id: TypeId) -> Self {
-        Self { name, type_id, storage: Storage::Register, is_assigned: false, is_small: false }
+        Self { name, type_id, storage: Storage::Register, is_assigned: false }
     }
 }
 
@@ -237,8 +258,7 @@ impl Function {
 
 impl Node {
     pub fn new(operation: Operation, operands: Vec<Node>, type_id: TypeId, span: Span) -> Self {
-        let mut node =
-            Self { operation, operands, type_id, span, size: 1, effects: Effects::default(), is_small: false };
+        let mut node = Self { operation, operands, type_id, span, size: 1, effects: Effects::default() };
         node.measure();
         node
     }
@@ -267,11 +287,10 @@ impl Node {
         let any = |effect: fn(Effects) -> bool| self.operands.iter().any(|operand| effect(operand.effects));
         self.effects = Effects {
             calls: self.changes_objects() || any(|effects| effects.calls),
-            fails: self.can_fail() || any(|effects| effects.fails),
+            assigns: matches!(self.operation, Operation::Assign(_)) || any(|effects| effects.assigns),
             returns: self.operation == Operation::Return || any(|effects| effects.returns),
             jumps: matches!(self.operation, Operation::Leave | Operation::Skip)
                 || (self.operation != Operation::While && any(|effects| effects.jumps)),
-            has_parts: is_part || any(|effects| effects.has_parts),
         };
         self.size = 1 + if is_part { 0 } else { self.operands.iter().map(|operand| operand.size).sum() };
     }
@@ -280,15 +299,6 @@ impl Node {
         match self.operation {
             Operation::Primitive(primitive) => primitive.row().effect == Effect::Changes,
             _ => matches!(self.operation, Operation::Call(_)),
-        }
-    }
-
-    fn can_fail(&self) -> bool {
-        use Operation::{Character, Code, Decimal, Field, Integer, Length, Read, Text};
-        match self.operation {
-            Integer(_) | Decimal(_) | Character(_) | Text(_) | Read(_) | Field(_) | Length | Code => false,
-            Operation::Arithmetic(arithmetic) => arithmetic.divides() && self.operands[1].integer().unwrap_or(0) == 0,
-            _ => true,
         }
     }
 }

@@ -1,0 +1,29 @@
+//! What a walk of the stack needs to know of a compiled function.
+
+use super::compact::MachineCode;
+use cranelift_codegen::ir::DebugTag;
+use cranelift_codegen::{CompiledCode, MachBufferDebugTagList, MachDebugTagPos};
+use cranelift_module::FuncId;
+
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub function: FuncId,
+    /// From the frame pointer down to the stack pointer.
+    pub bytes: u32,
+    /// The offset to which each tagged call returns, and its tag, in order.
+    pub calls: Vec<(u32, u32)>,
+}
+
+impl Frame {
+    pub(super) fn new(function: FuncId, details: &CompiledCode, code: &MachineCode) -> Self {
+        let relocations = details.buffer.relocs();
+        let call = |tagged: MachBufferDebugTagList| {
+            let (MachDebugTagPos::Post, &[DebugTag::User(tag)]) = (tagged.pos, tagged.tags) else { return None };
+            // Compaction moves a call together with its relocation.
+            let index = relocations.partition_point(|relocation| relocation.offset < tagged.offset).checked_sub(1)?;
+            Some((tagged.offset - relocations[index].offset + code.relocations[index].offset, tag))
+        };
+        let bytes = details.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
+        Self { function, bytes, calls: details.buffer.debug_tags().filter_map(call).collect() }
+    }
+}

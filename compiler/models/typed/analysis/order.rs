@@ -1,0 +1,74 @@
+//! The order of a procedure's blocks, and its loops.
+
+use super::super::ir::{BlockId, Procedure};
+
+/// A header, which is the only way in, and the blocks from which it is reached again.
+pub(in super::super) struct Loop {
+    pub header: BlockId,
+    /// Sorted, and with the header.
+    pub blocks: Vec<BlockId>,
+}
+
+impl Loop {
+    pub fn contains(&self, block: BlockId) -> bool {
+        self.blocks.binary_search(&block).is_ok()
+    }
+}
+
+/// The blocks that can be reached, each before its targets except round a loop: reverse postorder.
+pub(in super::super) fn forward(procedure: &Procedure) -> Vec<BlockId> {
+    let mut is_seen = vec![false; procedure.blocks.len()];
+    let mut path = vec![(BlockId::ENTRY, procedure[BlockId::ENTRY].targets.iter())];
+    let mut order = Vec::new();
+    while let Some((block, targets)) = path.last_mut() {
+        match targets.rfind(|target| !is_seen[target.index()]) {
+            Some(&target) => {
+                is_seen[target.index()] = true;
+                path.push((target, procedure[target].targets.iter()));
+            }
+            None => {
+                order.push(*block);
+                path.pop();
+            }
+        }
+    }
+    order.reverse();
+    order
+}
+
+/// Where each block is in `order`.
+pub(in super::super) fn positions(procedure: &Procedure, order: &[BlockId]) -> Vec<usize> {
+    let mut positions = vec![usize::MAX; procedure.blocks.len()];
+    order.iter().enumerate().for_each(|(position, block)| positions[block.index()] = position);
+    positions
+}
+
+/// For each block, those that lead to it and can be reached, once for each edge.
+pub(in super::super) fn predecessors(procedure: &Procedure) -> Vec<Vec<BlockId>> {
+    let mut predecessors = vec![Vec::new(); procedure.blocks.len()];
+    for block in forward(procedure) {
+        procedure[block].targets.iter().for_each(|target| predecessors[target.index()].push(block));
+    }
+    predecessors
+}
+
+/// A loop comes before those within it. A cycle with two ways in is no loop.
+pub(in super::super) fn loops(procedure: &Procedure) -> Vec<Loop> {
+    let order = forward(procedure);
+    let (positions, predecessors) = (positions(procedure, &order), predecessors(procedure));
+    let mut last_header = vec![None; procedure.blocks.len()];
+    let loop_of = |&header: &BlockId| {
+        let is_later = |block: &BlockId| positions[block.index()] >= positions[header.index()];
+        let mut waiting: Vec<BlockId> = predecessors[header.index()].iter().copied().filter(is_later).collect();
+        let mut blocks = (!waiting.is_empty()).then(|| vec![header])?;
+        while let Some(block) = waiting.pop() {
+            if block != header && last_header[block.index()].replace(header) != Some(header) {
+                blocks.push(Some(block).filter(is_later)?);
+                waiting.extend(&predecessors[block.index()]);
+            }
+        }
+        blocks.sort_unstable();
+        Some(Loop { header, blocks })
+    };
+    order.iter().filter_map(loop_of).collect()
+}

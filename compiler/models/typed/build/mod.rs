@@ -1,0 +1,166 @@
+//! From the tree to the IR, with every check written out and all arithmetic left to the runtime.
+//!
+//! ```text
+//! write the _i th element of _a      =>    %2 = length(_a)
+//!                                          check small(_i)
+//!                                          check within(_i, %2)
+//!                                          %3 = _a[_i]
+//!                                          write_number(%3)
+//! ```
+
+mod call;
+mod control;
+mod expression;
+mod storage;
+
+use super::ir::{
+    Action, BlockId, Code, Declaration, Heat, Instruction, Kind, Operand, Procedure, ProcedureId, Register, Test,
+};
+use super::{FunctionId, Node, Program, Shape, Storage, TypeId, VariableId, cycles};
+use crate::source::Span;
+use rustc_hash::FxHashMap;
+use std::collections::VecDeque;
+
+/// Only the functions that something calls are built.
+pub(super) fn build(program: &Program) -> Code {
+    let globals = program.variables.iter().filter(|variable| matches!(variable.storage, Storage::Global(_)));
+    let mut unit = Unit {
+        program,
+        code: Code { globals: globals.count() as u32, ..Code::default() },
+        cyclic_types: cycles::cyclic_types(&program.types),
+        functions: FxHashMap::default(),
+        statics: FxHashMap::default(),
+        waiting: VecDeque::new(),
+        declared: 0,
+    };
+    unit.function(FunctionId::TOP_LEVEL);
+    while let Some(Job { function, part, heat }) = unit.waiting.pop_front() {
+        let gives_result = part.is_some() || program[function].result != TypeId::NOTHING;
+        let mut procedure = Procedure::new(function, part.is_some(), gives_result);
+        let mut builder = Builder {
+            block: procedure.start_block(heat),
+            procedure,
+            program,
+            unit: &mut unit,
+            heat,
+            registers: FxHashMap::default(),
+            frame: None,
+            loops: Vec::new(),
+        };
+        match part {
+            Some(part) => builder.whole_part(part),
+            None => builder.whole_function(),
+        }
+        // What follows the last end is never reached.
+        builder.emit(None, Action::Unreachable, &[], Span::default());
+        let procedure = builder.procedure;
+        unit.code.procedures.push(procedure);
+    }
+    unit.code
+}
+
+/// What the procedures of one program share.
+struct Unit<'p> {
+    program: &'p Program,
+    code: Code,
+    cyclic_types: Vec<bool>,
+    functions: FxHashMap<FunctionId, ProcedureId>,
+    statics: FxHashMap<Vec<u8>, u32>,
+    /// In the order of their procedures.
+    waiting: VecDeque<Job<'p>>,
+    declared: u32,
+}
+
+struct Job<'p> {
+    function: FunctionId,
+    part: Option<&'p Node>,
+    heat: Heat,
+}
+
+impl<'p> Unit<'p> {
+    fn function(&mut self, function: FunctionId) -> ProcedureId {
+        self.functions.get(&function).copied().unwrap_or_else(|| {
+            let heat = if function == FunctionId::TOP_LEVEL { Heat::Once } else { Heat::Often };
+            let id = self.declare(Job { function, part: None, heat });
+            self.functions.insert(function, id);
+            id
+        })
+    }
+
+    fn declare(&mut self, job: Job<'p>) -> ProcedureId {
+        self.waiting.push_back(job);
+        self.declared += 1;
+        ProcedureId(self.declared - 1)
+    }
+
+    fn kind(&self, type_id: TypeId) -> Kind {
+        match self.program[type_id].shape {
+            Shape::Nothing | Shape::Bool => Kind::Word,
+            Shape::Character => Kind::Character,
+            Shape::Number => Kind::Number,
+            Shape::Text | Shape::Type => Kind::Text,
+            Shape::Array(_) | Shape::Map(..) | Shape::Structure(_) | Shape::Matrix(_) => Kind::Object,
+        }
+    }
+}
+
+/// The state of building one procedure.
+struct Builder<'u, 'p> {
+    unit: &'u mut Unit<'p>,
+    program: &'p Program,
+    procedure: Procedure,
+    /// The block being filled. It always lacks its end.
+    block: BlockId,
+    heat: Heat,
+    registers: FxHashMap<VariableId, Register>,
+    frame: Option<Register>,
+    /// Those around the statement at hand, outermost first.
+    loops: Vec<control::Loop>,
+}
+
+impl Builder<'_, '_> {
+    fn register(&mut self, id: VariableId) -> Register {
+        let declaration = Declaration { kind: self.unit.kind(self.program[id].type_id), variable: Some((id, None)) };
+        *self.registers.entry(id).or_insert_with(|| self.procedure.declare(declaration))
+    }
+
+    fn emit(&mut self, result: Option<Register>, action: Action, operands: &[Operand], span: Span) {
+        self.procedure[self.block].instructions.push(Instruction::new(result, action, operands, span.into()));
+    }
+
+    /// Emits an instruction, and gives its result.
+    fn value(&mut self, kind: Kind, action: Action, operands: &[Operand], span: Span) -> Operand {
+        let result = self.procedure.temporary(kind);
+        self.emit(Some(result), action, operands, span);
+        result.into()
+    }
+
+    fn new_block(&mut self) -> BlockId {
+        self.procedure.start_block(self.heat)
+    }
+
+    /// Ends the block, and goes on in `next`.
+    fn end(&mut self, action: Action, operands: &[Operand], span: Span, targets: &[BlockId], next: BlockId) {
+        self.emit(None, action, operands, span);
+        self.procedure[self.block].targets = targets.into();
+        self.block = next;
+    }
+
+    /// Ends the block, and goes on in one that nothing leads to.
+    fn leave(&mut self, action: Action, operands: &[Operand], span: Span, targets: &[BlockId]) {
+        let unreached = self.new_block();
+        self.end(action, operands, span, targets, unreached);
+    }
+
+    fn jump(&mut self, target: BlockId, next: BlockId) {
+        self.end(Action::Jump, &[], Span::default(), &[target], next);
+    }
+
+    /// Runs `body` when the test passes.
+    fn when(&mut self, test: Test, operands: &[Operand], span: Span, body: impl FnOnce(&mut Self)) {
+        let [taken, next] = [(); 2].map(|()| self.new_block());
+        self.end(Action::Branch(test), operands, span, &[taken, next], taken);
+        body(self);
+        self.jump(next, next);
+    }
+}

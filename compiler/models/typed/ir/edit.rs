@@ -1,0 +1,129 @@
+//! Making and changing instructions, blocks and procedures.
+
+use super::super::FunctionId;
+use super::{
+    Action, Block, BlockId, Declaration, Heat, Instruction, Kind, Operand, Origin, Procedure, ProcedureId, Register,
+};
+use smallvec::{SmallVec, smallvec};
+
+impl Instruction {
+    pub fn new(result: Option<Register>, action: Action, operands: &[Operand], origin: Origin) -> Self {
+        Self { result, action, operands: operands.into(), origin }
+    }
+
+    pub fn copy(result: Register, source: Operand, origin: Origin) -> Self {
+        Self::new(Some(result), Action::Copy, &[source], origin)
+    }
+
+    pub fn jump() -> Self {
+        Self::new(None, Action::Jump, &[], Origin::default())
+    }
+
+    pub fn reads(&self) -> impl Iterator<Item = Register> + '_ {
+        self.operands.iter().filter_map(|operand| operand.register())
+    }
+
+    pub fn callee(&self) -> Option<ProcedureId> {
+        if let Action::Call(callee) = self.action { Some(callee) } else { None }
+    }
+}
+
+impl Block {
+    pub fn last(&self) -> &Instruction {
+        self.instructions.last().expect("a block has an end")
+    }
+
+    /// Replaces the instruction that ends it.
+    pub fn end_with(&mut self, end: Instruction, targets: &[BlockId]) {
+        self.instructions.pop();
+        self.instructions.push(end);
+        self.targets = targets.into();
+    }
+
+    /// Makes its branch a jump, now that the test is known to pass or to fail.
+    pub fn decide(&mut self, passes: bool) {
+        self.end_with(Instruction::jump(), &[self.targets[usize::from(!passes)]]);
+    }
+
+    pub fn retarget(&mut self, mut new_target: impl FnMut(BlockId) -> BlockId) {
+        self.targets.iter_mut().for_each(|target| *target = new_target(*target));
+    }
+}
+
+impl Procedure {
+    /// It has no block yet.
+    pub fn new(function: FunctionId, is_part: bool, gives_result: bool) -> Self {
+        Self {
+            function,
+            is_part,
+            parameters: Vec::new(),
+            gives_result,
+            registers: Vec::new(),
+            blocks: Vec::new(),
+            inlined: Vec::new(),
+            regions: Vec::new(),
+        }
+    }
+
+    pub fn block_ids(&self) -> impl Iterator<Item = BlockId> + use<> {
+        (0..self.blocks.len() as u32).map(BlockId)
+    }
+
+    pub fn instructions(&self) -> impl Iterator<Item = &Instruction> {
+        self.blocks.iter().flat_map(|block| &block.instructions)
+    }
+
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|block| block.instructions.len()).sum()
+    }
+
+    pub fn kind_of(&self, operand: Operand) -> Kind {
+        match operand {
+            Operand::Register(register) => self[register].kind,
+            Operand::Static(_) => Kind::Object,
+            Operand::Word(_) | Operand::Place => Kind::Word,
+        }
+    }
+
+    pub fn declare(&mut self, declaration: Declaration) -> Register {
+        self.registers.push(declaration);
+        Register(self.registers.len() as u32 - 1)
+    }
+
+    pub fn temporary(&mut self, kind: Kind) -> Register {
+        self.declare(Declaration { kind, variable: None })
+    }
+
+    pub fn add_block(&mut self, block: Block) -> BlockId {
+        self.blocks.push(block);
+        BlockId(self.blocks.len() as u32 - 1)
+    }
+
+    /// The block still needs its end.
+    pub fn start_block(&mut self, heat: Heat) -> BlockId {
+        self.add_block(Block { instructions: Vec::new(), targets: SmallVec::new(), heat, version: None })
+    }
+
+    /// Moves the instructions from `index` on to a new block, to which the old one then jumps.
+    pub fn split_block(&mut self, id: BlockId, index: usize) -> BlockId {
+        let rest = BlockId(self.blocks.len() as u32);
+        let first = &mut self[id];
+        let instructions = first.instructions.split_off(index);
+        first.instructions.push(Instruction::jump());
+        let targets = std::mem::replace(&mut first.targets, smallvec![rest]);
+        let block = Block { instructions, targets, ..*first };
+        self.add_block(block)
+    }
+
+    /// Has `instructions` run on the way from a block to one of its targets.
+    pub fn insert_on_edge(&mut self, from: BlockId, edge: usize, mut instructions: Vec<Instruction>) {
+        if instructions.is_empty() {
+            return;
+        }
+        let (source, to) = (&self[from], self[from].targets[edge]);
+        let heat = if source.heat == Heat::Rare { Heat::Rare } else { self[to].heat };
+        let version = source.version.filter(|_| source.version == self[to].version);
+        instructions.push(Instruction::jump());
+        self[from].targets[edge] = self.add_block(Block { instructions, targets: smallvec![to], heat, version });
+    }
+}

@@ -1,0 +1,198 @@
+//! One machine function: a region, or the rest of a procedure.
+//!
+//! A region takes its inputs as arguments. It gives the index of its exit, and leaves that exit's
+//! outputs in the scratch words.
+
+use super::super::analysis::order;
+use super::super::ir::{BlockId, Heat, Operand, Origin, Procedure, Region, Register};
+use super::Unit;
+use super::data::word_offset;
+use super::test::Failing;
+use crate::backend::{Builder, WORD};
+use crate::source::Span;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_frontend::{Switch, Variable};
+use cranelift_module::FuncId;
+use esoc_runtime::typed::layout::POINTER_TAG;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) struct Lowering<'l, 'f, 'a, 'p> {
+    pub builder: &'l mut Builder<'f, 'a>,
+    pub unit: &'l mut Unit<'p>,
+    pub procedure: &'p Procedure,
+    pub region: Option<&'p Region>,
+    /// That of the instruction at hand.
+    pub origin: Origin,
+    pub last_failure: Option<Failing>,
+    /// Each block, and how many edges to it are still to come.
+    blocks: FxHashMap<BlockId, (Block, usize)>,
+    /// Only a register that is set more than once needs Cranelift to find its value.
+    variables: FxHashMap<Register, Variable>,
+    values: FxHashMap<Register, Value>,
+}
+
+impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
+    pub fn new(
+        builder: &'l mut Builder<'f, 'a>,
+        unit: &'l mut Unit<'p>,
+        procedure: &'p Procedure,
+        region: Option<&'p Region>,
+    ) -> Self {
+        Self {
+            builder,
+            unit,
+            procedure,
+            region,
+            origin: Origin::default(),
+            last_failure: None,
+            blocks: FxHashMap::default(),
+            variables: FxHashMap::default(),
+            values: FxHashMap::default(),
+        }
+    }
+
+    /// `regions` has the function of each of the procedure's regions.
+    pub fn lower(mut self, arguments: &[Value], regions: &[FuncId]) {
+        let procedure = self.procedure;
+        let is_outside = self.region.is_none();
+        let called: FxHashMap<BlockId, (&Region, FuncId)> = (procedure.regions.iter().zip(regions))
+            .filter(|_| is_outside)
+            .map(|(region, &id)| (region.blocks[0], (region, id)))
+            .collect();
+        let (blocks, parameters) = match self.region {
+            Some(region) => (region.blocks.clone(), &region.inputs),
+            None => (blocks_outside_regions(procedure), &procedure.parameters),
+        };
+        self.prepare(&blocks, parameters, &called);
+        parameters.iter().zip(arguments).for_each(|(&parameter, &argument)| self.set(parameter, argument));
+        let start = self.blocks[&blocks[0]].0;
+        self.builder.ins().jump(start, &[]);
+        self.note_edges(&blocks[..1]);
+
+        for &id in &blocks {
+            self.builder.switch_to_block(self.blocks[&id].0);
+            self.last_failure = None;
+            if let Some(&(region, function)) = called.get(&id) {
+                self.call_region(region, function);
+                continue;
+            }
+            let targets: Vec<Block> = procedure[id].targets.iter().map(|target| self.blocks[target].0).collect();
+            for instruction in &procedure[id].instructions {
+                self.origin = instruction.origin;
+                if instruction.origin.span != Span::default() {
+                    self.builder.at(instruction.origin.span);
+                }
+                self.instruction(instruction, &targets);
+            }
+            self.note_edges(&procedure[id].targets);
+        }
+        for (index, (exit, outputs)) in self.region.into_iter().flat_map(|region| &region.exits).enumerate() {
+            self.builder.switch_to_block(self.blocks[exit].0);
+            let outputs = self.operands(&outputs.iter().map(|&output| output.into()).collect::<Vec<_>>());
+            self.put_in_scratch(&outputs);
+            let index = self.builder.word(index as i64);
+            self.builder.ins().return_(&[index]);
+        }
+    }
+
+    pub fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|&operand| self.operand(operand)).collect()
+    }
+
+    pub fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Register(register) => match self.variables.get(&register) {
+                Some(&variable) => self.builder.use_var(variable),
+                None => self.values[&register],
+            },
+            Operand::Word(word) => self.builder.word(word),
+            Operand::Static(index) => {
+                let (statics, offset) = self.unit.data.static_object(index);
+                let start = self.builder.address_of(statics);
+                self.builder.ins().iadd_imm_s(start, offset + POINTER_TAG)
+            }
+            Operand::Place => self.builder.place(self.origin.span),
+        }
+    }
+
+    pub fn set(&mut self, register: Register, value: Value) {
+        match self.variables.get(&register) {
+            Some(&variable) => {
+                let value = self.builder.settled(value);
+                self.builder.def_var(variable, value);
+            }
+            None => _ = self.values.insert(register, value),
+        }
+    }
+
+    /// Makes a block for each one that the function has or leaves for, and the variables.
+    fn prepare(&mut self, blocks: &[BlockId], parameters: &[Register], called: &FxHashMap<BlockId, (&Region, FuncId)>) {
+        let (mut edges, mut settings) = (vec![blocks[0]], parameters.to_vec());
+        for id in blocks {
+            if let Some((region, _)) = called.get(id) {
+                edges.extend(region.exits.iter().map(|&(exit, _)| exit));
+                settings.extend(region.exits.iter().flat_map(|(_, outputs)| outputs));
+            } else {
+                edges.extend(&self.procedure[*id].targets);
+                settings.extend(self.procedure[*id].instructions.iter().filter_map(|instruction| instruction.result));
+            }
+        }
+        for target in edges {
+            let is_exit = self.region.is_some_and(|region| {
+                region.exits[1.min(region.exits.len())..].iter().any(|(exit, _)| *exit == target)
+            });
+            let is_cold = is_exit || self.procedure[target].heat == Heat::Rare;
+            let create = || (if is_cold { self.builder.create_cold_block() } else { self.builder.create_block() }, 0);
+            self.blocks.entry(target).or_insert_with(create).1 += 1;
+        }
+        let mut is_set = FxHashSet::default();
+        for register in settings.into_iter().filter(|&register| !is_set.insert(register)) {
+            self.variables.entry(register).or_insert_with(|| self.builder.declare_var(WORD));
+        }
+    }
+
+    fn note_edges(&mut self, targets: &[BlockId]) {
+        for target in targets {
+            let (block, to_come) = self.blocks.get_mut(target).expect("every target has been prepared");
+            *to_come -= 1;
+            if *to_come == 0 {
+                self.builder.seal_block(*block);
+            }
+        }
+    }
+
+    fn call_region(&mut self, region: &Region, function: FuncId) {
+        let inputs = self.operands(&region.inputs.iter().map(|&input| input.into()).collect::<Vec<_>>());
+        let index = self.builder.call(function, &inputs)[0];
+        self.unit.calls.note_region_call(self.builder, function);
+        if region.exits.is_empty() {
+            return self.builder.unreachable();
+        }
+        let (likeliest, others) = (self.builder.create_block(), self.builder.create_cold_block());
+        let ways: Vec<Block> = region.exits[1..].iter().map(|_| self.builder.create_cold_block()).collect();
+        self.builder.ins().brif(index, others, &[], likeliest, &[]);
+        self.builder.enter_sealed(others);
+        let mut switch = Switch::new();
+        // With gaps the cases become comparisons: a jump table would keep the function from being compacted.
+        let doubled = self.builder.ins().ishl_imm_u(index, 1);
+        (1..).zip(&ways).for_each(|(case, &way)| switch.set_entry(2 * case, way));
+        switch.emit(self.builder, doubled, likeliest);
+        for (way, (exit, outputs)) in [likeliest].into_iter().chain(ways).zip(&region.exits) {
+            self.builder.enter_sealed(way);
+            let scratch = self.builder.address_of(self.unit.data.scratch);
+            for (slot, &output) in (0..).zip(outputs) {
+                let value = self.load(scratch, word_offset(slot));
+                self.set(output, value);
+            }
+            let target = self.blocks[exit].0;
+            self.builder.ins().jump(target, &[]);
+            self.note_edges(&[*exit]);
+        }
+    }
+}
+
+/// The first block of each region stays, to call it.
+fn blocks_outside_regions(procedure: &Procedure) -> Vec<BlockId> {
+    let inside: FxHashSet<BlockId> = procedure.regions.iter().flat_map(|region| region.blocks[1..].to_vec()).collect();
+    order::forward(procedure).into_iter().filter(|block| !inside.contains(block)).collect()
+}

@@ -1,0 +1,113 @@
+//! Removes tests that every path has already made, and checks of the stack before calls that go only a little deeper.
+//!
+//! ```text
+//! if _i <=! %1 else b2                 if _i <=! %1 else b2
+//! check _i <=! %1                      check stack
+//! check stack                  =>      `Visit`(_i)
+//! `Visit`(_i)                          `Visit`(_j)
+//! check stack
+//! `Visit`(_j)
+//! ```
+
+use super::super::Comparison;
+use super::super::analysis::calls::CallGraph;
+use super::super::analysis::flow::{self, Analysis, Edges};
+use super::super::ir::{Action, BlockId, Code, Instruction, Operand, Operands, Procedure, Test};
+use super::known::Known;
+use smallvec::smallvec;
+
+/// The runtime keeps enough stack in reserve for so many frames.
+const SHALLOW_CALLS: u32 = 3;
+
+pub(super) fn run(code: &mut Code) {
+    let depths = CallGraph::find(code).depths();
+    for procedure in &mut code.procedures {
+        for block in &mut procedure.blocks {
+            let is_shallow =
+                |next: &Instruction| next.callee().is_some_and(|callee| depths[callee.index()] <= SHALLOW_CALLS);
+            let next_is_shallow: Vec<bool> = block.instructions[1..].iter().map(is_shallow).collect();
+            let mut next_is_shallow = next_is_shallow.into_iter();
+            block
+                .instructions
+                .retain(|check| !(next_is_shallow.next() == Some(true) && check.action.test() == Some(&Test::Stack)));
+        }
+        remove_repeats(procedure);
+    }
+}
+
+fn remove_repeats(procedure: &mut Procedure) {
+    let entries = flow::solve(procedure, &mut Passing(procedure), Known::default());
+    for (block, known) in procedure.blocks.iter_mut().zip(entries) {
+        let Some(mut known) = known else { continue };
+        block.instructions.retain(|instruction| {
+            let is_repeat = !instruction.action.ends_block() && outcome(instruction, &known) == Some(true);
+            step(instruction, &mut known);
+            !is_repeat
+        });
+        if let Some(passes) = outcome(block.last(), &known) {
+            block.decide(passes);
+        }
+    }
+}
+
+struct Passing<'p>(&'p Procedure);
+
+impl Analysis for Passing<'_> {
+    type State = Known;
+
+    fn through(&mut self, block: BlockId, mut known: Known) -> Edges<Known> {
+        let block = &self.0[block];
+        block.instructions.iter().for_each(|instruction| step(instruction, &mut known));
+        let outcome = outcome(block.last(), &known);
+        let along = |passes: bool| {
+            let mut known = known.clone();
+            learn(block.last(), passes, &mut known);
+            (outcome != Some(!passes)).then_some(known)
+        };
+        [true, false].into_iter().take(block.targets.len()).map(along).collect()
+    }
+
+    fn join(&mut self, known: &mut Known, other: &Known) {
+        known.intersect(other);
+    }
+}
+
+fn step(instruction: &Instruction, known: &mut Known) {
+    known.forget_about(instruction.result);
+    if let Action::Check(..) = instruction.action {
+        learn(instruction, true, known);
+    }
+}
+
+/// Whether the instruction's test passes, if that is known.
+fn outcome(instruction: &Instruction, known: &Known) -> Option<bool> {
+    let is_known = |(test, operands): (Test, Operands)| known.outcome(&Action::Branch(test), &operands).is_some();
+    [true, false].into_iter().find(|&passes| claim(instruction, passes).is_some_and(is_known))
+}
+
+fn learn(instruction: &Instruction, passes: bool, known: &mut Known) {
+    let Some((test, operands)) = claim(instruction, passes) else { return };
+    let weaker =
+        matches!(test, Test::Within | Test::Compare(Comparison::Less)).then_some(Test::Compare(Comparison::AtMost));
+    for action in [test].into_iter().chain(weaker).map(Action::Branch) {
+        if known.outcome(&action, &operands).is_none() {
+            known.learn(action, &operands, Operand::ZERO);
+        }
+    }
+}
+
+/// What an outcome of the instruction's test says, as a test that passes, and in one spelling.
+fn claim(instruction: &Instruction, passes: bool) -> Option<(Test, Operands)> {
+    let operands = instruction.tested();
+    match *instruction.action.test()? {
+        Test::Compare(comparison) => match if passes { comparison } else { comparison.negated()? } {
+            Comparison::Equal => None,
+            rising @ (Comparison::Less | Comparison::AtMost) => Some((Test::Compare(rising), operands.into())),
+            falling => Some((Test::Compare(falling.mirrored()), smallvec![operands[1], operands[0]])),
+        },
+        ref test @ (Test::Within | Test::Code | Test::Ascii | Test::Stack) if passes => {
+            Some((test.clone(), operands.into()))
+        }
+        _ => None,
+    }
+}

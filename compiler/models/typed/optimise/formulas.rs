@@ -1,0 +1,77 @@
+//! Gathers steps of arithmetic into formulas. One test of its inputs then does for a whole formula,
+//! and the runtime gets it in one call, where it can fuse a product with the cut that follows.
+//!
+//! ```text
+//! %1 = _v * 1000
+//! %2 = %1 // 1               =>      _r = ((_v * 1000) // 1) * _unit
+//! _r = %2 * _unit
+//! ```
+
+use super::super::analysis::liveness::Liveness;
+use super::super::analysis::order;
+use super::super::ir::{Action, Instruction, Operand, Procedure, Step, Test};
+use esoc_runtime::typed::formula::INPUT_LIMIT;
+
+/// How far back an operand is looked for.
+const REACH: usize = 32;
+/// The most steps that an operand may bring. Roots and the like add steps and no inputs.
+const OPERAND_STEPS: usize = 2 * INPUT_LIMIT;
+
+pub(super) fn run(procedure: &mut Procedure) {
+    let liveness = Liveness::find(procedure);
+    for block in order::forward(procedure) {
+        let dying = liveness.dying(procedure, block);
+        let mut kept: Vec<Instruction> = Vec::new();
+        for (mut instruction, dying) in std::mem::take(&mut procedure[block].instructions).into_iter().zip(dying) {
+            if instruction.steps().is_some() {
+                // The later operand goes first, so that steps which can fail stay in order.
+                for index in (0..instruction.operands.len()).rev() {
+                    let is_last_use = instruction.operands[index].register().is_some_and(|read| dying.contains(&read));
+                    if let Some(position) = is_last_use.then(|| source(&kept, &instruction, index)).flatten() {
+                        absorb(&mut instruction, index, kept.remove(position));
+                    }
+                }
+            }
+            kept.push(instruction);
+        }
+        procedure[block].instructions = kept;
+    }
+}
+
+/// Where the step is that gives an operand, if nothing else reads that and nobody could tell that it had waited.
+fn source(earlier: &[Instruction], reader: &Instruction, index: usize) -> Option<usize> {
+    let operand = reader.operands[index];
+    let gives = |instruction: &Instruction, given: Operand| instruction.result.map(Operand::from) == Some(given);
+    let distance = earlier.iter().rev().take(REACH).position(|instruction| gives(instruction, operand))?;
+    let (source, between) = earlier[earlier.len() - 1 - distance..].split_first()?;
+    let can_be_passed = |other: &Instruction| {
+        (other.only_reads() || matches!(other.action, Action::Check(..)))
+            && !(other.can_fail() && source.can_fail())
+            && !other.operands.contains(&operand)
+            && !source.operands.iter().any(|&input| gives(other, input))
+    };
+    // A formula is one call, which belongs to one inlined function.
+    let has_one_origin = !source.can_fail() || !reader.can_fail() || source.origin.within == reader.origin.within;
+    let is_movable = source.steps().is_some_and(|steps| steps.len() <= OPERAND_STEPS)
+        && reader.operands.iter().filter(|&&other| other == operand).count() == 1
+        && reader.operands.len() + source.operands.len() <= INPUT_LIMIT
+        && has_one_origin
+        && between.iter().all(can_be_passed);
+    is_movable.then_some(earlier.len() - 1 - distance)
+}
+
+fn absorb(reader: &mut Instruction, index: usize, source: Instruction) {
+    let (mut steps, inner) = (reader.steps().unwrap_or_default(), source.steps().unwrap_or_default());
+    let inputs = steps.iter().enumerate().filter(|&(_, &step)| step == Step::Input);
+    let (position, _) = { inputs }.nth(index).expect("a formula has an input for each operand");
+    steps.splice(position..=position, inner);
+    if source.can_fail() {
+        reader.origin = source.origin;
+    }
+    reader.operands.remove(index);
+    reader.operands.insert_many(index, source.operands);
+    reader.action = match reader.action {
+        Action::Branch(Test::Numbers(comparison, _)) => Action::Branch(Test::Numbers(comparison, steps.into())),
+        _ => Action::Formula { steps: steps.into(), consumed: 0 },
+    };
+}

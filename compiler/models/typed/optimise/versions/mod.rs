@@ -1,0 +1,185 @@
+//! Gives loops and recursive functions a second version, for small integers alone.
+//!
+//! The copy has no slow paths. Where the original would take one, the copy jumps into the original,
+//! which carries on with the same registers. As nothing comes back that way, `ranges` finds that the
+//! copy's numbers stay small, and removes its tests. The next turn or call tries the copy again.
+//!
+//! ```text
+//!                                            b0:  if small(_x) else b1
+//!                                            b3:  if small(_x) else b2
+//! b1:  if small(_x) else b2                       _x = _x *! 3 else b2
+//!      _x = _x *! 3 else b2                       jump b3
+//!      jump b1                       =>      b1:  if small(_x) else b2
+//! b2:  _x = _x * 3                                _x = _x *! 3 else b2
+//!      jump b1                                    jump b0
+//!                                            b2:  _x = _x * 3
+//!                                                 jump b0
+//! ```
+
+mod bounds;
+
+use super::super::super::analysis::calls::CallGraph;
+use super::super::super::analysis::liveness::Liveness;
+use super::super::super::analysis::order::{self, Loop};
+use super::super::super::ir::{
+    Action, Block, BlockId, Code, Heat, Instruction, Kind, Operand, Operands, Procedure, Test,
+};
+use bounds::Copied;
+use rustc_hash::FxHashSet;
+use smallvec::smallvec;
+
+/// The most instructions that one copy has.
+const SIZE: usize = 1_000;
+/// Each loop within a loop is copied again, until the copies are this many times the original.
+const GROWTH: usize = 3;
+
+pub(super) fn run(code: &mut Code) {
+    let graph = CallGraph::find(code);
+    for (index, procedure) in code.procedures.iter_mut().enumerate() {
+        if !order::loops(procedure).is_empty() {
+            copy_loops(procedure);
+        } else if graph.is_recursive(index) && procedure.size() <= SIZE {
+            copy_whole(procedure);
+        }
+    }
+}
+
+fn copy_loops(procedure: &mut Procedure) {
+    split_at_ways_in(procedure, true);
+    let (liveness, predecessors, loops) =
+        (Liveness::find(procedure), order::predecessors(procedure), order::loops(procedure));
+    let mut budget = GROWTH * procedure.size();
+    let mut gates = vec![None; procedure.blocks.len()];
+    let mut copies = Vec::new();
+    for (version, each) in (0..).zip(loops.iter().rev()) {
+        let blocks = turns_without_calls(procedure, each, &predecessors);
+        let size: usize = blocks.iter().map(|&block| procedure[block].instructions.len()).sum();
+        if (1..=SIZE.min(budget)).contains(&size) {
+            budget -= size;
+            let first = procedure.blocks.len();
+            gates[each.header.index()] = Some(copy(procedure, &blocks, each.header, Some(version), &liveness));
+            copies.push((first, blocks));
+        }
+    }
+    for id in procedure.block_ids() {
+        let gate_of = |target: BlockId| gates.get(target.index()).copied().flatten().filter(|&gate| gate != id);
+        procedure[id].retarget(|target| gate_of(target).unwrap_or(target));
+    }
+    for (first, originals) in copies {
+        let copy_of = |block: &BlockId| Some(BlockId((first + originals.binary_search(block).ok()?) as u32));
+        for each in &loops {
+            let Some(header) = copy_of(&each.header) else { continue };
+            let (blocks, live) = (each.blocks.iter().filter_map(copy_of).collect(), liveness.on_entry(each.header));
+            let copied = Copied { header, blocks, original_header: each.header, live };
+            let Some(entry) = bounds::hoist(procedure, &copied) else { continue };
+            // The gate follows the copy.
+            for from in (first..=first + originals.len()).map(|index| BlockId(index as u32)) {
+                let enters = |target: BlockId| target == header && !copied.blocks.contains(&from);
+                procedure[from].retarget(|target| if enters(target) { entry } else { target });
+            }
+        }
+    }
+}
+
+fn copy_whole(procedure: &mut Procedure) {
+    let is_slow = |block: &Block| block.heat == Heat::Rare && block.instructions[0].steps().is_some();
+    if !procedure.blocks.iter().any(is_slow) {
+        return;
+    }
+    split_at_ways_in(procedure, false);
+    let start = procedure.split_block(BlockId::ENTRY, 0);
+    let mut blocks = order::forward(procedure).split_off(1);
+    blocks.retain(|&block| !is_slow(&procedure[block]));
+    blocks.sort_unstable();
+    let gate = copy(procedure, &blocks, start, None, &Liveness::find(procedure));
+    procedure[BlockId::ENTRY].targets[0] = gate;
+    blocks.iter().for_each(|&block| procedure[block].heat = Heat::Rare);
+}
+
+/// The blocks, sorted, by which a loop can go round without a call. Calls would cost more than its tests do.
+fn turns_without_calls(procedure: &Procedure, within: &Loop, predecessors: &[Vec<BlockId>]) -> Vec<BlockId> {
+    let is_quick = |&block: &BlockId| {
+        within.contains(block) && !procedure[block].instructions.iter().any(|instruction| instruction.action.is_call())
+    };
+    let reached = |neighbours: &dyn Fn(BlockId) -> Vec<BlockId>| {
+        let (mut reached, mut waiting) = (FxHashSet::default(), neighbours(within.header));
+        while let Some(block) = waiting.pop() {
+            if is_quick(&block) && reached.insert(block) {
+                waiting.extend(neighbours(block));
+            }
+        }
+        reached
+    };
+    let onward = reached(&|block| procedure[block].targets.to_vec());
+    let backward = reached(&|block| predecessors[block.index()].clone());
+    let turns =
+        |block: &BlockId| [&within.header, block].iter().all(|part| onward.contains(part) && backward.contains(part));
+    within.blocks.iter().copied().filter(turns).collect()
+}
+
+/// Copies the sorted `blocks`, and gives a gate: a block that chooses between `start` and its copy.
+fn copy(
+    procedure: &mut Procedure,
+    blocks: &[BlockId],
+    start: BlockId,
+    version: Option<u32>,
+    liveness: &Liveness,
+) -> BlockId {
+    let first = procedure.blocks.len();
+    let copy_of = |block: BlockId| blocks.binary_search(&block).map_or(block, |index| BlockId((first + index) as u32));
+    let mut read = FxHashSet::default();
+    for &original in blocks {
+        let mut block = Block { version, ..procedure[original].clone() };
+        read.extend(block.instructions.iter().flat_map(Instruction::reads));
+        block.retarget(copy_of);
+        if let [.., last, end] = &*block.instructions
+            && let Some(number) = doubtful_number(procedure, last).filter(|_| end.action == Action::Jump)
+        {
+            let test = Instruction::new(None, Action::Branch(Test::Small), &[number], last.origin);
+            block.end_with(test, &[block.targets[0], procedure[original].targets[0]]);
+        }
+        if let [check, _] = &*block.instructions
+            && let Some(test) = checked(check).filter(|_| version.is_some())
+        {
+            block.instructions = vec![Instruction::new(None, Action::Branch(test), check.tested(), check.origin)];
+            block.targets.push(original);
+        }
+        procedure.add_block(block);
+    }
+    let numbers =
+        liveness.on_entry(start).iter().filter(|live| procedure[*live].kind == Kind::Number && read.contains(live));
+    let numbers: Operands = numbers.map(Operand::from).collect();
+    let test = Instruction::new(None, Action::Branch(Test::Small), &numbers, procedure[start].instructions[0].origin);
+    let targets = smallvec![copy_of(start), start];
+    procedure.add_block(Block { instructions: vec![test], targets, heat: Heat::Often, version: None })
+}
+
+/// The copy needs a way into the original after each doubtful number, which it tests at once. That
+/// of a loop also leaves it to the original to fail a check, so that it makes no call at all.
+fn split_at_ways_in(procedure: &mut Procedure, splits_checks: bool) {
+    for block in procedure.block_ids() {
+        for index in (0..procedure[block].instructions.len()).rev() {
+            let instruction = &procedure[block].instructions[index];
+            let is_check = splits_checks && checked(instruction).is_some();
+            if is_check || doubtful_number(procedure, instruction).is_some() {
+                procedure.split_block(block, index + 1);
+            }
+            if is_check {
+                procedure.split_block(block, index);
+            }
+        }
+    }
+}
+
+fn checked(instruction: &Instruction) -> Option<Test> {
+    let Action::Check(test, _) = &instruction.action else { return None };
+    (*test != Test::Stack).then(|| test.clone())
+}
+
+/// The number that an instruction brings in from elsewhere.
+fn doubtful_number(procedure: &Procedure, instruction: &Instruction) -> Option<Operand> {
+    let action = &instruction.action;
+    let is_brought =
+        matches!(action, Action::Load(_) | Action::Call(_) | Action::Runtime { .. }) && !action.gives_small();
+    instruction.result.filter(|&result| is_brought && procedure[result].kind == Kind::Number).map(Operand::from)
+}
