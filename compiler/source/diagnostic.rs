@@ -74,6 +74,10 @@ impl Diagnostic {
         self
     }
 
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
     /// A diagnostic about the source may quote a name or a literal of any length.
     fn abridged(self) -> Self {
         if self.span.is_none() {
@@ -93,6 +97,8 @@ impl Diagnostic {
 #[derive(Debug)]
 pub(crate) struct Diagnostics {
     pub(super) kept: Vec<Diagnostic>,
+    /// How many of each severity are kept.
+    limit: usize,
     errors: usize,
     warnings: usize,
     /// What a warning is reported as, if at all.
@@ -101,7 +107,7 @@ pub(crate) struct Diagnostics {
 
 impl Default for Diagnostics {
     fn default() -> Self {
-        Self { kept: Vec::new(), errors: 0, warnings: 0, warning_severity: Some(Severity::Warning) }
+        Self { kept: Vec::new(), limit: KEPT, errors: 0, warnings: 0, warning_severity: Some(Severity::Warning) }
     }
 }
 
@@ -114,6 +120,10 @@ impl Diagnostics {
         Self { warning_severity: Some(Severity::Error), ..Self::default() }
     }
 
+    pub fn unlimited() -> Self {
+        Self { limit: usize::MAX, ..Self::default() }
+    }
+
     pub fn report(&mut self, mut diagnostic: Diagnostic) {
         if diagnostic.severity == Severity::Warning {
             let Some(severity) = self.warning_severity else { return };
@@ -124,9 +134,21 @@ impl Diagnostics {
             Severity::Warning => &mut self.warnings,
         };
         *count += 1;
-        if *count <= KEPT {
+        if *count <= self.limit {
             self.kept.push(diagnostic.abridged());
         }
+    }
+
+    /// Exchanges those that were kept for others, once all have been reported.
+    pub fn revise(&mut self, revise: impl FnOnce(Vec<Diagnostic>) -> Vec<Diagnostic>) {
+        let [(_, warnings), (_, errors)] = self.omitted();
+        self.kept = revise(std::mem::take(&mut self.kept)).into_iter().map(Diagnostic::abridged).collect();
+        self.warnings = warnings + self.kept_count(Severity::Warning);
+        self.errors = errors + self.kept_count(Severity::Error);
+    }
+
+    pub fn into_kept(self) -> Vec<Diagnostic> {
+        self.kept
     }
 
     pub fn has_errors(&self) -> bool {
@@ -135,11 +157,16 @@ impl Diagnostics {
 
     /// Whether further errors are only counted, so that looking for a hint would be wasted.
     pub fn is_full(&self) -> bool {
-        self.errors >= KEPT
+        self.errors >= self.limit
     }
 
     pub(super) fn omitted(&self) -> [(Severity, usize); 2] {
-        [(Severity::Warning, self.warnings.saturating_sub(KEPT)), (Severity::Error, self.errors.saturating_sub(KEPT))]
+        [(Severity::Warning, self.warnings), (Severity::Error, self.errors)]
+            .map(|(severity, count)| (severity, count - self.kept_count(severity)))
+    }
+
+    fn kept_count(&self, severity: Severity) -> usize {
+        self.kept.iter().filter(|diagnostic| diagnostic.severity == severity).count()
     }
 }
 

@@ -1,6 +1,7 @@
 //! From text to clauses of terms, with parentheses paired and literals decoded.
 
-use super::syntax::{Term, TermKind};
+use super::literal::unescape;
+use super::syntax::{Term, TermKind, end_of};
 use crate::source::{Diagnostic, Diagnostics, Lookalike, NESTING_LIMIT, Sources, Span};
 use pest::Parser;
 use std::borrow::Cow;
@@ -27,9 +28,14 @@ pub(super) enum Ending {
     Colon,
 }
 
-/// Gives nothing if the text nests past the limit.
-pub(super) fn read<'a>(text: &'a str, sources: &Sources, diagnostics: &mut Diagnostics) -> Option<Vec<Clause<'a>>> {
+/// Gives nothing if the text nests past the limit. `sources` know which bytes of it could not be decoded.
+pub(super) fn read<'a>(
+    text: &'a str,
+    sources: Option<&Sources>,
+    diagnostics: &mut Diagnostics,
+) -> Option<Vec<Clause<'a>>> {
     let mut reader = Reader {
+        source: text,
         sources,
         diagnostics,
         clauses: Vec::new(),
@@ -58,7 +64,8 @@ pub(super) fn read<'a>(text: &'a str, sources: &Sources, diagnostics: &mut Diagn
 }
 
 struct Reader<'r, 'a> {
-    sources: &'r Sources,
+    source: &'a str,
+    sources: Option<&'r Sources>,
     diagnostics: &'r mut Diagnostics,
     clauses: Vec<Clause<'a>>,
     /// Those of the innermost open group, or of the clause.
@@ -95,19 +102,27 @@ impl<'a> Reader<'_, 'a> {
             }
             Rule::odd_space => {
                 self.indent += if self.starts_line { text.chars().count() as u32 } else { 0 };
-                let error = self.sources.encoding_error(span).or_else(|| unfit_character(text, span));
+                let error = self.encoding_error(span).or_else(|| unfit_character(text, span));
                 self.diagnostics.report(error.expect("a space that is not ASCII is unfit"));
             }
             Rule::EOI => self.end_text(span),
+            Rule::variable => {
+                self.push(self.term(rule, text, span), span);
+                index_in_brackets(self.source, span).into_iter().for_each(|warning| self.diagnostics.report(warning));
+            }
             _ => self.push(self.term(rule, text, span), span),
         }
         Some(())
     }
 
+    fn encoding_error(&self, span: Span) -> Option<Diagnostic> {
+        self.sources?.encoding_error(span)
+    }
+
     fn term(&self, rule: Rule, text: &'a str, span: Span) -> Result<TermKind<'a>, Diagnostic> {
         let error = |message: &str| Diagnostic::error(span, message);
         if !text.is_ascii() && rule != Rule::unclosed_comment {
-            self.sources.encoding_error(span).map_or(Ok(()), Err)?;
+            self.encoding_error(span).map_or(Ok(()), Err)?;
         }
         if matches!(rule, Rule::word | Rule::variable) {
             unfit_character(text, span).map_or(Ok(()), Err)?;
@@ -181,6 +196,15 @@ impl<'a> Reader<'_, 'a> {
         {
             self.diagnostics.report(error);
         }
+        // `Otherwise if E:` is short for `Otherwise: If E:`.
+        if let [first, second, ..] = &mut *terms
+            && ending == Ending::Colon
+            && first.is("Otherwise")
+            && (second.is("if") || second.is("If"))
+        {
+            (second.kind, second.starts_line) = (TermKind::Word(Cow::Borrowed("If")), false);
+            self.clauses.push(Clause { terms: vec![terms.remove(0)], ending, indent: self.clause_indent });
+        }
         self.clauses.push(Clause { terms, ending, indent: self.clause_indent });
     }
 
@@ -190,7 +214,7 @@ impl<'a> Reader<'_, 'a> {
         let last = self.terms.last().or(unfinished.and_then(|clause| clause.terms.last()));
         if let Some(last) = last.filter(|_| !is_reported) {
             let error = Diagnostic::error(last.span, "this sentence does not end with a period");
-            self.diagnostics.report(error.label("put `.` after this"));
+            self.diagnostics.report(error.label("put `.` after this").replacement(end_of(last.span), "."));
         }
         if is_reported || !self.terms.is_empty() {
             self.end(Ending::Period, span);
@@ -211,13 +235,36 @@ fn capitalise(first: &mut Term, starts_sentence: bool) -> Result<(), Diagnostic>
         TermKind::Word(word) if word.starts_with(char::is_lowercase) => {
             let mut letters = word.chars();
             *word = Cow::Owned(letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect());
-            if starts_sentence { Err(error.hint(format!("write `{word}`"))) } else { Ok(()) }
+            if starts_sentence { Err(error.replacement(first.span, &**word)) } else { Ok(()) }
         }
         kind => {
             *kind = TermKind::Invalid;
             Err(error.hint("to change a variable, write `Set the value of _x to ...`; to show a value, `Say ...`"))
         }
     }
+}
+
+/// The warning for `_a[1]`. A comment of words that touches a variable is left alone.
+fn index_in_brackets(source: &str, variable: Span) -> Option<Diagnostic> {
+    let after = source[variable.range().end..].strip_prefix('[')?;
+    let index = &after[..after.find([']', '\n', '['])?];
+    let is_code = |part: &str| !part.starts_with(char::is_alphabetic) || part.len() == 1;
+    if index.trim().is_empty() || !after[index.len()..].starts_with(']') || !index.split_whitespace().all(is_code) {
+        return None;
+    }
+    let (name, brackets) = (&source[variable.range()], Span::new(0, index.len() + 2).shifted(variable.range().end));
+    let (whole, index) = (variable.to(brackets), index.trim());
+    let warning = Diagnostic::warning(brackets, format!("this is a comment, so all of {name} is meant"))
+        .hint("an element is named in words, and counted from 1");
+    let position = match index {
+        _ if index == "0" || index.starts_with('-') => return Some(warning),
+        "1" => "1st".to_owned(),
+        "2" => "2nd".to_owned(),
+        "3" => "3rd".to_owned(),
+        _ => format!("{index} th"),
+    };
+    let phrases = [format!("{position} element of"), format!("{position} letter of"), format!("entry for {index} in")];
+    Some(phrases.iter().fold(warning, |warning, phrase| warning.replacement(whole, format!("(the {phrase} {name})"))))
 }
 
 fn unfit_character(text: &str, span: Span) -> Option<Diagnostic> {
@@ -243,52 +290,4 @@ fn unclosed(text: &str, span: Span) -> Diagnostic {
             .hint("end it with `'`, and write `\\n` for a new line or `\\'` for a quote"),
         None => Diagnostic::error(span, "this variable's name is not closed on its line").hint("end it with `\"`"),
     }
-}
-
-/// Decodes the inside of a literal, which starts at `offset`.
-fn unescape(written: &str, offset: usize) -> Result<String, Diagnostic> {
-    let mut decoded = String::new();
-    let mut rest = written;
-    while let Some((plain, escaped)) = rest.split_once('\\') {
-        decoded.push_str(plain);
-        let (character, length) = escape(escaped).map_err(|(length, message)| {
-            let start = offset + written.len() - escaped.len() - 1;
-            Diagnostic::error(Span::new(start, start + 1 + length), message)
-                .hint("the escapes are \\' \\\" \\\\ \\n \\r \\t \\b \\f, \\u with four hex digits, and \\0 with up to three octal")
-        })?;
-        decoded.push(character);
-        rest = &escaped[length..];
-    }
-    Ok(decoded + rest)
-}
-
-/// Reads what follows a backslash. Both a character and an error come with the length that was read.
-fn escape(text: &str) -> Result<(char, usize), (usize, &'static str)> {
-    let unit = |text: &str| {
-        let digits =
-            text.strip_prefix('u')?.get(..4).filter(|digits| digits.bytes().all(|digit| digit.is_ascii_hexdigit()));
-        u16::from_str_radix(digits?, 16).ok()
-    };
-    let character = match text.chars().next().unwrap_or_default() {
-        same @ ('\'' | '"' | '\\') => same,
-        'n' => '\n',
-        'r' => '\r',
-        't' => '\t',
-        'b' => '\u{8}',
-        'f' => '\u{C}',
-        '0' => {
-            let length = text.bytes().take(4).take_while(|digit| (b'0'..=b'7').contains(digit)).count();
-            let code = u32::from_str_radix(&text[..length], 8).unwrap_or_default();
-            return Ok((char::from_u32(code).unwrap_or_default(), length));
-        }
-        'u' => {
-            let first = unit(text).ok_or((1, "`\\u` needs four hexadecimal digits"))?;
-            let second = text[5..].strip_prefix('\\').and_then(unit);
-            let decoded = char::decode_utf16([first].into_iter().chain(second)).next().and_then(Result::ok);
-            let character = decoded.ok_or((5, "this is half of a surrogate pair, and no character by itself"))?;
-            return Ok((character, 6 * character.len_utf16() - 1));
-        }
-        other => return Err((other.len_utf8(), "there is no such escape")),
-    };
-    Ok((character, 1))
 }

@@ -6,7 +6,7 @@ use std::borrow::Cow;
 /// Terms that are yet to be matched with a function or a type. It is never empty.
 pub(super) type Phrase<'a> = &'a [Term<'a>];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Term<'a> {
     pub kind: TermKind<'a>,
     pub span: Span,
@@ -15,7 +15,7 @@ pub(super) struct Term<'a> {
     pub has_comma: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum TermKind<'a> {
     /// The first word of a clause is given its capital.
     Word(Cow<'a, str>),
@@ -77,6 +77,7 @@ pub(super) enum StatementKind<'a> {
     /// Each further arm is an `otherwise: If`.
     If(Vec<Arm<'a>>, Vec<Statement<'a>>),
     While(Arm<'a>),
+    ForEach(ForEach<'a>),
     Block(Vec<Statement<'a>>),
     Exit(Option<Phrase<'a>>),
     Call(Phrase<'a>),
@@ -87,6 +88,39 @@ pub(super) struct Arm<'a> {
     /// Absent if it could not be read.
     pub condition: Option<Phrase<'a>>,
     pub body: Vec<Statement<'a>>,
+}
+
+/// A part that is absent could not be read.
+pub(super) struct ForEach<'a> {
+    pub variable: Option<Name<'a>>,
+    pub visited: Option<Visited<'a>>,
+    pub body: Vec<Statement<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Visited<'a> {
+    /// An array or a string.
+    Items(Phrase<'a>),
+    /// The first and the last.
+    Numbers(Phrase<'a>, Phrase<'a>),
+}
+
+impl Span {
+    /// Whether they overlap or touch.
+    pub(super) fn meets(self, other: Self) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
+}
+
+impl Document<'_> {
+    /// The words that start a function's name, end it, or come before a parameter.
+    pub fn own_words(&self) -> Vec<String> {
+        let ends = self.functions.iter().flat_map(|function| {
+            let before_parameters = function.name.windows(2).filter(|pair| pair[1].variable().is_some());
+            function.name.first().into_iter().chain(function.name.last()).chain(before_parameters.map(|pair| &pair[0]))
+        });
+        ends.filter_map(Term::word).map(str::to_owned).collect()
+    }
 }
 
 impl<'a> Term<'a> {
@@ -130,6 +164,11 @@ pub(super) fn span_of(phrase: Phrase) -> Span {
     phrase[0].span.to(phrase[phrase.len() - 1].span)
 }
 
+/// Where to insert something after a span.
+pub(super) fn end_of(span: Span) -> Span {
+    Span { start: span.end, ..span }
+}
+
 /// What follows `words`, if the terms start with them.
 pub(super) fn after<'a>(terms: &'a [Term<'a>], words: &str) -> Option<&'a [Term<'a>]> {
     words
@@ -149,18 +188,21 @@ pub(super) fn spell_variable(name: &str) -> String {
 
 /// The error for a clause in whose middle a new sentence seems to start.
 pub(super) fn missing_period(terms: &[Term]) -> Option<Diagnostic> {
-    const STARTERS: [&str; 9] = ["Define", "Set", "Say", "Write", "Tell", "If", "While", "Exit", "Append"];
+    const STARTERS: [&str; 15] = [
+        "Define", "Set", "Say", "Write", "Tell", "If", "While", "Exit", "Append", "For", "Leave", "Skip", "Sort",
+        "Warn", "Stop",
+    ];
     let starts_sentence = |term: &Term| {
         term.word()
             .is_some_and(|word| STARTERS.contains(&word) || (term.starts_line && word.starts_with(char::is_uppercase)))
     };
     let before =
         terms.windows(2).find(|pair| starts_sentence(&pair[1]) && !pair[0].is("Run") && !pair[0].is("called"))?;
-    let (ending, name) = if terms[0].is("If") || terms[0].is("While") || terms[0].is("Otherwise") {
+    let (ending, name) = if ["If", "While", "For", "Otherwise"].iter().any(|word| terms[0].is(word)) {
         (':', "a colon")
     } else {
         ('.', "a period")
     };
     let error = Diagnostic::error(before[0].span, format!("{name} seems to be missing"));
-    Some(error.label(format!("put `{ending}` after this")))
+    Some(error.label(format!("put `{ending}` after this")).replacement(end_of(before[0].span), ending))
 }

@@ -19,7 +19,7 @@ mod tree;
 mod verify;
 
 pub(crate) use optimise::Pass;
-pub(crate) use primitives::Primitive;
+pub(crate) use primitives::{Effect, Primitive};
 pub(crate) use tree::{
     Arithmetic, Comparison, Function, FunctionId, Node, Operation, Program, Shape, Storage, Type, TypeId, Variable,
     VariableId,

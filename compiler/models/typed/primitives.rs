@@ -3,16 +3,61 @@
 //! The function is given the operands, which it borrows, and then the settings. Its caller owns the result.
 
 use esoc_runtime::abi;
-use esoc_runtime::typed::{matrix, text};
+use esoc_runtime::typed::{array, case, letters, map, matrix, numeric, outside, sort, text, words};
 
+/// The comments name the operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Primitive {
     NewMatrix,
+
+    /// A number and its places.
+    Round,
+    /// The same, as a string.
+    WithPlaces,
+    Absolute,
+    SquareRoot,
+    Power,
+
+    /// Into letters.
     Split,
     Combine,
     ToNumber,
+    FromCharacter,
+    /// A position and a string.
+    Letter,
+    /// Two positions and a string.
+    Slice,
+    /// A part and the whole.
+    FindText,
+    FindElement,
+    SplitAt,
+    Words,
+    /// An array and a separator.
+    JoinAll,
+    Trim,
+    UpperCase,
+    LowerCase,
+
+    NewMap,
+    /// A key, a map and a value.
+    SetEntry,
+    /// A key and a map.
+    Entry,
+    /// A map and a key.
+    HasEntry,
+    /// A key and a map.
+    RemoveEntry,
+    Keys,
+    /// Or characters.
+    SortNumbers,
+    SortTexts,
+
     ReadLine,
     InputHasEnded,
+    Arguments,
+    /// A string.
+    Warn,
+    Stop,
 }
 
 pub(crate) struct Row {
@@ -38,7 +83,6 @@ pub(crate) enum Setting {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Effect {
     /// It changes no array, map or structure. It may read input or write output.
     None,
@@ -50,14 +94,44 @@ pub(crate) enum Effect {
 
 impl Primitive {
     pub fn row(self) -> Row {
-        use Setting::Place;
-        let (function, settings, effect): (_, &[Setting], _) = match self {
-            Self::NewMatrix => (matrix::NEW, &[Place], Effect::None),
-            Self::Split => (text::SPLIT, &[Place], Effect::None),
-            Self::Combine => (text::COMBINE, &[Place], Effect::None),
-            Self::ToNumber => (text::TO_NUMBER, &[Place], Effect::None),
-            Self::ReadLine => (text::READ_LINE, &[Place], Effect::None),
-            Self::InputHasEnded => (text::INPUT_HAS_ENDED, &[Place], Effect::None),
+        let (function, effect) = match self {
+            Self::NewMatrix => (matrix::NEW, Effect::None),
+            Self::Round => (numeric::ROUND, Effect::None),
+            Self::WithPlaces => (numeric::WRITTEN, Effect::None),
+            Self::Absolute => (numeric::ABSOLUTE, Effect::None),
+            Self::SquareRoot => (numeric::ROOT, Effect::None),
+            Self::Power => (numeric::POWER, Effect::None),
+            Self::Split => (text::SPLIT, Effect::None),
+            Self::Combine => (text::COMBINE, Effect::None),
+            Self::ToNumber => (text::TO_NUMBER, Effect::None),
+            Self::FromCharacter => (letters::FROM_CHARACTER, Effect::None),
+            Self::Letter => (letters::AT, Effect::None),
+            Self::Slice => (letters::SLICE, Effect::None),
+            Self::FindText => (words::POSITION, Effect::None),
+            Self::FindElement => (array::POSITION, Effect::None),
+            Self::SplitAt => (words::SPLIT_AT, Effect::None),
+            Self::Words => (words::SPLIT, Effect::None),
+            Self::JoinAll => (words::JOIN, Effect::None),
+            Self::Trim => (words::TRIM, Effect::None),
+            Self::UpperCase => (case::UPPER, Effect::None),
+            Self::LowerCase => (case::LOWER, Effect::None),
+            Self::NewMap => (map::NEW, Effect::None),
+            Self::SetEntry => (map::SET, Effect::Changes),
+            Self::Entry => (map::GET, Effect::None),
+            Self::HasEntry => (map::HAS, Effect::None),
+            Self::RemoveEntry => (map::REMOVE, Effect::Changes),
+            Self::Keys => (map::KEYS, Effect::None),
+            Self::SortNumbers => (sort::NUMBERS, Effect::Changes),
+            Self::SortTexts => (sort::TEXTS, Effect::Changes),
+            Self::ReadLine => (text::READ_LINE, Effect::None),
+            Self::InputHasEnded => (text::INPUT_HAS_ENDED, Effect::None),
+            Self::Arguments => (outside::ARGUMENTS, Effect::None),
+            Self::Warn => (outside::WARN, Effect::None),
+            Self::Stop => (outside::STOP, Effect::Stops),
+        };
+        let settings: &[Setting] = match self {
+            Self::NewMap => &[Setting::ResultKeyForm, Setting::ResultCanCycle, Setting::Place],
+            _ => &[Setting::Place],
         };
         Row { function, settings, effect }
     }

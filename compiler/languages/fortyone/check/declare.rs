@@ -1,9 +1,9 @@
 //! Takes in every structure and every function's heading, so that they can be used in any order.
 
-use super::super::syntax::{self, Document, Phrase, Statement, StatementKind, Structure, span_of, spell_variable};
+use super::super::syntax::{self, Document, Phrase, Structure, span_of, spell_variable};
 use super::names::{NameId, parts_of_name, parts_of_outline};
 use super::overload::{Overload, Target};
-use super::types::{ARRAY, BUILT_IN, Field, UNKNOWN};
+use super::types::{ARRAY, BUILT_IN, Field, MAP, UNKNOWN};
 use super::written_type::TypeVariables;
 use super::{Body, Checker, Signature};
 use crate::models::typed::TypeId;
@@ -53,7 +53,11 @@ impl<'a> Checker<'_, 'a> {
                     .note(first, "it is first defined here"),
                 ),
             }
-            self.check_output(function);
+            self.check_capital(function);
+        }
+        for index in self.signatures.len()..self.functions.len() {
+            let signature = self.signature(self.functions[index]);
+            self.signatures.push(signature);
         }
     }
 
@@ -90,25 +94,25 @@ impl<'a> Checker<'_, 'a> {
     /// Finds structures that contain themselves, or that lead to ever larger types.
     fn check_containment(&mut self) {
         let mut is_finished = FxHashMap::default();
-        for constructor in ARRAY + 1..self.types.constructors.len() {
+        for constructor in MAP + 1..self.types.constructors.len() {
             let Some(span) = self.types.constructors[constructor].span else { continue };
             let mut reached = vec![self.types.pattern(constructor)];
             while let Some(next) = reached.pop().filter(|_| !self.has_given_up) {
                 self.visit_fields(next, span, &mut is_finished, &mut reached);
-                self.check_growth(span);
+                self.check_new_types(span);
             }
         }
     }
 
-    /// Goes down through the structures that `root` holds directly, and lists those that arrays hold.
+    /// Goes down through the structures that `root` holds directly, and lists those that arrays and maps hold.
     fn visit_fields(
         &mut self,
         root: TypeId,
         span: Span,
         is_finished: &mut FxHashMap<TypeId, bool>,
-        in_arrays: &mut Vec<TypeId>,
+        contents: &mut Vec<TypeId>,
     ) {
-        in_arrays.extend(self.types.element(root));
+        contents.extend(self.types.content(root));
         if is_finished.contains_key(&root) {
             return;
         }
@@ -140,7 +144,7 @@ impl<'a> Checker<'_, 'a> {
                     );
                 }
                 None => {
-                    in_arrays.extend(self.types.element(held));
+                    contents.extend(self.types.content(held));
                     is_finished.insert(held, false);
                     path.push((held, 0));
                 }
@@ -180,19 +184,12 @@ impl<'a> Checker<'_, 'a> {
         Signature { parameters, result, type_variables: std::mem::take(&mut self.body).type_variables.names() }
     }
 
-    fn check_output(&mut self, function: &syntax::Function) {
+    fn check_capital(&mut self, function: &syntax::Function) {
         let is_capitalised = function.name[0].word().is_some_and(|word| word.starts_with(char::is_uppercase));
         if function.output.is_none() && !is_capitalised {
             let message = "a function that outputs nothing is a sentence, so its name starts with a capital letter";
             let error = Diagnostic::error(span_of(function.name), message);
             self.report(error.hint("if it should give a value, add `and outputs a TYPE` to its heading"));
-        }
-        if function.output.is_some() && !function.is_damaged && !always_exits(&function.body) {
-            let error =
-                Diagnostic::error(function.heading, "this function can reach its end without outputting anything");
-            self.report(
-                error.hint("end it with `Exit the function and output ...`; an exit inside a `While` does not count"),
-            );
         }
     }
 
@@ -218,13 +215,4 @@ pub(super) fn spell_name(name: Phrase) -> String {
         None => term.word().or(term.operator()).unwrap_or_default().to_owned(),
     });
     words.collect::<Vec<_>>().join(" ")
-}
-
-fn always_exits(statements: &[Statement]) -> bool {
-    statements.iter().any(|statement| match &statement.kind {
-        StatementKind::Exit(_) => true,
-        StatementKind::If(arms, otherwise) => arms.iter().all(|arm| always_exits(&arm.body)) && always_exits(otherwise),
-        StatementKind::Block(inner) => always_exits(inner),
-        _ => false,
-    })
 }

@@ -1,9 +1,10 @@
 //! The value that a variable starts with: a default, a whole value, or fields.
 
 use super::super::syntax::{Name, Phrase, span_of, spell_variable};
+use super::instance::Job;
 use super::overload::fits;
 use super::types::UNKNOWN;
-use super::{Checker, Job, unknown};
+use super::{Checker, unknown};
 use crate::models::typed::{Node, Operation, Primitive, TypeId};
 use crate::source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
@@ -109,6 +110,7 @@ impl<'a> Checker<'_, 'a> {
             _ if self.types.element(type_id).is_some() => {
                 return Node::new(Operation::NewArray, vec![self.default(TypeId::NUMBER, span, false)], type_id, span);
             }
+            _ if self.types.entry_types(type_id).is_some() => Operation::Primitive(Primitive::NewMap),
             _ if is_outermost && self.types.fields(type_id).len() <= FEW_FIELDS => {
                 return self.new_structure(type_id, Vec::new(), span);
             }

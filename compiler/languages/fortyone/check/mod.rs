@@ -1,44 +1,60 @@
 //! Matches phrases with functions, checks types, and builds the typed IR.
-//!
-//! A generic function is checked once for each set of types that it is used with.
 
+mod call_style;
 mod declare;
 mod define;
 mod explain;
+mod for_each;
+mod instance;
+mod library;
+mod mismatch;
 mod names;
 mod operators;
 mod overload;
 mod parentheses;
 mod phrase;
 mod ready;
+mod recipe;
 mod scope;
 mod statement;
+mod stuck;
+mod suggest;
 mod types;
 mod written_type;
 
 use super::syntax::{self, Document};
-use crate::models::typed::{Function, FunctionId, Node, Operation, Program, TypeId};
+use crate::models::typed::{FunctionId, Node, Operation, Program, TypeId};
 use crate::source::{Diagnostic, Diagnostics, Span};
+use instance::{Instance, Job};
 use names::{Names, Reading};
 use overload::{Overload, Target};
+use parentheses::Trial;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scopes;
-use types::{Bindings, Types, UNKNOWN};
+use types::{Types, UNKNOWN};
 use written_type::TypeVariables;
 
-/// How many versions of generic functions a program may need.
-const INSTANCE_LIMIT: usize = 100_000;
+/// How many errors get a search for a hint, even where all are kept.
+const HINTED_ERRORS: usize = 20;
 
+/// Gives also the work that it took, beyond what the length of the text accounts for.
 pub(super) fn program<'a>(
     ready: &'a Document<'a>,
     document: &'a Document<'a>,
     text: &'a str,
+    focus: Span,
     diagnostics: &mut Diagnostics,
-) -> Option<Program> {
+) -> (Option<Program>, usize) {
     let mut checker = Checker {
         document,
+        functions: document.functions.iter().chain(&ready.functions).collect(),
         text,
         diagnostics,
+        focus,
+        warned: FxHashSet::default(),
+        errors_in_focus: 0,
+        trial: None,
+        work: 0,
         reported: FxHashSet::default(),
         types: Types::new(),
         type_names: Names::default(),
@@ -55,23 +71,31 @@ pub(super) fn program<'a>(
     checker.declare_structures(ready);
     checker.declare_functions();
     checker.check_everything();
-    (!checker.diagnostics.has_errors()).then_some(checker.program)
+    ((!checker.diagnostics.has_errors()).then_some(checker.program), checker.work)
 }
 
 struct Checker<'c, 'a> {
     document: &'a Document<'a>,
+    /// The program's, and then those of `ready.41pp`.
+    functions: Vec<&'a syntax::Function<'a>>,
     text: &'a str,
     diagnostics: &'c mut Diagnostics,
     /// A generic function's error is reported for its first use alone.
     reported: FxHashSet<Span>,
+    warned: FxHashSet<Span>,
+    /// Where errors are worth a search for a hint.
+    focus: Span,
+    errors_in_focus: usize,
+    trial: Option<Trial>,
+    work: usize,
     types: Types<'a>,
     /// Each means a constructor.
     type_names: Names<'a, usize>,
     function_names: Names<'a, Vec<Overload>>,
-    /// One for each function of the document.
+    /// One for each of `functions`.
     signatures: Vec<Signature<'a>>,
     program: Program,
-    instances: FxHashMap<(usize, Bindings), FunctionId>,
+    instances: FxHashMap<Instance, FunctionId>,
     /// The functions that make structures' defaults.
     makers: FxHashMap<TypeId, FunctionId>,
     jobs: Vec<(FunctionId, Job)>,
@@ -88,12 +112,6 @@ struct Signature<'a> {
     type_variables: Vec<&'a str>,
 }
 
-/// A function whose body is yet to be made.
-enum Job {
-    Instance { declared: usize, bindings: Bindings, call: Span },
-    Default(TypeId),
-}
-
 /// What is known of the body being checked.
 #[derive(Default)]
 struct Body<'a> {
@@ -102,6 +120,14 @@ struct Body<'a> {
     type_variables: TypeVariables<'a>,
     /// The call for which a generic function is being checked.
     call: Option<Span>,
+    /// For a function of `ready.41pp`, the program's call of it.
+    site: Option<Span>,
+    /// The call that stands as the statement being checked.
+    sentence: Span,
+    /// How many loops are open.
+    loops: usize,
+    /// The sentences that end the program.
+    stops: FxHashSet<Span>,
 }
 
 impl<'a> Checker<'_, 'a> {
@@ -113,7 +139,7 @@ impl<'a> Checker<'_, 'a> {
         let mut statements = self.scoped(|this| this.statements(&this.document.statements));
         statements.extend(self.call_of_this_first());
         let (generic, plain): (Vec<usize>, _) =
-            (0..self.signatures.len()).partition(|&index| !self.signatures[index].type_variables.is_empty());
+            (0..self.document.functions.len()).partition(|&index| !self.signatures[index].type_variables.is_empty());
         for declared in plain {
             self.instance(declared, Vec::new(), start);
         }
@@ -134,7 +160,10 @@ impl<'a> Checker<'_, 'a> {
 
         if !self.diagnostics.has_errors() {
             self.program.types = self.types.export();
-            self.check_growth(start);
+            self.check_new_types(start);
+        }
+        if !self.diagnostics.has_errors() {
+            stuck::warnings(&self.program).into_iter().for_each(|warning| self.diagnostics.report(warning));
         }
     }
 
@@ -147,87 +176,23 @@ impl<'a> Checker<'_, 'a> {
         Some(Node::leaf(Operation::Call(callee), self.program[callee].result, heading))
     }
 
-    /// The version of a declared function for these types.
-    fn instance(&mut self, declared: usize, bindings: Bindings, call: Span) -> FunctionId {
-        if let Some(&id) = self.instances.get(&(declared, bindings.clone())) {
-            return id;
-        }
-        let function = &self.document.functions[declared];
-        let result = self.types.substitute(self.signatures[declared].result, &bindings);
-        let id = self.add_function(declare::spell_name(function.name), function.heading, result);
-        self.instances.insert((declared, bindings.clone()), id);
-        self.types.has_overflowed |= self.instances.len() > self.signatures.len() * 2 + INSTANCE_LIMIT;
-        self.check_growth(call);
-        self.jobs.push((id, Job::Instance { declared, bindings, call }));
-        id
-    }
-
-    fn add_function(&mut self, name: String, span: Span, result: TypeId) -> FunctionId {
-        self.program.functions.push(Function::new(name, span, result));
-        FunctionId(self.program.functions.len() as u32 - 1)
-    }
-
-    /// The newest job goes first, so that types which grow without end meet their limit soon.
-    fn finish_jobs(&mut self) {
-        self.jobs.reverse();
-        while let Some((id, job)) = self.jobs.pop().filter(|_| !self.has_given_up) {
-            let span = self.program[id].span;
-            let statements = match job {
-                Job::Instance { declared, bindings, call } => self.function_body(id, declared, &bindings, call),
-                Job::Default(structure) => {
-                    vec![Node::statement(
-                        Operation::Return,
-                        vec![self.new_structure(structure, Vec::new(), span)],
-                        span,
-                    )]
-                }
-            };
-            self.program[id].body = Node::statement(Operation::Block, statements, span);
-            self.check_growth(span);
-            self.body = Body::default();
-        }
-    }
-
-    fn function_body(&mut self, id: FunctionId, declared: usize, bindings: &Bindings, call: Span) -> Vec<Node> {
-        let signature = &self.signatures[declared];
-        let bound =
-            signature.type_variables.iter().zip(bindings).map(|(&name, bound)| (name, bound.unwrap_or(UNKNOWN)));
-        self.body = Body {
-            result: Some(self.program[id].result),
-            type_variables: TypeVariables::closed(bound.collect()),
-            call: bindings.iter().any(|&bound| bound != Some(UNKNOWN)).then_some(call),
-        };
-        let parameters = signature.parameters.clone();
-        self.scoped(|this| {
-            for (name, pattern) in parameters {
-                let type_id = this.types.substitute(pattern, bindings);
-                let parameter = this.define(name, type_id);
-                this.program[id].parameters.push(parameter);
-            }
-            this.statements(&this.document.functions[declared].body)
-        })
-    }
-
-    fn check_growth(&mut self, span: Span) {
-        if self.types.has_overflowed && !std::mem::replace(&mut self.has_given_up, true) {
-            let message = "the types here grow without end, or past the limit";
-            self.diagnostics.report(Diagnostic::error(span, message).hint(format!(
-                "a generic function or structure must not use itself with a larger type; the limits are {} types \
-                 within one type, and {INSTANCE_LIMIT} versions of generic functions",
-                types::SIZE_LIMIT
-            )));
-        }
-    }
-
     fn report(&mut self, error: Diagnostic) {
-        if error.span.is_some_and(|span| !self.reported.insert(span)) {
+        if self.trial.is_some() || error.span.is_some_and(|span| !self.reported.insert(span)) {
             return;
         }
+        self.errors_in_focus += usize::from(error.span.is_some_and(|span| span.meets(self.focus)));
         let error = match self.body.call {
             Some(call) => error.note(call, format!("in this use, {}", self.body.type_variables.describe(&self.types))),
             None => error,
         };
         self.diagnostics.report(error);
+    }
+
+    fn warn(&mut self, warning: Diagnostic) {
+        if self.trial.is_none() && self.body.site.is_none() && warning.span.is_none_or(|span| self.warned.insert(span))
+        {
+            self.diagnostics.report(warning);
+        }
     }
 
     /// Reports an error, and gives a value that causes no more.
@@ -239,7 +204,8 @@ impl<'a> Checker<'_, 'a> {
 
     /// Whether an error here would be shown, so that it is worth searching for a hint.
     fn wants_hint(&self, span: Span) -> bool {
-        !self.diagnostics.is_full() && !self.reported.contains(&span)
+        let is_shown = self.trial.is_none() && !self.diagnostics.is_full() && !self.reported.contains(&span);
+        is_shown && span.meets(self.focus) && self.errors_in_focus < HINTED_ERRORS
     }
 }
 

@@ -47,7 +47,7 @@ impl<'a, T> Names<'a, T> {
     }
 
     /// The names that fit. Where a piece can be read both ways, those that have it as a word come first.
-    pub fn matches(&self, readings: impl IntoIterator<Item = Reading<'a>>) -> Vec<NameId> {
+    pub fn matches<'r>(&self, readings: impl IntoIterator<Item = Reading<'r>>) -> Vec<NameId> {
         let mut names = vec![NameId(0)];
         for reading in readings {
             let parts = [reading.word.map(|word| Some(canonical(word))), reading.is_value.then_some(None)];

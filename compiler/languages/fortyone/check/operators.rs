@@ -9,7 +9,7 @@ use crate::source::{Diagnostic, Span};
 use esoc_runtime::typed::layout::SMALL_INTEGERS;
 
 /// The loosest first.
-const LEVELS: [&[&str]; 3] = [&["=", "<", ">", "<=", ">="], &["+", "-"], &["*", "/", "//", "%"]];
+pub(super) const LEVELS: [&[&str]; 3] = [&["=", "<", ">", "<=", ">="], &["+", "-"], &["*", "/", "//", "%"]];
 /// A chain is put aside in a variable after this many links, so that no tree is as deep as it is long.
 const LINKS: usize = 24;
 
@@ -50,9 +50,9 @@ fn is_sign(term: &Term) -> bool {
     matches!(term.operator(), Some("+" | "-"))
 }
 
-impl<'a> Checker<'_, 'a> {
+impl Checker<'_, '_> {
     /// `phrase` holds the run, and serves for hints. It gives nothing after an error of form.
-    pub(super) fn run(&mut self, mut run: Phrase<'a>, phrase: Phrase<'a>) -> Option<Node> {
+    pub(super) fn run<'a>(&mut self, mut run: Phrase<'a>, phrase: Phrase<'a>) -> Option<Node> {
         if let Some(error) = self.malformed(run, phrase) {
             self.report(error);
             return None;
@@ -61,7 +61,13 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Combines the chain with `right`, by the function whose name has these words in the middle.
-    pub(super) fn link(&mut self, chain: &mut Chain<'a>, words: Vec<Piece<'a>>, right: Piece<'a>, phrase: Phrase<'a>) {
+    pub(super) fn link<'a>(
+        &mut self,
+        chain: &mut Chain<'a>,
+        words: Vec<Piece<'a>>,
+        right: Piece<'a>,
+        phrase: Phrase<'a>,
+    ) {
         let (span, place) = (chain.so_far.span.to(right.span), words[0].span);
         let left = std::mem::replace(&mut chain.so_far, Piece::of_value(unknown(span), span));
         let pieces = [left].into_iter().chain(words).chain([right]).collect();
@@ -81,7 +87,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// The value that a word stands for, if any.
-    pub(super) fn word_value(&mut self, word: &'a str, span: Span) -> Option<Node> {
+    pub(super) fn word_value(&mut self, word: &str, span: Span) -> Option<Node> {
         if let Ok(truth) = word.parse() {
             return Some(Node::leaf(Operation::Bool(truth), TypeId::BOOL, span));
         }
@@ -98,7 +104,7 @@ impl<'a> Checker<'_, 'a> {
         Node::leaf(Operation::Text(name.into()), TypeId::TYPE, span)
     }
 
-    fn malformed(&mut self, run: Phrase<'a>, phrase: Phrase<'a>) -> Option<Diagnostic> {
+    fn malformed(&mut self, run: Phrase, phrase: Phrase) -> Option<Diagnostic> {
         let missing = |term: &Term, side: &str| {
             let operator = term.operator().unwrap_or_default();
             Diagnostic::error(term.span, format!("`{operator}` needs a value {side} it"))
@@ -107,11 +113,6 @@ impl<'a> Checker<'_, 'a> {
             let follows_value = index > 0 && run[index - 1].operator().is_none();
             match &term.kind {
                 TermKind::Operator(_) if index + 1 == run.len() => return Some(missing(term, "after")),
-                TermKind::Operator("=") if index > 0 && run[index - 1].operator() == Some("=") => {
-                    return Some(
-                        Diagnostic::error(span_of(&run[index - 1..=index]), "there is no `==`").hint("write `=`"),
-                    );
-                }
                 TermKind::Operator(_) if !follows_value && !is_sign(term) => return Some(missing(term, "before")),
                 TermKind::Word(word) if self.word_value(word, term.span).is_none() => {
                     return Some(self.word_is_no_value(term, phrase));
@@ -122,7 +123,7 @@ impl<'a> Checker<'_, 'a> {
         None
     }
 
-    fn level(&mut self, level: usize, rest: &mut &'a [Term<'a>], phrase: Phrase<'a>) -> Piece<'a> {
+    fn level<'a>(&mut self, level: usize, rest: &mut &'a [Term<'a>], phrase: Phrase<'a>) -> Piece<'a> {
         let Some(operators) = LEVELS.get(level) else { return self.signed(rest) };
         let mut chain = Chain::new(self.level(level + 1, rest, phrase));
         while let Some(term) = rest.first().filter(|term| term.operator().is_some_and(|own| operators.contains(&own))) {
@@ -133,7 +134,7 @@ impl<'a> Checker<'_, 'a> {
         chain.finish()
     }
 
-    fn signed(&mut self, rest: &mut &'a [Term<'a>]) -> Piece<'a> {
+    fn signed<'a>(&mut self, rest: &mut &'a [Term<'a>]) -> Piece<'a> {
         let signs = rest.iter().take_while(|term| is_sign(term)).count();
         let terms;
         (terms, *rest) = rest.split_at(signs + 1);
@@ -154,7 +155,7 @@ impl<'a> Checker<'_, 'a> {
         Piece::of_value(value, span)
     }
 
-    fn operand(&mut self, term: &'a Term<'a>) -> Node {
+    fn operand(&mut self, term: &Term) -> Node {
         let span = term.span;
         match &term.kind {
             TermKind::Group(inner) => self.expression(inner),

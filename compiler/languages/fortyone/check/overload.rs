@@ -1,11 +1,13 @@
 //! Choosing among the functions, fields and ready functions that share a name.
 
 use super::super::syntax::Phrase;
+use super::library::LIBRARY;
 use super::names::NameId;
 use super::phrase::Piece;
+use super::ready::READY;
 use super::types::{Bindings, UNKNOWN};
 use super::{Checker, unknown};
-use crate::models::typed::{Node, Operation, TypeId};
+use crate::models::typed::{Node, Operation, Primitive, TypeId};
 use crate::source::Span;
 
 #[derive(Clone)]
@@ -20,6 +22,7 @@ pub(super) enum Target {
     Program(usize),
     Field(u32),
     Ready(usize),
+    Library(usize),
 }
 
 pub(super) struct Choice {
@@ -40,6 +43,18 @@ pub(super) enum Failure {
     Reported,
 }
 
+impl Target {
+    fn is_of_library(self) -> bool {
+        matches!(self, Self::Library(_))
+    }
+}
+
+impl Choice {
+    pub fn is_of_library(&self) -> bool {
+        self.overload.target.is_of_library()
+    }
+}
+
 /// Whether a value can serve as this type. A literal of one letter is a string where it has to be.
 pub(super) fn fits(value: &Node, wanted: TypeId) -> bool {
     value.type_id == wanted
@@ -48,11 +63,15 @@ pub(super) fn fits(value: &Node, wanted: TypeId) -> bool {
         || (is_letter(value) && wanted == TypeId::TEXT)
 }
 
-/// A value that [`fits`], as that type.
+/// A value that [`fits`], or a character that the library takes for a string, as that type.
 pub(super) fn settle(value: Node, wanted: TypeId) -> Node {
     match value.operation {
         Operation::Character(letter) if wanted == TypeId::TEXT => {
             Node::leaf(Operation::Text(letter.to_string().into()), wanted, value.span)
+        }
+        _ if value.type_id == TypeId::CHARACTER && wanted == TypeId::TEXT => {
+            let span = value.span;
+            Node::new(Operation::Primitive(Primitive::FromCharacter), vec![value], wanted, span)
         }
         _ => value,
     }
@@ -83,40 +102,61 @@ fn is_letter(value: &Node) -> bool {
     matches!(value.operation, Operation::Character(_))
 }
 
-impl<'a> Checker<'_, 'a> {
-    pub(super) fn resolve(&mut self, pieces: &[Piece<'a>]) -> Result<Choice, Failure> {
+impl Checker<'_, '_> {
+    /// The library is tried last. For the functions of `ready.41pp`, the program is.
+    pub(super) fn resolve(&mut self, pieces: &[Piece]) -> Result<Choice, Failure> {
         let names = self.function_names.matches(pieces.iter().map(Piece::reading));
-        let mut readings: Vec<(Option<NameId>, Vec<usize>)> =
-            names.iter().map(|&name| (Some(name), self.function_names.slots(name))).collect();
+        let is_in_ready = self.body.site.is_some();
+        let is_last =
+            |target: Target| if is_in_ready { matches!(target, Target::Program(_)) } else { target.is_of_library() };
         let form = field_form(pieces);
         let field =
             form.as_ref().and_then(|(named_at, slots)| self.field_overload(pieces[*named_at].field?, pieces, slots));
-        if let Some((named_at, slots)) = form.as_ref().filter(|(_, slots)| readings.iter().all(|(_, own)| own != slots))
-        {
-            // A word is a word before it is a value, and a variable is a value before it is a field.
-            readings.insert(if pieces[*named_at].word.is_some() { 0 } else { readings.len() }, (None, slots.clone()));
-        }
-        for (name, slots) in &readings {
-            let arguments = arguments(pieces, slots);
-            if arguments.iter().any(|argument| argument.type_id == UNKNOWN) {
-                return Err(Failure::Reported);
+        for is_last_round in [false, true] {
+            let takes_part = |overload: &&Overload| is_last(overload.target) == is_last_round;
+            let overloads = |name: NameId| self.function_names.meaning(name).iter().filter(takes_part);
+            let named = names.iter().copied().filter(|&name| overloads(name).next().is_some());
+            let mut readings: Vec<_> = named.map(|name| (Some(name), self.function_names.slots(name))).collect();
+            if let Some((named_at, slots)) = &form
+                && readings.iter().all(|(_, own)| own != slots)
+            {
+                // A word is a word before it is a value, and a variable is a value before it is a field.
+                let index = if pieces[*named_at].word.is_some() { 0 } else { readings.len() };
+                readings.insert(index, (None, slots.clone()));
             }
-            let named = name.iter().flat_map(|&name| self.function_names.meaning(name));
-            let field = field.as_ref().filter(|_| form.as_ref().is_some_and(|(_, own)| own == slots));
-            if let Some((overload, bindings)) = self.best(named.chain(field), &arguments)? {
-                return Ok(Choice { overload: overload.clone(), slots: slots.clone(), bindings });
+            for (name, slots) in readings {
+                let arguments = arguments(pieces, &slots);
+                if arguments.iter().any(|argument| argument.type_id == UNKNOWN) {
+                    return Err(Failure::Reported);
+                }
+                let field = field.as_ref().filter(|_| form.as_ref().is_some_and(|(_, own)| *own == slots));
+                let candidates = name.into_iter().flat_map(overloads).chain(field);
+                if let Some((overload, bindings)) = self.best(candidates, &arguments)? {
+                    return Ok(Choice { overload: overload.clone(), slots, bindings });
+                }
             }
         }
-        Err(if readings.is_empty() { Failure::Unknown } else { Failure::Mismatch(names.first().copied()) })
+        Err(if names.is_empty() && form.is_none() {
+            Failure::Unknown
+        } else {
+            Failure::Mismatch(names.first().copied())
+        })
+    }
+
+    /// What the program's function outputs, if one of them is what the pieces call.
+    pub(super) fn output_of(&mut self, pieces: &[Piece]) -> Option<TypeId> {
+        let Choice { overload, bindings, .. } = self.resolve(pieces).ok()?;
+        let Target::Program(declared) = overload.target else { return None };
+        Some(self.types.substitute(self.signatures[declared].result, &bindings))
     }
 
     /// Builds the call that was chosen, or reports why none was.
     pub(super) fn conclude(
         &mut self,
         resolution: Result<Choice, Failure>,
-        mut pieces: Vec<Piece<'a>>,
+        mut pieces: Vec<Piece>,
         place: Span,
-        phrase: Phrase<'a>,
+        phrase: Phrase,
     ) -> Node {
         let Choice { overload, slots, bindings } = match resolution {
             Ok(choice) => choice,
@@ -130,21 +170,16 @@ impl<'a> Checker<'_, 'a> {
             let wanted = self.types.substitute(pattern, &bindings);
             operands.extend(pieces[slot].value.take().map(|value| settle(value, wanted)));
         }
+        let first = pieces[slots.first().map_or(0, |&slot| slot)].span;
         match overload.target {
-            Target::Program(declared) => {
-                let mut bindings = bindings;
-                bindings.resize(self.signatures[declared].type_variables.len(), None);
-                let callee = self.instance(declared, bindings, place);
-                Node::new(Operation::Call(callee), operands, self.program[callee].result, place)
-            }
+            Target::Program(declared) => self.call_declared(declared, bindings, operands, place),
             Target::Field(index) if operands.len() == 2 => Node::statement(Operation::SetField(index), operands, place),
             Target::Field(index) => {
                 let held = self.types.field_type(operands[0].type_id, index);
                 Node::new(Operation::Field(index), operands, held, place)
             }
-            Target::Ready(index) => {
-                self.ready_call(index, operands, &bindings, place, pieces[slots.first().map_or(0, |&slot| slot)].span)
-            }
+            Target::Ready(index) => self.ready_call(&READY[index], operands, &bindings, place, first),
+            Target::Library(index) => self.ready_call(&LIBRARY[index], operands, &bindings, place, first),
         }
     }
 
@@ -186,7 +221,10 @@ impl<'a> Checker<'_, 'a> {
     fn bind(&self, overload: &Overload, arguments: &[&Node]) -> Option<(usize, Bindings)> {
         let mut bindings = Vec::new();
         let pairs = || overload.parameters.iter().copied().zip(arguments);
-        let mut unify = |pattern, actual| self.types.unify(pattern, actual, &mut bindings);
+        let mut unify = |pattern, actual| {
+            self.types.unify(pattern, actual, &mut bindings)
+                || (overload.target.is_of_library() && (pattern, actual) == (TypeId::TEXT, TypeId::CHARACTER))
+        };
         if !pairs().filter(|(_, value)| !is_letter(value)).all(|(pattern, value)| unify(pattern, value.type_id)) {
             return None;
         }

@@ -1,101 +1,198 @@
 //! Finds where a phrase that went wrong was meant to have parentheses.
+//!
+//! Pairs are added from the right and from the inside out. Each must enclose something that has a type, which
+//! the checker itself is asked. The readings that remain are ranked by how a person would hear the words.
 
-use super::super::syntax::{Phrase, Term, span_of};
+use super::super::syntax::{Phrase, Term, TermKind, span_of};
 use super::Checker;
 use super::names::Reading;
+use super::types::UNKNOWN;
+use crate::models::typed::{Node, Operation};
 use crate::source::Span;
+use crate::source::diagnostic::Replacement;
 use std::ops::Range;
 
-/// The search is cubic, so a longer phrase gets no hint.
-pub(super) const LONGEST_PHRASE: usize = 48;
+/// The search is worse than cubic, so a longer phrase gets no hint.
+pub(super) const LONGEST_PHRASE: usize = 64;
+/// How many terms one search may look at.
+const WORK_LIMIT: usize = 400_000;
+/// How many readings are handed on. Some may not suit the place where the phrase stands.
+const KEPT: usize = 6;
 
-const VALUE: Reading = Reading { word: None, is_value: true };
+/// What is known while a reading is tried. Nothing is reported then, and no function is asked for.
+#[derive(Default)]
+pub(super) struct Trial {
+    /// Whether some phrase had a name that fits, with other types.
+    pub has_mismatch: bool,
+}
 
-impl<'a> Checker<'_, 'a> {
-    /// The phrase with parentheses round a part of it that is a phrase too. The part holds `focus`, if given.
-    pub(super) fn parenthesised(&self, phrase: Phrase<'a>, focus: Option<Span>) -> Option<String> {
-        if phrase.len() > LONGEST_PHRASE {
-            return None;
+/// The likeliest come first.
+#[derive(Default)]
+pub(super) struct Readings {
+    pub sound: Vec<Replacement>,
+    /// Those in which only a type is wrong.
+    pub near: Vec<Replacement>,
+}
+
+struct Search {
+    is_sentence: bool,
+    work_limit: usize,
+    /// What the pairs that have been added so far enclose.
+    added: Vec<Span>,
+    found: Vec<Found>,
+}
+
+struct Found {
+    added: Vec<Span>,
+    strain: usize,
+    /// Absent if a type is wrong.
+    meaning: Option<Vec<(Operation, usize)>>,
+}
+
+impl Checker<'_, '_> {
+    /// `error` is where the phrase went wrong.
+    pub(super) fn parenthesised(&mut self, phrase: Phrase, error: Span) -> Readings {
+        let mut readings = Readings::default();
+        if phrase.len() > LONGEST_PHRASE || !self.wants_hint(error) {
+            return readings;
         }
-        let ranges = (0..phrase.len()).flat_map(|start| (start + 1..=phrase.len()).map(move |end| start..end));
-        let is_operator = |index: usize| phrase.get(index).is_some_and(|term| term.operator().is_some());
-        let is_candidate = |range: &Range<usize>| {
-            let (inner, span) = (&phrase[range.clone()], span_of(&phrase[range.clone()]));
-            let meets_operator = is_operator(range.end) || is_operator(range.start.wrapping_sub(1));
-            let cuts_a_run = is_operator(range.start) || is_operator(range.end - 1);
-            let is_what_is_set = range.start == 1 && phrase[0].is("Set");
-            range.len() < phrase.len()
-                && !(cuts_a_run || is_what_is_set)
-                && focus.is_none_or(|focus| meets_operator && span.start < focus.end && focus.start < span.end)
-                && inner.iter().any(|term| !self.reading(term).is_value && term.word().is_some())
-                && !inner[0].word().is_some_and(|word| word.starts_with(char::is_uppercase))
-                && self.is_phrase(&self.readings(inner, None))
-        };
-        let rank = |range: &Range<usize>| {
-            let inner = &phrase[range.clone()];
-            let is_logical = ["not", "and", "or"].iter().any(|word| inner.iter().take(2).any(|term| term.is(word)));
-            let operators = inner.iter().filter(|term| term.operator().is_some()).count();
-            let mends = self.is_sentence_or_phrase(&self.readings(phrase, Some(range.clone())));
-            (!mends, is_logical, operators, range.start, phrase.len() - range.end)
-        };
-        let inner = span_of(&phrase[ranges.filter(is_candidate).min_by_key(rank)?]);
-        let whole = span_of(phrase);
-        let (before, after) =
-            (&self.text[whole.range().start..inner.range().start], &self.text[inner.range().end..whole.range().end]);
-        Some(super::explain::on_one_line(&format!("{before}({}){after}", &self.text[inner.range()])))
-    }
+        let span = span_of(phrase);
+        let (is_sentence, work_limit) = (span == self.body.sentence, self.work + WORK_LIMIT);
+        let mut search = Search { is_sentence, work_limit, added: Vec::new(), found: Vec::new() };
+        self.add_pair(&mut search, phrase, phrase.len() - 1);
 
-    /// The pieces that the terms would be, with `grouped` in parentheses.
-    fn readings(&self, terms: Phrase<'a>, grouped: Option<Range<usize>>) -> Vec<Reading<'a>> {
-        let mut readings: Vec<Reading> = Vec::new();
-        let mut follows_operator = false;
-        for (index, term) in terms.iter().enumerate() {
-            let reading = match &grouped {
-                Some(range) if range.start == index => VALUE,
-                Some(range) if range.contains(&index) => continue,
-                _ if term.operator().is_some() => VALUE,
-                _ => self.reading(term),
-            };
-            let is_operator = term.operator().is_some() && grouped.as_ref().is_none_or(|range| range.start != index);
-            let continues_run = (is_operator || follows_operator)
-                && reading.is_value
-                && readings.last().is_some_and(|last| last.is_value);
-            if !continues_run {
-                readings.push(reading);
+        let mut found = search.found;
+        found.sort_by_key(|found| (found.strain, found.added.len(), found.added.last().map(|last| last.start)));
+        let mut meanings = Vec::new();
+        for Found { added, meaning, .. } in found {
+            let list = if meaning.is_some() { &mut readings.sound } else { &mut readings.near };
+            if list.len() < KEPT && meaning.as_ref().is_none_or(|meaning| !meanings.contains(meaning)) {
+                list.push(Replacement { span, text: self.with_pairs(span, &added) });
+                meanings.extend(meaning);
             }
-            follows_operator = is_operator;
         }
         readings
     }
 
-    fn reading(&self, term: &'a Term<'a>) -> Reading<'a> {
-        let is_value =
-            term.word().is_none_or(|word| word.parse::<bool>().is_ok() || self.one_word_type(word).is_some());
-        Reading { word: term.word(), is_value }
+    /// Tries each pair that opens at `latest` or before it, and then goes on from that.
+    fn add_pair(&mut self, search: &mut Search, terms: Phrase, latest: usize) {
+        let ranges = (0..=latest).rev().flat_map(|start| (start + 1..=terms.len()).rev().map(move |end| start..end));
+        for range in ranges.filter(|range| range.len() < terms.len()) {
+            self.work += range.len();
+            if self.work > search.work_limit {
+                return;
+            }
+            let inner = &terms[range.clone()];
+            if splits_chain(terms, &range) || !self.is_phrase(inner) || self.try_reading(inner, false).0.is_none() {
+                continue;
+            }
+            let span = span_of(inner);
+            let group = Term { kind: TermKind::Group(inner.to_vec()), span, starts_line: false, has_comma: false };
+            let grouped = [&terms[..range.start], &[group], &terms[range.end..]].concat();
+            search.added.push(span);
+            let (node, Trial { has_mismatch }) = self.try_reading(&grouped, search.is_sentence);
+            if node.is_some() || has_mismatch {
+                let strain = strain(&grouped, &search.added) + node.as_ref().map_or(0, looseness);
+                search.found.push(Found { added: search.added.clone(), strain, meaning: node.as_ref().map(meaning) });
+            }
+            self.add_pair(search, &grouped, range.start);
+            search.added.pop();
+        }
     }
 
-    fn is_phrase(&self, readings: &[Reading<'a>]) -> bool {
-        let is_field = match readings {
-            [the, field, of, whole] if the.word == Some("the") && of.word == Some("of") && whole.is_value => field
-                .word
-                .is_none_or(|name| self.types.constructors.iter().any(|known| known.field_indices.contains_key(name))),
-            _ => false,
-        };
-        is_field
-            || !self.function_names.matches(readings.iter().copied()).is_empty()
-            || !self.type_names.matches(readings.iter().copied()).is_empty()
+    fn try_reading(&mut self, terms: Phrase, is_sentence: bool) -> (Option<Node>, Trial) {
+        const WORK_FOR_EACH_BYTE: usize = 4;
+        self.work += WORK_FOR_EACH_BYTE * span_of(terms).range().len();
+        let unfit_key = self.types.unfit_key;
+        self.trial = Some(Trial::default());
+        let node = if is_sentence { self.sentence(terms) } else { self.expression(terms) };
+        self.types.unfit_key = unfit_key;
+        (Some(node).filter(|node| node.type_id != UNKNOWN), self.trial.take().unwrap_or_default())
     }
 
-    fn is_sentence_or_phrase(&self, readings: &[Reading<'a>]) -> bool {
-        let tail = match readings[0].word {
-            Some("Run" | "Say" | "Write") => 1,
-            Some("Set") => readings.iter().position(|reading| reading.word == Some("to")).map_or(0, |to| to + 1),
-            _ => 0,
+    /// Whether the terms have the form of a phrase. It is much quicker than trying them.
+    fn is_phrase(&self, terms: Phrase) -> bool {
+        let is_operator = |term: &Term| term.operator().is_some();
+        let runs = terms.chunk_by(|left, right| is_operator(left) || (is_operator(right) && self.is_value(left)));
+        let reading = |run: Phrase<'_>| match run {
+            [term] => (term.word().is_some(), self.is_value(term)),
+            _ => (false, true),
         };
-        let is_set = |head: &[Reading<'a>]| {
-            self.is_phrase(&[head, &[VALUE]].concat()) || self.is_phrase(&head[1..head.len() - 1])
-        };
-        let is_value = |tail: &[Reading<'a>]| matches!(tail, [Reading { is_value: true, .. }]) || self.is_phrase(tail);
-        self.is_phrase(readings) || (is_value(&readings[tail..]) && (tail <= 1 || is_set(&readings[..tail])))
+        let readings: Vec<Reading> = runs
+            .map(|run| {
+                let (is_word, is_value) = reading(run);
+                Reading { word: run[0].word().filter(|_| is_word), is_value }
+            })
+            .collect();
+        let is_field = matches!(&*readings, [the, _, of, _] if the.word == Some("the") && of.word == Some("of"));
+        let words = || readings.iter().filter(|reading| !reading.is_value).filter_map(|reading| reading.word);
+        let is_chain = readings[0].is_value && words().all(|word| LINKS.contains(&word));
+        words().next().is_some()
+            && (is_field
+                || is_chain
+                || !self.function_names.matches(readings.iter().copied()).is_empty()
+                || !self.type_names.matches(readings.iter().copied()).is_empty())
     }
+
+    fn is_value(&self, term: &Term) -> bool {
+        term.word().is_none_or(|word| word.parse::<bool>().is_ok() || self.one_word_type(word).is_some())
+    }
+
+    fn with_pairs(&self, whole: Span, added: &[Span]) -> String {
+        let mut marks: Vec<(u32, char)> = added.iter().flat_map(|span| [(span.start, '('), (span.end, ')')]).collect();
+        marks.sort_by_key(|&(offset, mark)| (offset, mark == '('));
+        let mut text = self.text[whole.range()].to_owned();
+        marks.iter().rev().for_each(|&(offset, mark)| text.insert((offset - whole.start) as usize, mark));
+        text
+    }
+}
+
+/// The words of the phrases that can be chained.
+const LINKS: [&str; 4] = ["and", "or", "joined", "with"];
+
+/// Whether the range is only some of the links of one chain, which mean the same however they are grouped.
+fn splits_chain(terms: Phrase, range: &Range<usize>) -> bool {
+    let beside = [range.start.checked_sub(1), Some(range.end)];
+    let mut words = terms[range.clone()].iter().filter_map(Term::word).filter(|word| word.parse::<bool>().is_err());
+    let is_joining = |word: &str| matches!(word, "joined" | "with");
+    beside.into_iter().filter_map(|index| terms.get(index?)?.word()).filter(|word| LINKS.contains(word)).any(|link| {
+        words.clone().all(|word| word == link || (is_joining(word) && is_joining(link))) && words.next().is_some()
+    })
+}
+
+/// How far the added pairs are from the way that the words sound.
+fn strain(terms: Phrase, added: &[Span]) -> usize {
+    let is_added = |index: usize| terms.get(index).is_some_and(|term| added.contains(&term.span));
+    let calculates = |index: usize| {
+        terms.get(index).and_then(Term::operator).is_some_and(|operator| !operator.contains(['=', '<', '>']))
+    };
+    let of_pair = |index: usize| {
+        let TermKind::Group(inner) = &terms[index].kind else { return 0 };
+        let follows_operator = index > 1 && calculates(index - 1);
+        // `(the f of _n) - 1` parts a value from its operator. Between two phrases that is natural.
+        let cuts_right = calculates(index + 1) && inner[inner.len() - 1].word().is_none() && !is_added(index + 2);
+        let cuts_left = follows_operator && inner[0].word().is_none() && !is_added(index - 2);
+        // In `the f of _n + (the f of _m)`, one phrase has swallowed its like.
+        let is_swallowed = follows_operator
+            && terms[..index].iter().rposition(|term| term.word().is_some()).is_some_and(|before| {
+                !is_added(before + 1) && terms[before].word() == inner.iter().rev().find_map(Term::word)
+            });
+        usize::from(cuts_right) + usize::from(cuts_left) + 2 * usize::from(is_swallowed) + strain(inner, added)
+    };
+    (0..terms.len()).filter(|&index| is_added(index)).map(of_pair).sum()
+}
+
+/// How often a reading goes against the custom that `not` binds tighter than `and`, and `and` than `or`.
+fn looseness(node: &Node) -> usize {
+    let level =
+        |node: &Node| [Operation::Not, Operation::And, Operation::Or].iter().position(|own| *own == node.operation);
+    let is_looser = |operand: &&Node| level(node).is_some() && level(operand) > level(node);
+    node.operands.iter().filter(is_looser).count() + node.operands.iter().map(looseness).sum::<usize>()
+}
+
+/// The tree without its places.
+fn meaning(node: &Node) -> Vec<(Operation, usize)> {
+    let mut steps = Vec::new();
+    node.visit(&mut |node| steps.push((node.operation.clone(), node.operands.len())));
+    steps
 }

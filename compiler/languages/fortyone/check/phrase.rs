@@ -43,10 +43,11 @@ pub(super) fn span_of_pieces(pieces: &[Piece]) -> Span {
     pieces[0].span.to(pieces[pieces.len() - 1].span)
 }
 
-impl<'a> Checker<'_, 'a> {
+impl Checker<'_, '_> {
     /// A call that stands as a statement.
-    pub(super) fn sentence(&mut self, terms: Phrase<'a>) -> Node {
+    pub(super) fn sentence(&mut self, terms: Phrase) -> Node {
         let span = span_of(terms);
+        self.body.sentence = span;
         let Some(mut pieces) = self.pieces(terms) else { return unknown(span) };
         let whole = self.resolve(&pieces);
         let tail = self.tail_start(&pieces).filter(|&start| match whole {
@@ -72,11 +73,12 @@ impl<'a> Checker<'_, 'a> {
         }
         let error =
             Diagnostic::error(span, format!("this outputs {}, which nothing uses", self.types.one(call.type_id)));
-        self.reject(error.hint("to call it and drop its output, put `Run` before it"))
+        let error = self.suggest_around(error.hint("`Run` calls it and drops its output"), "Run ", span, "");
+        self.reject(error)
     }
 
     /// A value that may be a phrase.
-    pub(super) fn expression(&mut self, terms: Phrase<'a>) -> Node {
+    pub(super) fn expression(&mut self, terms: Phrase) -> Node {
         match self.pieces(terms) {
             Some(pieces) => self.value(pieces, terms),
             None => unknown(span_of(terms)),
@@ -84,24 +86,27 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// A value that is a phrase only inside parentheses.
-    pub(super) fn argument(&mut self, terms: Phrase<'a>) -> Node {
+    pub(super) fn argument(&mut self, terms: Phrase) -> Node {
         let span = span_of(terms);
         let Some(pieces) = self.pieces(terms) else { return unknown(span) };
         if matches!(&*pieces, [Piece { value: Some(_), .. }]) || !self.has_meaning(&pieces) {
             return self.value(pieces, terms);
         }
+        if pieces.iter().filter_map(|piece| piece.value.as_ref()).any(|value| value.type_id == UNKNOWN) {
+            return unknown(span);
+        }
         let error = Diagnostic::error(span, "a phrase needs parentheses here");
-        self.reject(error.hint(format!("write `({})`", self.quote(span))))
+        self.reject(self.suggest_around(error, "(", span, ")"))
     }
 
     /// The call of whichever function fits. `place` is what a run-time error points at.
-    pub(super) fn call(&mut self, pieces: Vec<Piece<'a>>, place: Span, phrase: Phrase<'a>) -> Node {
+    pub(super) fn call(&mut self, pieces: Vec<Piece>, place: Span, phrase: Phrase) -> Node {
         let resolution = self.resolve(&pieces);
         self.conclude(resolution, pieces, place, phrase)
     }
 
     /// Gives nothing after an error that leaves the phrase's form in doubt.
-    fn pieces(&mut self, terms: Phrase<'a>) -> Option<Vec<Piece<'a>>> {
+    fn pieces<'a>(&mut self, terms: Phrase<'a>) -> Option<Vec<Piece<'a>>> {
         if terms.iter().any(Term::is_invalid) {
             return None;
         }
@@ -129,7 +134,7 @@ impl<'a> Checker<'_, 'a> {
         Some(pieces)
     }
 
-    fn value(&mut self, mut pieces: Vec<Piece<'a>>, phrase: Phrase<'a>) -> Node {
+    fn value(&mut self, mut pieces: Vec<Piece>, phrase: Phrase) -> Node {
         let span = span_of_pieces(&pieces);
         let resolution = match &mut *pieces {
             [Piece { word: None, value: value @ Some(_), .. }] => {
@@ -137,7 +142,11 @@ impl<'a> Checker<'_, 'a> {
             }
             _ => self.resolve(&pieces),
         };
-        if let Err(Failure::Unknown | Failure::Mismatch(_)) = resolution {
+        let can_yield = match &resolution {
+            Ok(choice) => choice.is_of_library(),
+            Err(failure) => matches!(failure, Failure::Unknown | Failure::Mismatch(_)),
+        };
+        if can_yield {
             if let [Piece { value: Some(value), .. }] = &*pieces {
                 return value.clone();
             }
@@ -148,6 +157,9 @@ impl<'a> Checker<'_, 'a> {
                 return self.type_value(type_id, span);
             }
         }
+        if resolution.is_ok() {
+            self.check_call_style(&pieces, phrase);
+        }
         let value = self.conclude(resolution, pieces, span, phrase);
         if value.type_id != TypeId::NOTHING {
             return value;
@@ -156,7 +168,7 @@ impl<'a> Checker<'_, 'a> {
         self.reject(error.hint("write it as a sentence of its own, without `Run`"))
     }
 
-    fn chain(&mut self, pieces: Vec<Piece<'a>>, words: usize, phrase: Phrase<'a>) -> Node {
+    fn chain(&mut self, pieces: Vec<Piece>, words: usize, phrase: Phrase) -> Node {
         let span = span_of_pieces(&pieces);
         let mut rest = pieces.into_iter();
         let mut chain = Chain::new(rest.next().expect("a chain has links"));
@@ -167,8 +179,8 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// The type that the pieces name, such as `array of number`.
-    fn named_type(&mut self, pieces: &[Piece<'a>]) -> Option<TypeId> {
-        let name = *self.type_names.matches(pieces.iter().map(Piece::reading)).first()?;
+    fn named_type(&mut self, pieces: &[Piece]) -> Option<TypeId> {
+        let name = self.type_name(pieces.iter().map(Piece::reading))?;
         let argument = |slot: usize| match pieces[slot].value.as_ref()? {
             Node { operation: Operation::Text(name), type_id: TypeId::TYPE, .. } => {
                 self.types.by_name.get(&**name).copied()
@@ -180,7 +192,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Whether the pieces have the form of a value, whatever their types.
-    fn has_meaning(&mut self, pieces: &[Piece<'a>]) -> bool {
+    fn has_meaning(&mut self, pieces: &[Piece]) -> bool {
         matches!(pieces, [Piece { value: Some(_), .. }])
             || !matches!(self.resolve(pieces), Err(Failure::Unknown))
             || chain_words(pieces).is_some()
@@ -188,19 +200,22 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// Where the phrase starts that may end this sentence without parentheses.
-    fn tail_start(&self, pieces: &[Piece<'a>]) -> Option<usize> {
+    fn tail_start(&self, pieces: &[Piece]) -> Option<usize> {
         const LONGEST_SET: usize = 12;
         let is_ready_set = |&start: &usize| {
             let readings = pieces[..start].iter().map(Piece::reading).chain([Reading { word: None, is_value: true }]);
             let is_ready = |name| {
-                self.function_names.meaning(name).iter().any(|overload| matches!(overload.target, Target::Ready(_)))
+                self.function_names
+                    .meaning(name)
+                    .iter()
+                    .any(|overload| matches!(overload.target, Target::Ready(_) | Target::Library(_)))
             };
             let sets_field = start == 6 && super::overload::names_field(&pieces[1..5]);
             pieces[start - 1].is("to")
                 && (sets_field || self.function_names.matches(readings).into_iter().any(is_ready))
         };
         let start = match pieces[0].word? {
-            "Run" | "Say" | "Write" => 1,
+            "Run" | "Say" | "Write" | "Sort" | "Warn" => 1,
             "Set" => (1..pieces.len().min(LONGEST_SET + 1)).find(is_ready_set)?,
             _ => return None,
         };

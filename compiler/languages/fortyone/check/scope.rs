@@ -2,6 +2,7 @@
 
 use super::super::syntax::{Name, StatementKind, spell_variable};
 use super::Checker;
+use super::suggest::guess_variable;
 use crate::models::typed::{Node, Operation, Storage, TypeId, Variable, VariableId};
 use crate::source::{Diagnostic, Span, nearest};
 use rustc_hash::FxHashMap;
@@ -71,7 +72,7 @@ impl<'a> Checker<'_, 'a> {
             self.report(error.hint(format!("to change it, write `Set the value of {spelled} to ...`")));
         }
         let id = match self.scopes.top_level.get(name.text) {
-            Some(announced) if announced.span == name.span => announced.id,
+            Some(announced) if announced.span == name.span && self.body.site.is_none() => announced.id,
             _ => self.new_variable(spell_variable(name.text), type_id),
         };
         self.scopes.visible.entry(name.text).or_default().push(Definition { id, span: name.span, depth });
@@ -98,10 +99,13 @@ impl<'a> Checker<'_, 'a> {
             return error.note(later.span, "it is not defined until here");
         }
         let visible = self.scopes.blocks.iter().flatten().chain(self.scopes.top_level.keys()).copied();
-        match self.wants_hint(span).then(|| nearest(name, visible)).flatten() {
-            Some(nearest) => error.label(format!("did you mean {}?", spell_variable(nearest))),
-            None if self.text[span.range()].starts_with('"') => {
-                error.hint(format!("a string has single quotes: '{name}'"))
+        let is_quoted = self.text[span.range()].starts_with('"');
+        // In double quotes, several words are far more often a string than a slip.
+        let may_be_slip = !(is_quoted && name.contains(' '));
+        match (may_be_slip && self.wants_hint(span)).then(|| nearest(name, visible)).flatten() {
+            Some(nearest) => guess_variable(error, span, nearest),
+            None if is_quoted => {
+                error.hint("a string has single quotes").replacement(span, format!("'{}'", name.replace('\'', "\\'")))
             }
             None => error,
         }

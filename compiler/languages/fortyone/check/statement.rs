@@ -1,6 +1,6 @@
 //! Statements, other than definitions and calls.
 
-use super::super::syntax::{Arm, Phrase, Statement, StatementKind, span_of};
+use super::super::syntax::{Arm, Function, Phrase, Statement, StatementKind, after, span_of};
 use super::overload::{fits, settle};
 use super::{Checker, unknown};
 use crate::models::typed::{Node, Operation, TypeId};
@@ -8,7 +8,12 @@ use crate::source::{Diagnostic, Span};
 
 impl<'a> Checker<'_, 'a> {
     pub(super) fn statements(&mut self, statements: &'a [Statement<'a>]) -> Vec<Node> {
-        statements.iter().map(|statement| self.statement(statement)).collect()
+        let check = |statement: &'a Statement<'a>| {
+            let node = self.statement(statement);
+            self.check_new_types(statement.span);
+            node
+        };
+        statements.iter().map(check).collect()
     }
 
     /// `value`, as the type that is wanted. If it is another, `subject` starts the error.
@@ -18,6 +23,36 @@ impl<'a> Checker<'_, 'a> {
         }
         let error = self.wrong_type(&subject(), wanted, value.type_id, span);
         self.reject(error)
+    }
+
+    pub(super) fn in_loop<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        self.body.loops += 1;
+        let result = check(self);
+        self.body.loops -= 1;
+        result
+    }
+
+    /// For the function whose body has just been checked.
+    pub(super) fn check_exits(&mut self, function: &Function) {
+        if function.output.is_some() && !function.is_damaged && !self.always_exits(&function.body) {
+            let error =
+                Diagnostic::error(function.heading, "this function can reach its end without outputting anything");
+            self.report(
+                error.hint("end it with `Exit the function and output ...`; an exit inside a loop does not count"),
+            );
+        }
+    }
+
+    fn always_exits(&self, statements: &[Statement]) -> bool {
+        statements.iter().any(|statement| match &statement.kind {
+            StatementKind::Exit(_) => true,
+            StatementKind::Call(_) => self.body.stops.contains(&statement.span),
+            StatementKind::If(arms, otherwise) => {
+                arms.iter().all(|arm| self.always_exits(&arm.body)) && self.always_exits(otherwise)
+            }
+            StatementKind::Block(inner) => self.always_exits(inner),
+            _ => false,
+        })
     }
 
     fn statement(&mut self, statement: &'a Statement<'a>) -> Node {
@@ -33,10 +68,20 @@ impl<'a> Checker<'_, 'a> {
                 operands.extend(otherwise.first().map(|first| self.block(otherwise, first.span)));
                 Node::statement(Operation::If, operands, span)
             }
-            StatementKind::While(arm) => Node::statement(Operation::While, self.arm(arm).into(), span),
+            StatementKind::While(arm) => {
+                Node::statement(Operation::While, self.in_loop(|this| this.arm(arm)).into(), span)
+            }
+            StatementKind::ForEach(each) => self.for_each(each, span),
             StatementKind::Block(statements) => self.block(statements, span),
             StatementKind::Exit(output) => self.exit(*output, span),
-            StatementKind::Call(terms) => self.sentence(terms),
+            StatementKind::Call(terms) => {
+                let call = self.sentence(terms);
+                // Judged by its words, so that one with an error in its status causes no second error.
+                if after(terms, "Stop with status").is_some() && !matches!(call.operation, Operation::Call(_)) {
+                    self.body.stops.insert(span);
+                }
+                call
+            }
         }
     }
 

@@ -8,8 +8,11 @@ use std::rc::Rc;
 /// The type of whatever had an error. It fits everywhere, so that one error causes no others.
 pub(super) const UNKNOWN: TypeId = TypeId(6);
 pub(super) const ARRAY: usize = 7;
+/// The last constructor that is built in. It is the library's, so a program's own types come before it.
+pub(super) const MAP: usize = 8;
 /// The constructors that take no argument come first, in the order of their [`TypeId`]s.
-pub(super) const BUILT_IN: [&str; 8] = ["nothing", "number", "character", "bool", "string", "type", "?", "array of _"];
+pub(super) const BUILT_IN: [&str; 9] =
+    ["nothing", "number", "character", "bool", "string", "type", "?", "array of _", "map from _ to _"];
 
 /// The most types that one type may be made of. It is what stops types that grow without end.
 pub(super) const SIZE_LIMIT: u32 = 2_500;
@@ -23,6 +26,8 @@ pub(super) struct Types<'a> {
     pub matrix: TypeId,
     /// Set when a type was past the limits, and came out as [`UNKNOWN`].
     pub has_overflowed: bool,
+    /// Set when a map was given a key that it cannot have, and came out as [`UNKNOWN`].
+    pub unfit_key: Option<TypeId>,
     /// The types that have been used as values, which the IR knows only by name.
     pub by_name: FxHashMap<String, TypeId>,
     entries: Vec<Entry>,
@@ -66,6 +71,7 @@ impl<'a> Types<'a> {
             constructors: Vec::new(),
             matrix: UNKNOWN,
             has_overflowed: false,
+            unfit_key: None,
             by_name: FxHashMap::default(),
             entries: Vec::new(),
             ids: FxHashMap::default(),
@@ -73,7 +79,7 @@ impl<'a> Types<'a> {
         for name in BUILT_IN {
             let constructor =
                 types.declare(name.split(' ').map(|word| (word.trim_matches('_'), false)).collect(), None);
-            if constructor != ARRAY {
+            if constructor < ARRAY {
                 types.apply(constructor, &[]);
             }
         }
@@ -95,6 +101,10 @@ impl<'a> Types<'a> {
         if size > SIZE_LIMIT || self.entries.len() > COUNT_LIMIT || arguments.contains(&UNKNOWN) {
             return UNKNOWN;
         }
+        if constructor == MAP && !self.can_be_key(arguments[0]) {
+            self.unfit_key = Some(arguments[0]);
+            return UNKNOWN;
+        }
         let is_generic = arguments.iter().any(|&argument| self.entry(argument).is_generic);
         self.intern(Entry { kind: Kind::Applied(constructor, arguments.into()), size, is_generic })
     }
@@ -110,10 +120,20 @@ impl<'a> Types<'a> {
         if let Kind::Applied(ARRAY, arguments) = &self.entry(id).kind { Some(arguments[0]) } else { None }
     }
 
+    /// The types of the keys and of the values, if the type is a map.
+    pub fn entry_types(&self, id: TypeId) -> Option<(TypeId, TypeId)> {
+        if let Kind::Applied(MAP, arguments) = &self.entry(id).kind { Some((arguments[0], arguments[1])) } else { None }
+    }
+
+    /// What an array or a map holds.
+    pub fn content(&self, id: TypeId) -> Option<TypeId> {
+        self.element(id).or(self.entry_types(id).map(|(_, value)| value))
+    }
+
     /// The constructor, if the type is a structure.
     pub fn structure(&self, id: TypeId) -> Option<usize> {
         if let Kind::Applied(constructor, _) = self.entry(id).kind {
-            Some(constructor).filter(|&index| index > ARRAY)
+            Some(constructor).filter(|&index| index > MAP)
         } else {
             None
         }
@@ -197,6 +217,7 @@ impl<'a> Types<'a> {
                     let fields = indices.map(field).collect();
                     if id == self.matrix { Shape::Matrix(fields) } else { Shape::Structure(fields) }
                 }
+                _ if let Some((key, value)) = self.entry_types(id) => Shape::Map(key, value),
                 _ => self.element(id).map_or(Shape::Nothing, Shape::Array),
             };
             exported.push(Type { name: self.name(id), shape });
@@ -221,6 +242,11 @@ impl<'a> Types<'a> {
             }
         }
         name.extend((words.len() > 1).then_some(')'));
+    }
+
+    fn can_be_key(&self, id: TypeId) -> bool {
+        matches!(id, TypeId::NUMBER | TypeId::CHARACTER | TypeId::BOOL | TypeId::TEXT)
+            || matches!(self.entry(id).kind, Kind::Parameter(_))
     }
 
     fn entry(&self, id: TypeId) -> &Entry {

@@ -2,13 +2,13 @@
 
 use super::super::syntax::{Term, TermKind, missing_period, span_of, spell_variable};
 use super::Checker;
-use super::names::{Reading, outline};
-use super::types::{Types, UNKNOWN};
+use super::names::{NameId, Reading, outline};
+use super::types::{MAP, Types, UNKNOWN};
 use crate::models::typed::TypeId;
 use crate::source::{Diagnostic, nearest};
 
 /// What other languages call our types.
-const SYNONYMS: [(&str, &str); 9] = [
+const SYNONYMS: [(&str, &str); 12] = [
     ("int", "number"),
     ("float", "number"),
     ("double", "number"),
@@ -18,6 +18,9 @@ const SYNONYMS: [(&str, &str); 9] = [
     ("array", "array of _"),
     ("list", "array of _"),
     ("list of _", "array of _"),
+    ("map", "map from _ to _"),
+    ("dictionary", "map from _ to _"),
+    ("map of _ and _", "map from _ to _"),
 ];
 
 #[derive(Clone, Default)]
@@ -55,7 +58,7 @@ impl<'a> Checker<'_, 'a> {
             [Term { kind: TermKind::Variable(name), .. }] => self.type_variable(name, &terms[0]),
             _ => {
                 let readings = terms.iter().map(|term| self.reading_in_type(term));
-                let Some(&name) = self.type_names.matches(readings).first() else {
+                let Some(name) = self.type_name(readings) else {
                     self.report_unknown_type(terms);
                     return UNKNOWN;
                 };
@@ -63,14 +66,19 @@ impl<'a> Checker<'_, 'a> {
                 let arguments: Vec<TypeId> =
                     slots.into_iter().map(|slot| self.written_type(&terms[slot..=slot])).collect();
                 let applied = self.types.apply(*self.type_names.meaning(name), &arguments);
-                self.check_growth(span_of(terms));
+                self.check_new_types(span_of(terms));
                 applied
             }
         }
     }
 
+    /// The first name that fits. The library's map comes after all of the program's.
+    pub(super) fn type_name<'r>(&self, readings: impl IntoIterator<Item = Reading<'r>>) -> Option<NameId> {
+        self.type_names.matches(readings).into_iter().min_by_key(|&name| *self.type_names.meaning(name) == MAP)
+    }
+
     /// The constructor whose whole name is this word.
-    pub(super) fn one_word_type(&self, word: &'a str) -> Option<usize> {
+    pub(super) fn one_word_type(&self, word: &str) -> Option<usize> {
         let name = self.type_names.matches([Reading { word: Some(word), is_value: false }]).pop()?;
         Some(*self.type_names.meaning(name))
     }
@@ -123,13 +131,16 @@ impl<'a> Checker<'_, 'a> {
         let span = span_of(culprit);
         if !self.type_names.matches(readings(culprit)).is_empty() {
             let error = Diagnostic::error(span, "a type of several words needs parentheses inside another");
-            return self.report(error.hint(format!("write `({})`", self.quote(span))));
+            return self.report(self.suggest_around(error, "(", span, ")"));
         }
         let error = Diagnostic::error(span, format!("there is no type called `{}`", self.quote(span)));
         let parts = readings(culprit).into_iter().map(|reading| reading.word.filter(|_| !reading.is_value));
         let suggestion = self.wants_hint(span).then(|| self.nearest_type(&outline(parts))).flatten();
         self.report(match suggestion {
-            Some(name) => error.label(format!("did you mean `{name}`?")),
+            Some(name) => {
+                let readings = culprit.iter().map(|term| (self.reading_in_type(term).is_value, term.span));
+                self.guess(error, span, &name, readings.filter_map(|(is_value, span)| is_value.then_some(span)))
+            }
             None => error,
         });
     }

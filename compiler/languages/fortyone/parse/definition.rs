@@ -180,8 +180,9 @@ fn starts_fields(terms: &[Term]) -> bool {
     matches!(terms, [first, second, ..] if second.is("contains") && ["which", "that", "Which", "That"].iter().any(|word| first.is(word)))
 }
 
-fn not_a_variable(name: Name) -> Diagnostic {
-    Diagnostic::error(name.span, "a variable's name starts with an underscore").hint(format!("write `_{}`", name.text))
+pub(super) fn not_a_variable(name: Name) -> Diagnostic {
+    Diagnostic::error(name.span, "a variable's name starts with an underscore")
+        .replacement(name.span, format!("_{}", name.text))
 }
 
 fn check_name(name: Phrase, may_be_operator: bool) -> Result<(), Diagnostic> {

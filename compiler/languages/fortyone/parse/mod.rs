@@ -1,17 +1,25 @@
 //! From clauses to statements: where each body starts and ends, and what `otherwise` belongs to.
 
 mod definition;
+mod for_each;
+mod function;
+mod indentation;
 
 use super::clauses::{Clause, Ending};
-use super::syntax::{Arm, Document, Function, Statement, StatementKind, Term, after, missing_period, span_of};
+use super::syntax::{Arm, Document, Statement, StatementKind, Term, after, missing_period, span_of};
 use crate::source::{Diagnostic, Diagnostics, NESTING_LIMIT, Span};
 
 const EXIT: &str = "Exit the function";
 
 /// Gives nothing if blocks nest past the limit.
-pub(super) fn document<'a>(clauses: &'a [Clause<'a>], diagnostics: &mut Diagnostics) -> Option<Document<'a>> {
+pub(super) fn document<'a>(
+    clauses: &'a [Clause<'a>],
+    text: &'a str,
+    diagnostics: &mut Diagnostics,
+) -> Option<Document<'a>> {
     let mut parser = Parser {
         clauses,
+        text,
         next: 0,
         diagnostics,
         document: Document::default(),
@@ -35,6 +43,7 @@ pub(super) fn document<'a>(clauses: &'a [Clause<'a>], diagnostics: &mut Diagnost
 /// Its methods give `None` only to abandon the whole parse.
 struct Parser<'p, 'a> {
     clauses: &'a [Clause<'a>],
+    text: &'a str,
     next: usize,
     diagnostics: &'p mut Diagnostics,
     document: Document<'a>,
@@ -113,7 +122,7 @@ impl<'a> Parser<'_, 'a> {
     }
 
     fn statement(&mut self) -> Option<Option<Statement<'a>>> {
-        let clause = &self.clauses[self.next];
+        let (start, clause) = (self.next, &self.clauses[self.next]);
         let error = |message: &str| Diagnostic::error(clause.span(), message);
         if let Some(kind) = definition::kind(&clause.terms) {
             self.reject(clause, error("structures and functions are defined at the top level, outside every body"));
@@ -129,6 +138,8 @@ impl<'a> Parser<'_, 'a> {
             Some(self.conditional()?)
         } else if clause.is_heading("While") {
             Some(StatementKind::While(self.arm()?))
+        } else if clause.is_heading("For") {
+            Some(StatementKind::ForEach(self.for_each()?))
         } else if clause.is_otherwise() {
             let hint = "it must come right after an `If`, and be indented as that `If` is";
             self.reject(clause, error("this `otherwise` has no `If`").hint(hint));
@@ -138,13 +149,16 @@ impl<'a> Parser<'_, 'a> {
             self.advance();
             self.simple(clause).map_err(|error| self.reject(clause, error)).ok()
         };
+        if let Some(StatementKind::If(..) | StatementKind::While(_) | StatementKind::ForEach(_)) = kind {
+            self.check_indentation_after(start);
+        }
         Some(kind.map(|kind| Statement { kind, span: clause.span() }))
     }
 
     fn simple(&mut self, clause: &'a Clause<'a>) -> Result<StatementKind<'a>, Diagnostic> {
         let error = |message: &str| Diagnostic::error(clause.span(), message);
         if clause.ending == Ending::Colon {
-            let hint = "a colon follows only `If ...`, `While ...`, `Otherwise` and `Do the following`";
+            let hint = "a colon follows only `If ...`, `While ...`, `For each ...`, `Otherwise` and `Do the following`";
             return Err(error("this sentence cannot end with a colon").hint(hint));
         }
         if clause.closes_block() {
@@ -262,43 +276,5 @@ impl<'a> Parser<'_, 'a> {
         }
         self.heading_indent = outer_indent;
         Some(statements)
-    }
-
-    fn function(&mut self) -> Option<()> {
-        let heading = self.advance();
-        let signature = definition::function(heading).map_err(|error| self.reject(heading, error)).ok();
-        let errors = self.errors;
-        let is_indented = self.clauses.get(self.next).is_some_and(|first| first.is_indented_under(heading));
-        let starts_function =
-            |clause: &'a Clause<'a>| definition::kind(&clause.terms) == Some(definition::Kind::Function);
-        let mut body = self.sentences(is_indented.then_some(heading.indent), |_, next| {
-            next.is_exit() || (!is_indented && starts_function(next))
-        })?;
-        if let Some(exit) = self.clauses.get(self.next).filter(|next| next.is_exit()) {
-            body.extend(self.statement()?);
-            self.reject_after_exit(heading, exit)?;
-        } else if !is_indented {
-            let hint = "end it with `Exit the function.`, or indent its body";
-            self.reject(heading, Diagnostic::error(heading.span(), "this function is never closed").hint(hint));
-        }
-        match signature {
-            Some(signature) => {
-                self.document.functions.push(Function { body, is_damaged: self.errors > errors, ..signature })
-            }
-            None => self.document.has_lost_definition = true,
-        }
-        Some(())
-    }
-
-    fn reject_after_exit(&mut self, heading: &Clause, exit: &Clause) -> Option<()> {
-        let is_unreached = |this: &Self, next: &Clause| next.indent > heading.indent || this.sentence_goes_on();
-        if let Some(next) = self.clauses.get(self.next).filter(|next| is_unreached(self, next)) {
-            let error = Diagnostic::error(next.span(), "this sentence comes after the end of its function")
-                .note(exit.span(), "the function ends here")
-                .hint("move it before the `Exit`, or remove its indentation if it is not part of the function");
-            self.reject(next, error);
-            self.nested(next, |this| this.sentences(None, |this, next| !is_unreached(this, next)))?;
-        }
-        Some(())
     }
 }

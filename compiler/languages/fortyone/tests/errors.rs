@@ -7,7 +7,7 @@ const POINT: &str =
     "Define a structure called point; which contains a number called width.\nDefine a point called _p.\n";
 const ARRAY: &str = "Define an array of number called _a.\n";
 
-fn explanations(sources: &[&str]) -> String {
+pub(super) fn explanations(sources: &[&str]) -> String {
     let explain = |source: &&str| {
         let diagnostics = testing::diagnostics(*source, &options());
         assert!(!diagnostics.is_empty(), "{source}");
@@ -137,5 +137,19 @@ fn parentheses() {
         &format!("{ARRAY}Tell me what the length of _a is. Append the length of _a to _a."),
         "While not the input has ended: Say 1.",
         "Say true and false or true.",
+    ]));
+}
+
+#[test]
+fn library() {
+    insta::assert_snapshot!(explanations(&[
+        "Leave the loop.\nDefine a function called F.\n  Skip to the next turn.\nWhile true: F.",
+        "For each _x: Say _x.\nFor _i from 1 to 2: Say _i.\nFor each x in 'ab': Say _x.",
+        "For each _x in 3: Say _x.\nFor each _i from 'ab' to 2: Define a bool called _i.",
+        &format!("{ARRAY}For each _i from 1 to the length of _a: Say _i.\nSay _i."),
+        "Define a map from string to bool called _m.\nFor each _x in _m: Say _x.\nSet the entry for 1 in _m to true.",
+        &format!("{POINT}Define a map from point to bool called _m. Define a dictionary called _d."),
+        "Define a function called Index _x that takes a _T called _x.\n  Define a map from _T to bool called _m.\nIndex 1. Index bool.",
+        &format!("{POINT}Define an array of point called _ps. Sort _ps."),
     ]));
 }

@@ -1,10 +1,13 @@
 //! Tests of 41++ from source text. Every program that they run also checks that it freed all it allocated.
 
+mod advice;
 mod behaviour;
 mod differential;
 mod errors;
 mod generator;
+mod library;
 mod limits;
+mod priority;
 
 use crate::Options;
 use crate::testing::{self, LEVELS};

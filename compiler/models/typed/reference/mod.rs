@@ -1,15 +1,16 @@
 //! A plain evaluator of the typed IR, to which the tests hold compiled programs. It shares no code
 //! with the runtime, and its big numbers come from another library.
 
-use super::{
-    Arithmetic, Comparison, FunctionId, Node, Operation, Primitive, Program, Shape, Storage, TypeId, VariableId,
-};
+mod number;
+mod primitive;
+mod value;
+
+pub(crate) use number::Number;
+
+use super::{Comparison, FunctionId, Node, Operation, Program, Shape, Storage, TypeId, VariableId};
 use crate::source::Span;
-use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
-use std::cell::RefCell;
-use std::cmp::Ordering;
-use std::rc::Rc;
+use value::{Value, integer, shared};
 
 const STEP_LIMIT: u32 = 300_000;
 /// Of a number, in bits or places, or of a string or an array.
@@ -19,117 +20,17 @@ const SIZE_LIMIT: usize = 4_000;
 #[derive(Debug, PartialEq)]
 pub(crate) enum Stop {
     Failed(Span),
+    /// By `Stop with status`.
+    Status(u8),
     /// It took too long, or its values grew too large.
     GaveUp,
 }
 
-/// Gives the output. Values must not contain themselves.
+/// Gives the standard output, for no arguments. Values must not contain themselves.
 pub(crate) fn evaluate(program: &Program, input: &str) -> (String, Option<Stop>) {
     let mut machine = Machine { program, input, output: String::new(), globals: FxHashMap::default(), steps: 0 };
     let stop = machine.call(FunctionId::TOP_LEVEL, Vec::new()).err();
     (machine.output, stop)
-}
-
-/// `mantissa / 10^scale`, with no trailing zero after the point.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Number {
-    mantissa: BigInt,
-    scale: u32,
-}
-
-impl Number {
-    pub fn parse(text: &str) -> Option<Self> {
-        let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
-        let digits = whole.strip_prefix(['+', '-']).unwrap_or(whole).to_owned() + fraction;
-        let magnitude: BigInt = digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))?;
-        Some(Self::new(if text.starts_with('-') { -magnitude } else { magnitude }, fraction.len() as u32))
-    }
-
-    /// Gives nothing for a zero divisor.
-    pub fn calculate(&self, arithmetic: Arithmetic, other: &Self) -> Option<Self> {
-        let (left, right, scale) = self.aligned(other);
-        Some(match arithmetic {
-            _ if arithmetic.divides() && right == BigInt::ZERO => return None,
-            Arithmetic::Add => Self::new(left + right, scale),
-            Arithmetic::Subtract => Self::new(left - right, scale),
-            Arithmetic::Multiply => Self::new(left * right, 2 * scale),
-            Arithmetic::Divide => Self::new(left * BigInt::from(10).pow(100) / right, 100),
-            Arithmetic::Quotient => Self::new(left / right, 0),
-            Arithmetic::Remainder => Self::new(left % right, scale),
-        })
-    }
-
-    pub fn compare(&self, other: &Self) -> Ordering {
-        let (left, right, _) = self.aligned(other);
-        left.cmp(&right)
-    }
-
-    pub fn show(&self) -> String {
-        let mut digits = format!("{:0>1$}", self.mantissa.magnitude().to_string(), self.scale as usize + 1);
-        if self.scale > 0 {
-            digits.insert(digits.len() - self.scale as usize, '.');
-        }
-        if self.mantissa < BigInt::ZERO { format!("-{digits}") } else { digits }
-    }
-
-    fn new(mut mantissa: BigInt, mut scale: u32) -> Self {
-        while scale > 0 && &mantissa % 10 == BigInt::ZERO {
-            (mantissa, scale) = (mantissa / 10, scale - 1);
-        }
-        Self { mantissa, scale }
-    }
-
-    fn aligned(&self, other: &Self) -> (BigInt, BigInt, u32) {
-        let scale = self.scale.max(other.scale);
-        let scaled = |number: &Self| &number.mantissa * BigInt::from(10).pow(scale - number.scale);
-        (scaled(self), scaled(other), scale)
-    }
-
-    fn count(&self) -> Option<usize> {
-        usize::try_from(&self.mantissa).ok().filter(|_| self.scale == 0)
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
-enum Value {
-    Nothing,
-    Number(Number),
-    Character(char),
-    Bool(bool),
-    Text(String),
-    /// An array's elements or a structure's fields. A matrix's third field is an array of its rows.
-    Shared(Rc<RefCell<Vec<Value>>>),
-}
-
-fn integer(integer: impl Into<BigInt>) -> Value {
-    Value::Number(Number::new(integer.into(), 0))
-}
-
-fn shared(parts: Vec<Value>) -> Value {
-    Value::Shared(Rc::new(RefCell::new(parts)))
-}
-
-impl Value {
-    fn parts(&self) -> &RefCell<Vec<Value>> {
-        if let Self::Shared(parts) = self { parts } else { panic!("{self:?} has no parts") }
-    }
-
-    fn part(&self, index: usize) -> Option<Self> {
-        self.parts().borrow().get(index).cloned()
-    }
-
-    fn count(&self) -> Option<usize> {
-        if let Self::Number(number) = self { number.count() } else { panic!("{self:?} is no number") }
-    }
-
-    fn size(&self) -> usize {
-        match self {
-            Self::Number(number) => number.mantissa.bits().max(number.scale.into()) as usize,
-            Self::Text(text) => text.len(),
-            Self::Shared(parts) => parts.borrow().len(),
-            _ => 0,
-        }
-    }
 }
 
 enum Jump {
@@ -156,7 +57,7 @@ impl Machine<'_> {
         match self.evaluate(&function.body, &mut locals) {
             Ok(value) | Err(Jump::Return(value)) => Ok(value),
             Err(Jump::Stop(stop)) => Err(stop),
-            Err(Jump::Leave | Jump::Skip) => panic!("there is no loop to leave"),
+            Err(Jump::Leave | Jump::Skip) => panic!("a jump has left its function"),
         }
     }
 
@@ -202,6 +103,7 @@ impl Machine<'_> {
                 match node.operation {
                     Operation::Return => return Err(Jump::Return(values.pop().unwrap_or(Value::Nothing))),
                     Operation::Call(callee) => self.call(callee, values).map_err(Jump::Stop)?,
+                    Operation::Primitive(primitive) => self.primitive(primitive, node, &values).map_err(Jump::Stop)?,
                     _ => self.apply(node, &values, locals).ok_or(Jump::Stop(Stop::Failed(node.span)))?,
                 }
             }
@@ -239,7 +141,6 @@ impl Machine<'_> {
                 in_order.sort_by_key(|&(field, _)| field);
                 shared(in_order.into_iter().map(|(_, value)| value.clone()).collect())
             }
-            (Operation::Primitive(Primitive::NewMatrix), _) => shared(vec![integer(0), integer(0), shared(Vec::new())]),
             (&Operation::Field(index), [structure]) => structure.part(index as usize)?,
             (&Operation::SetField(index), [structure, value]) => {
                 structure.parts().borrow_mut()[index as usize] = value.clone();
@@ -265,14 +166,7 @@ impl Machine<'_> {
             }
             (Operation::RemoveLast, [array]) => array.parts().borrow_mut().pop().map(|_| Value::Nothing)?,
             (Operation::Join, [Value::Text(left), Value::Text(right)]) => Value::Text(left.clone() + right),
-            (Operation::Primitive(Primitive::Split), [Value::Text(text)]) => {
-                shared(text.chars().map(|letter| Value::Text(letter.into())).collect())
-            }
-            (Operation::Primitive(Primitive::Combine), [letters]) => Value::Text(
-                letters.parts().borrow().iter().map(|letter| self.show(letter, TypeId::TEXT, false)).collect(),
-            ),
             (Operation::ToText, [value]) => Value::Text(self.show(value, first_type, false)),
-            (Operation::Primitive(Primitive::ToNumber), [Value::Text(text)]) => Value::Number(Number::parse(text)?),
             (Operation::ToCharacter, [Value::Text(text)]) => Value::Character(text.parse().ok()?),
             (Operation::ToCharacter, [code]) => Value::Character(char::from_u32(code.count()?.try_into().ok()?)?),
             (Operation::Code, [Value::Character(character)]) => integer(u32::from(*character)),
@@ -280,12 +174,6 @@ impl Machine<'_> {
                 self.output += &(self.show(value, first_type, is_quoted) + if ends_line { "\n" } else { "" });
                 Value::Nothing
             }
-            (Operation::Primitive(Primitive::ReadLine), _) => {
-                let line = self.input.lines().next().unwrap_or_default();
-                self.input = self.input.split_once('\n').map_or("", |(_, rest)| rest);
-                Value::Text(line.to_owned())
-            }
-            (Operation::Primitive(Primitive::InputHasEnded), _) => Value::Bool(self.input.is_empty()),
             (operation, _) => panic!("{operation:?} cannot take {values:?}"),
         })
     }
@@ -297,6 +185,12 @@ impl Machine<'_> {
             (Value::Character(character), _) => format!("{quote}{character}{quote}"),
             (Value::Text(text), _) => format!("{quote}{text}{quote}"),
             (Value::Bool(truth), _) => truth.to_string(),
+            (Value::Map(entries), &Shape::Map(key_type, value_type)) => {
+                let entry = |(key, value): &_| {
+                    format!(" {} <= {}", self.show(key, key_type, true), self.show(value, value_type, true))
+                };
+                format!("{{map:{}}}", entries.borrow().0.iter().map(entry).collect::<Vec<_>>().join(","))
+            }
             (_, Shape::Structure(fields) | Shape::Matrix(fields)) => {
                 let parts = value.parts().borrow();
                 let field = |((name, id), part): (&(String, TypeId), _)| {
@@ -337,12 +231,7 @@ fn locate(operands: &[Value]) -> Option<(Value, usize)> {
 }
 
 fn compare(comparison: Comparison, left: &Value, right: &Value) -> bool {
-    let order = match (left, right) {
-        (Value::Number(left), Value::Number(right)) => left.compare(right),
-        (Value::Character(left), Value::Character(right)) => left.cmp(right),
-        (Value::Text(left), Value::Text(right)) => left.chars().cmp(right.chars()),
-        _ => return left == right,
-    };
+    let Some(order) = left.order(right) else { return left == right };
     match comparison {
         Comparison::Equal => order.is_eq(),
         Comparison::Less => order.is_lt(),
