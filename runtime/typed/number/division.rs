@@ -69,25 +69,30 @@ impl Divisor {
 /// Divides in place. The divisor has two limbs or more and its top bit set, and is more than as many
 /// limbs at the top of `rest`. That is left holding the remainder, and above it the quotient.
 pub(super) fn divide(rest: &mut [u64], divisor: &[u64]) {
-    let &[ref lower @ .., second, first] = divisor else { return };
+    let &[.., second, first] = divisor else { return };
     let leading = Leading::new(first, second);
     for start in (0..rest.len() - divisor.len()).rev() {
         let window = &mut rest[start..=start + divisor.len()];
-        let (below, [low, middle, high]) = window.split_last_chunk_mut().expect("it is longer than the divisor");
-        if join(*high, *middle) == leading.limbs {
+        if !leading.take_digit(window, divisor) {
             limbs::subtract_product(window, divisor, u64::MAX);
             window[divisor.len()] = u64::MAX;
-            continue;
-        }
-        let (digit, remainder) = leading.step(*high, *middle, *low);
-        let (remainder, is_over) = remainder.overflowing_sub(limbs::subtract_product(below, lower, digit).into());
-        [*low, *middle] = split(remainder);
-        *high = digit;
-        if is_over {
-            *high -= 1;
-            limbs::add_product(window, divisor, 1);
         }
     }
+}
+
+/// Like [`divide`], but it skips all that lies under the remainder's top two limbs, and says whether
+/// the quotient is surely right. Each digit then leaves the top limb too large by less than 1.
+#[inline(always)]
+pub(super) fn find_quotient(rest: &mut [u64], divisor: &[u64]) -> bool {
+    let &[ref lower @ .., second, first] = divisor else { return false };
+    let (leading, digits) = (Leading::new(first, second), rest.len() - divisor.len());
+    for start in (0..digits).rev() {
+        let skipped = lower.len().saturating_sub(start);
+        if !leading.take_digit(&mut rest[start + skipped..=start + divisor.len()], &divisor[skipped..]) {
+            return false;
+        }
+    }
+    rest[divisor.len() - 1] > digits as u64
 }
 
 impl Leading {
@@ -107,6 +112,26 @@ impl Leading {
             reciprocal -= 1 + u64::from(join(excess, low) >= limbs);
         }
         Self { limbs, reciprocal }
+    }
+
+    /// Divides a window that has one limb more than the divisor, and puts the digit in that limb. It
+    /// does nothing, and says so, if both start with the same two limbs.
+    #[inline(always)]
+    fn take_digit(self, window: &mut [u64], divisor: &[u64]) -> bool {
+        let (below, [low, middle, high]) = window.split_last_chunk_mut().expect("the divisor has two limbs");
+        if join(*high, *middle) == self.limbs {
+            return false;
+        }
+        let (digit, remainder) = self.step(*high, *middle, *low);
+        let borrowed = limbs::subtract_product(below, &divisor[..below.len()], digit);
+        let (remainder, is_over) = remainder.overflowing_sub(borrowed.into());
+        [*low, *middle] = split(remainder);
+        *high = digit;
+        if is_over {
+            *high -= 1;
+            limbs::add_product(window, divisor, 1);
+        }
+        true
     }
 
     /// Divides three limbs, of which the top two are below the divisor.

@@ -122,8 +122,8 @@ impl<'a> Long<'a> {
     #[inline(always)]
     fn aligned(self, other: Self, scratch: &mut Scratch<'a>) -> (&'a [u64], &'a [u64], usize) {
         let scale = self.scale.max(other.scale);
-        let mut raise = |number: Self| natural::scale_up(number.limbs, scale - number.scale, scratch);
-        (raise(self), raise(other), scale)
+        let left = natural::scale_up(self.limbs, scale - self.scale, scratch);
+        (left, natural::scale_up(other.limbs, scale - other.scale, scratch), scale)
     }
 
     /// The magnitude at another scale, cut if that is lower.

@@ -3,6 +3,7 @@
 //! Each operation is tried on mantissas of 128 bits, in `short`, and otherwise redone in `long`.
 
 pub(super) mod digits;
+pub(super) mod estimate;
 pub(super) mod long;
 pub(super) mod natural;
 pub(super) mod scratch;
@@ -58,26 +59,47 @@ pub(super) enum Operation {
 #[inline(always)]
 pub(super) fn calculate(operation: Operation, left: Value, right: Value, consumed: u64, place: Place) -> Value {
     fault::set_current_place(place);
-    let shortly = || Short::of(left)?.apply(operation, Short::of(right)?, || PLACES);
-    let result = shortly().map_or_else(|| calculate_long(operation, left, right, place), Short::value);
-    if consumed != 0 {
-        value::consume(left, right, consumed);
+    if left.is_object() || right.is_object() {
+        return calculate_objects(left, right, consumed, operation);
     }
-    result
+    match stored::unpack(left).apply(operation, stored::unpack(right), || PLACES) {
+        Some(result) => result.value(),
+        None => calculate_long(left, right, operation),
+    }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn compare(left: Value, right: Value) -> Ordering {
-    let shortly = || Short::of(left)?.compare(Short::of(right)?);
-    shortly().unwrap_or_else(|| compare_long(left, right))
+    if let (Some(left), Some(right)) = (Short::of(left), Short::of(right))
+        && let Some(order) = left.compare(right)
+    {
+        return order;
+    }
+    compare_long(left, right)
 }
 
 #[inline(never)]
-fn calculate_long(operation: Operation, left: Value, right: Value, place: Place) -> Value {
-    scratch::with(|scratch| {
-        let (left, right) = (Long::of(left, scratch), Long::of(right, scratch));
-        left.apply(operation, right, || PLACES, place, scratch).value(scratch)
-    })
+fn calculate_objects(left: Value, right: Value, consumed: u64, operation: Operation) -> Value {
+    let result = if let (Some(left), Some(right)) = (Short::of(left), Short::of(right))
+        && let Some(result) = left.apply(operation, right, || PLACES)
+    {
+        result.value()
+    } else {
+        calculate_long(left, right, operation)
+    };
+    value::consume(left, right, consumed);
+    result
+}
+
+#[inline(never)]
+fn calculate_long(left: Value, right: Value, operation: Operation) -> Value {
+    scratch::with(
+        #[inline(always)]
+        |scratch| {
+            let (left, right) = (Long::of(left, scratch), Long::of(right, scratch));
+            left.apply(operation, right, || PLACES, fault::current_place(), scratch).value(scratch)
+        },
+    )
 }
 
 #[inline(never)]

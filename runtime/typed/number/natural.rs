@@ -16,6 +16,13 @@ type Natural<'a> = &'a [u64];
 /// The school methods serve while one factor, or the divisor or the quotient, has no more limbs.
 const SCHOOL_LIMBS: usize = 32;
 
+#[inline(always)]
+pub(super) fn from_wide<'a>(number: u128, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    let limbs = scratch.take(2);
+    [limbs[0], limbs[1]] = limbs::split(number);
+    significant(limbs)
+}
+
 #[inline]
 pub(super) fn add<'a>(left: Natural, right: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
     let (long, short) = if left.len() >= right.len() { (left, right) } else { (right, left) };
@@ -54,11 +61,13 @@ pub(super) fn remainder<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &m
 }
 
 /// Rounded down.
+#[inline(never)]
 pub(super) fn root<'a>(square: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
     scratch.copy(UBig::from_words(square).sqrt().as_words())
 }
 
 /// A power that memory cannot hold is refused before any work is done.
+#[inline(never)]
 pub(in crate::typed) fn power<'a>(base: Natural, exponent: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
     // The result and the working space for it take a few times its size: here, a byte for each two bits.
     ensure_room(limbs::bits(base).saturating_sub(1).saturating_mul(exponent) / 2);
@@ -82,26 +91,21 @@ pub(super) fn scale_up<'a>(number: Natural<'a>, zeros: usize, scratch: &mut Scra
         return number;
     }
     let power = power_of_ten(zeros, scratch);
-    multiply(number, power, scratch)
+    if let [1] = number { power } else { multiply(number, power, scratch) }
 }
 
 /// Drops that many digits.
 #[inline]
 pub(super) fn scale_down<'a>(number: Natural<'a>, zeros: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
-    let wide = |quotient: u128, scratch: &mut Scratch<'a>| {
-        let limbs = scratch.take(2);
-        [limbs[0], limbs[1]] = limbs::split(quotient);
-        significant(limbs)
-    };
     match *number {
         _ if zeros == 0 => number,
         [] => number,
-        [low] => wide(powers::scale_down(low.into(), zeros), scratch),
-        [low, high] => wide(powers::scale_down(limbs::join(high, low), zeros), scratch),
+        [low] => from_wide(powers::scale_down(low.into(), zeros), scratch),
+        [low, high] => from_wide(powers::scale_down(limbs::join(high, low), zeros), scratch),
         _ if zeros <= LIMB_ZEROS => divide_by_limb(number, DIVISORS[zeros], scratch).0,
         _ if zeros > limbs::bits(number) / 3 => &[],
         _ => match powers::kept(zeros).and_then(|power| power.estimate_quotient(number)) {
-            Some(quotient) => wide(quotient, scratch),
+            Some(quotient) => from_wide(quotient, scratch),
             None => long_quotient(number, power_of_ten(zeros, scratch), scratch),
         },
     }
@@ -136,7 +140,10 @@ pub(super) fn without_zeros<'a>(
 
 #[inline(always)]
 fn power_of_ten<'a>(zeros: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
-    powers::kept(zeros).map_or_else(|| power(&[10], zeros, scratch), |power| &power.limbs)
+    match powers::kept(zeros) {
+        Some(power) => &power.limbs,
+        None => power(&[10], zeros, scratch),
+    }
 }
 
 fn multiply_long<'a>(long: Natural, short: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
@@ -158,21 +165,24 @@ fn multiply_huge<'a>(left: Natural, right: Natural, scratch: &mut Scratch<'a>) -
     scratch.copy(if core::ptr::eq(left, right) { factor.sqr() } else { factor * UBig::from_words(right) }.as_words())
 }
 
-/// A short quotient nearly always follows from the top limbs alone: it does if their remainder
-/// would cover what the divisor's other limbs could take from it.
+/// Without the remainder, the lower limbs of the divisor seldom matter.
 fn long_quotient<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
     let Some(extra_limbs) = dividend.len().checked_sub(divisor.len()) else { return &[] };
-    if let dropped @ 1.. = divisor.len().saturating_sub(extra_limbs + 2) {
-        let (quotient, remainder) = divide(&dividend[dropped..], &divisor[dropped..], scratch);
-        if limbs::compare(remainder, quotient).is_ge() {
-            return quotient;
+    if let &[divisor] = divisor {
+        return divide_by_limb(dividend, Divisor::new(divisor), scratch).0;
+    }
+    if divisor.len() > 2 && extra_limbs <= SCHOOL_LIMBS {
+        let dropped = divisor.len().saturating_sub(extra_limbs + 3);
+        let (rest, normal, _) = normalise(&dividend[dropped..], &divisor[dropped..], scratch);
+        if division::find_quotient(rest, normal) {
+            return significant(&rest[normal.len()..]);
         }
     }
     divide(dividend, divisor, scratch).0
 }
 
 /// The quotient and the remainder.
-#[inline]
+#[inline(never)]
 fn divide<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> (Natural<'a>, Natural<'a>) {
     let Some(extra_limbs) = dividend.len().checked_sub(divisor.len()) else { return (&[], dividend) };
     if let &[divisor] = divisor {
@@ -181,14 +191,21 @@ fn divide<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>
     if extra_limbs.min(divisor.len()) > SCHOOL_LIMBS {
         return divide_huge(dividend, divisor, scratch);
     }
-    let shift = divisor[divisor.len() - 1].leading_zeros();
-    let (normal, rest) = (scratch.take(divisor.len()), scratch.take(dividend.len() + 1));
-    limbs::shift_left(normal, divisor, shift);
-    rest[dividend.len()] = limbs::shift_left(rest, dividend, shift);
+    let (rest, normal, shift) = normalise(dividend, divisor, scratch);
     division::divide(rest, normal);
     let (remainder, quotient) = rest.split_at_mut(divisor.len());
     limbs::shift_right(remainder, shift);
     (significant(quotient), significant(remainder))
+}
+
+/// Shifts both until the divisor's top bit is set, and says how far.
+#[inline(always)]
+fn normalise<'a>(dividend: Natural, divisor: Natural, scratch: &mut Scratch<'a>) -> (&'a mut [u64], Natural<'a>, u32) {
+    let shift = divisor[divisor.len() - 1].leading_zeros();
+    let (rest, normal) = (scratch.take(dividend.len() + 1), scratch.take(divisor.len()));
+    rest[dividend.len()] = limbs::shift_left(rest, dividend, shift);
+    limbs::shift_left(normal, divisor, shift);
+    (rest, normal, shift)
 }
 
 #[inline(always)]

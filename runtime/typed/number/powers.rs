@@ -11,7 +11,7 @@ use dashu_int::UBig;
 pub(super) const LIMB_ZEROS: usize = 19;
 
 /// All that an `i128` holds.
-pub(super) const WIDE_POWERS: [u128; 2 * LIMB_ZEROS + 1] = {
+pub(super) static WIDE_POWERS: [u128; 2 * LIMB_ZEROS + 1] = {
     let mut powers = [1; 2 * LIMB_ZEROS + 1];
     let mut zeros = 1;
     while zeros < powers.len() {

@@ -1,7 +1,7 @@
 //! Exact decimal arithmetic in registers.
 
 use super::Operation;
-use super::powers::{self, WIDE_POWERS};
+use super::powers::{self, LIMB_ZEROS, WIDE_POWERS};
 use core::cmp::Ordering;
 
 /// `mantissa / 10^scale`. Each operation gives nothing where its result would not fit, or is an error.
@@ -29,7 +29,10 @@ impl Short {
             }
             Operation::Divide => {
                 let places = places();
-                self.divide(other, places).or_else(|| self.divide_exactly(other).filter(|exact| exact.scale <= places))
+                match self.divide(other, places) {
+                    None => self.divide_exactly(other).filter(|exact| exact.scale <= places),
+                    quotient => quotient,
+                }
             }
             Operation::Quotient => self.divide(other, 0),
             Operation::Remainder => self.aligned(other, remainder),
@@ -52,7 +55,11 @@ impl Short {
     /// The mantissa at a scale no lower than its own.
     #[inline(always)]
     pub fn at_scale(self, scale: usize) -> Option<i128> {
-        product(self.mantissa, *WIDE_POWERS.get(scale - self.scale)? as i128)
+        match (i64::try_from(self.mantissa), scale - self.scale) {
+            (Ok(mantissa), zeros @ ..LIMB_ZEROS) => Some(i128::from(mantissa) * i128::from(WIDE_POWERS[zeros] as i64)),
+            (_, 0) => Some(self.mantissa),
+            (_, zeros) => product(self.mantissa, *WIDE_POWERS.get(zeros)? as i128),
+        }
     }
 
     /// Cuts toward zero after `places`.
@@ -109,7 +116,7 @@ impl Short {
     #[inline(always)]
     fn root(self, places: usize) -> Option<Self> {
         let square = u128::try_from(self.at_scale(Some(2 * places).filter(|&scale| scale >= self.scale)?)?).ok()?;
-        Some(Self { mantissa: square.isqrt() as i128, scale: places })
+        Some(Self { mantissa: root(square) as i128, scale: places })
     }
 
     #[inline(always)]
@@ -120,11 +127,9 @@ impl Short {
 
     #[inline(always)]
     fn mantissas(self, other: Self) -> Option<(i128, i128)> {
-        Some(match self.scale.cmp(&other.scale) {
-            Ordering::Equal => (self.mantissa, other.mantissa),
-            Ordering::Less => (self.at_scale(other.scale)?, other.mantissa),
-            Ordering::Greater => (self.mantissa, other.at_scale(self.scale)?),
-        })
+        // Which has more places changes at random as zeros are trimmed, so both are multiplied if that is cheap.
+        let scale = self.scale.max(other.scale);
+        Some((self.at_scale(scale)?, other.at_scale(scale)?))
     }
 }
 
@@ -135,6 +140,11 @@ fn product(left: i128, right: i128) -> Option<i128> {
         return Some(i128::from(left) * i128::from(right));
     }
     (left.unsigned_abs().leading_zeros() + right.unsigned_abs().leading_zeros() > u128::BITS).then(|| left * right)
+}
+
+#[inline(never)]
+fn root(square: u128) -> u128 {
+    square.isqrt()
 }
 
 /// The quotient and the remainder.

@@ -36,27 +36,15 @@ impl Short {
 
     #[inline(always)]
     pub fn value(self) -> Value {
-        let Ok(mut mantissa) = i64::try_from(self.mantissa) else { return self.wide_value() };
+        let Ok(mut mantissa) = i64::try_from(self.mantissa) else { return wide_value(self.mantissa, self.scale) };
         let mut scale = self.scale;
-        if mantissa == 0 {
-            return Value::ZERO;
+        while mantissa % 10 == 0 && scale > 0 {
+            (mantissa, scale) = (mantissa / 10, if mantissa == 0 { 0 } else { scale - 1 });
         }
-        while scale > 0 && mantissa % 10 == 0 {
-            (mantissa, scale) = (mantissa / 10, scale - 1);
+        match pack(mantissa, scale) {
+            Some(word) => word,
+            None => new_narrow(mantissa, scale),
         }
-        pack(mantissa, scale)
-            .unwrap_or_else(|| new(Long { limbs: &[mantissa.unsigned_abs()], is_negative: mantissa < 0, scale }))
-    }
-
-    #[inline(never)]
-    fn wide_value(self) -> Value {
-        let (mut magnitude, mut scale) = (self.mantissa.unsigned_abs(), self.scale);
-        while scale > 0 && magnitude % 10 == 0 {
-            (magnitude, scale) = (magnitude / 10, scale - 1);
-        }
-        let limbs = limbs::split(magnitude);
-        let trimmed = Long { limbs: limbs::significant(&limbs), is_negative: self.mantissa < 0, scale };
-        trimmed.word().unwrap_or_else(|| new(trimmed))
     }
 }
 
@@ -73,7 +61,12 @@ impl<'a> Long<'a> {
         Self { limbs: &limbs[..usize::from(mantissa != 0)], is_negative: mantissa < 0, scale }
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn of_short(Short { mantissa, scale }: Short, scratch: &mut Scratch<'a>) -> Self {
+        Self { limbs: natural::from_wide(mantissa.unsigned_abs(), scratch), is_negative: mantissa < 0, scale }
+    }
+
+    #[inline(always)]
     pub fn value(self, scratch: &mut Scratch<'a>) -> Value {
         if let Some(short) = self.short() {
             return short.value();
@@ -160,7 +153,23 @@ fn pack(mantissa: i64, scale: usize) -> Option<Value> {
     fits.then_some(Value(shifted as u64 | (scale as u64) << 2 | DECIMAL_TAG))
 }
 
-#[inline]
+#[inline(never)]
+fn wide_value(mantissa: i128, mut scale: usize) -> Value {
+    let mut magnitude = mantissa.unsigned_abs();
+    while scale > 0 && magnitude.is_multiple_of(10) {
+        (magnitude, scale) = (magnitude / 10, scale - 1);
+    }
+    let limbs = limbs::split(magnitude);
+    let trimmed = Long { limbs: limbs::significant(&limbs), is_negative: mantissa < 0, scale };
+    trimmed.word().unwrap_or_else(|| new(trimmed))
+}
+
+#[inline(never)]
+fn new_narrow(mantissa: i64, scale: usize) -> Value {
+    new(Long { limbs: &[mantissa.unsigned_abs()], is_negative: mantissa < 0, scale })
+}
+
+#[inline(always)]
 fn new(number: Long) -> Value {
     // No number with more places could ever be added to another, or written.
     let heading = number.heading().unwrap_or_else(|| memory::exhausted(fault::current_place()));

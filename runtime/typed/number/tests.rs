@@ -80,6 +80,14 @@ impl Tree {
         value
     }
 
+    fn whole(&self, owner: &Owner) -> Value {
+        let (mut steps, mut inputs) = (Vec::new(), Vec::new());
+        self.flatten(&mut steps, &mut inputs, owner);
+        formula::DOUBTS.iter().for_each(|doubt| doubt.set(0));
+        // SAFETY: the steps are encoded, and have their inputs.
+        owner.own(unsafe { formula::evaluate_formula(formula::encode(&steps).as_ptr(), inputs.as_ptr(), PLACE) })
+    }
+
     fn flatten(&self, steps: &mut Vec<Step>, inputs: &mut Vec<Value>, owner: &Owner) {
         let Self::Step(operation, sides) = self else {
             let (input, is_consumed) = (self.by_steps(owner), steps.len() % 3 == 1);
@@ -164,11 +172,7 @@ proptest! {
         let Some(expected) = tree.exact() else { return Ok(()) };
         alone(|owner| {
             tree.by_steps(owner);
-            let (mut steps, mut inputs) = (Vec::new(), Vec::new());
-            tree.flatten(&mut steps, &mut inputs, owner);
-            // SAFETY: the steps are encoded, and have their inputs.
-            let result = unsafe { formula::evaluate_formula(formula::encode(&steps).as_ptr(), inputs.as_ptr(), PLACE) };
-            check(owner.own(result), &expected, owner);
+            check(tree.whole(owner), &expected, owner);
         });
     }
 
@@ -209,6 +213,29 @@ proptest! {
             assert_eq!(written.split_once('.').map_or(0, |(_, fraction)| fraction.len()), places as usize);
             check(owner.number(&written), &expected, owner);
         });
+    }
+
+    /// Here an estimate is most likely to land on the wrong side.
+    #[test]
+    fn estimates_next_to_a_boundary_are_exact(
+        (whole, places) in (-99_999..99_999, 0..14_u32),
+        (factor, offset) in (numbers(), numbers()),
+        (nudge, depth) in (-9..10, 1..25_u32),
+        is_cut in any::<bool>(),
+    ) {
+        let step = |operation, left, right| Tree::Step(operation, Box::new([left, right]));
+        let boundary = BigInt::from(whole) * ten_to(depth) + if is_cut { BigInt::ZERO } else { ten_to(depth) / 2 };
+        let near = Exact(boundary + nudge, places + depth);
+        let hidden = near.apply(Operation::Multiply, &factor).and_then(|it| it.apply(Operation::Add, &offset)).unwrap();
+        let difference = step(Operation::Subtract, Tree::Input(hidden), Tree::Input(offset));
+        let found = step(Operation::Absolute, step(Operation::Divide, difference, Tree::Input(factor)), Tree::Input(near));
+        let root = step(Operation::Root, step(Operation::Multiply, found.clone(), found.clone()), found.clone());
+        for tree in [found, root] {
+            let (operation, unit) = if is_cut { (Operation::Quotient, Exact(1.into(), places)) } else { (Operation::Round, Exact(places.into(), 0)) };
+            let tree = step(operation, tree, Tree::Input(unit));
+            let Some(expected) = tree.exact() else { continue };
+            alone(|owner| check(tree.whole(owner), &expected, owner));
+        }
     }
 
     #[test]

@@ -1,0 +1,301 @@
+//! The stack machine that runs a formula.
+//!
+//! It works on short numbers for as long as they fit. At a step where they do not, it leaps on
+//! estimates to the next rounding or cut, and failing that goes on with long numbers.
+
+use super::{DOUBTS, Form, INPUT_LIMIT, Instruction};
+use crate::typed::number::estimate::Estimate;
+use crate::typed::number::long::Long;
+use crate::typed::number::scratch::{self, Scratch};
+use crate::typed::number::short::Short;
+use crate::typed::number::{Operation, PLACES, stored};
+use crate::typed::value::Value;
+use core::cmp::Ordering;
+use core::mem::MaybeUninit;
+
+/// What is left of a formula to run. The instructions are ones that `encode` made, and there is an
+/// input for each that takes one.
+#[derive(Clone, Copy)]
+pub(super) struct Rest<'f> {
+    pub instructions: &'f [Instruction],
+    pub inputs: *const Value,
+}
+
+#[inline(always)]
+pub(super) fn evaluate(rest: Rest) -> Value {
+    let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
+    let mut machine = Machine::new(rest, &mut stack);
+    if machine.run(&mut Exactly) { machine.top.value() } else { machine.stopped().evaluate_slowly() }
+}
+
+#[inline(always)]
+pub(super) fn compare(rest: Rest) -> Ordering {
+    let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
+    let mut machine = Machine::new(rest, &mut stack);
+    if machine.run(&mut Exactly)
+        && let Some(order) = machine.under().compare(machine.top)
+    {
+        return order;
+    }
+    machine.stopped().compare_slowly()
+}
+
+type Stack<Number> = [MaybeUninit<Number>; INPUT_LIMIT];
+
+struct Machine<'f, 'm, Number> {
+    rest: Rest<'f>,
+    top: Number,
+    /// The numbers under the top, and how many there are.
+    stack: &'m mut Stack<Number>,
+    depth: usize,
+}
+
+/// One kind of number. Each function gives nothing where that kind will not do.
+trait Arithmetic {
+    type Number: Copy;
+
+    fn load(&mut self, input: Value) -> Option<Self::Number>;
+    fn convert(&mut self, short: Short) -> Option<Self::Number>;
+    fn apply(&mut self, left: Self::Number, step: &Instruction, right: Self::Number, rest: Rest) -> Option<Self::Number>;
+}
+
+struct Exactly;
+struct Roughly;
+
+impl<'f, 'm> Machine<'f, 'm, Short> {
+    /// The first push is spared, unless its input is long: then a zero lies under the formula.
+    #[inline(always)]
+    fn new(rest: Rest<'f>, stack: &'m mut Stack<Short>) -> Self {
+        let (input, after) = rest.take_input();
+        match Short::of(input) {
+            Some(top) => Self { rest: Rest { instructions: &rest.instructions[1..], ..after }, top, stack, depth: 0 },
+            None => Self { rest, top: Short { mantissa: 0, scale: 0 }, stack, depth: 0 },
+        }
+    }
+
+    /// A copy to hand to a function, so that the running machine can stay in registers.
+    #[inline(always)]
+    fn stopped(self) -> Self {
+        Self { rest: Rest { ..self.rest }, top: Short { ..self.top }, stack: self.stack, depth: self.depth }
+    }
+
+    #[inline(never)]
+    fn evaluate_slowly(&mut self) -> Value {
+        if self.run_with_leaps() {
+            return self.top.value();
+        }
+        scratch::with(
+            #[inline(always)]
+            |scratch| self.finish(scratch).expect("long numbers always fit")[1].value(scratch),
+        )
+    }
+
+    #[inline(never)]
+    fn compare_slowly(&mut self) -> Ordering {
+        self.run_with_leaps();
+        if let Some([left, right]) = self.finish(&mut Roughly)
+            && let Some(order) = left.compare(right)
+        {
+            return order;
+        }
+        scratch::with(|scratch| {
+            let [left, right] = self.finish(scratch).expect("long numbers always fit");
+            left.compare(right, scratch)
+        })
+    }
+
+    /// Says whether it has reached the end.
+    #[inline(always)]
+    fn run_with_leaps(&mut self) -> bool {
+        while self.rest.leads_to_cut() && self.try_leap() {
+            if self.rest.instructions.is_empty() || self.resume() {
+                return true;
+            }
+        }
+        false
+    }
+
+    #[inline(never)]
+    fn resume(&mut self) -> bool {
+        self.run(&mut Exactly)
+    }
+
+    /// A formula that keeps more digits than an estimate has would always miss, so each miss
+    /// makes the machine try less often at that step.
+    #[inline(always)]
+    fn try_leap(&mut self) -> bool {
+        const MISS: u8 = 32;
+        let doubt = &DOUBTS[self.rest.instructions.as_ptr().addr() / 2 % DOUBTS.len()];
+        if doubt.get() > 2 * MISS {
+            doubt.set(doubt.get() - 1);
+            return false;
+        }
+        let has_leapt = self.leap().is_some();
+        doubt.set(if has_leapt { 0 } else { doubt.get() + MISS });
+        has_leapt
+    }
+
+    #[inline(never)]
+    fn leap(&mut self) -> Option<()> {
+        let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
+        let mut rough = self.convert(&mut Roughly, &mut stack)?;
+        rough.run(&mut Roughly);
+        let (cut, instructions) = rough.rest.instructions.split_first().filter(|(step, _)| step.is_cut())?;
+        let (input, after) = rough.rest.take_input();
+        let result = rough.top.settle(cut.operation, input)?;
+        self.stack[self.depth % INPUT_LIMIT].write(self.top);
+        (self.rest, self.top, self.depth) = (Rest { instructions, ..after }, result, rough.depth);
+        Some(())
+    }
+
+    /// Runs the rest on another kind of number, and gives what is under the top and the top.
+    #[inline(always)]
+    fn finish<A: Arithmetic>(&self, arithmetic: &mut A) -> Option<[A::Number; 2]> {
+        let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
+        let mut machine = self.convert(arithmetic, &mut stack)?;
+        if machine.run(arithmetic) { Some([machine.under(), machine.top]) } else { None }
+    }
+
+    #[inline(always)]
+    fn convert<'n, A: Arithmetic>(
+        &self,
+        arithmetic: &mut A,
+        stack: &'n mut Stack<A::Number>,
+    ) -> Option<Machine<'f, 'n, A::Number>> {
+        for (converted, short) in stack.iter_mut().zip(&self.stack[..self.depth]) {
+            // SAFETY: the first `depth` have been pushed.
+            converted.write(arithmetic.convert(unsafe { short.assume_init() })?);
+        }
+        Some(Machine { rest: self.rest, top: arithmetic.convert(self.top)?, stack, depth: self.depth })
+    }
+}
+
+impl<Number: Copy> Machine<'_, '_, Number> {
+    /// Says whether it has reached the end. If not, it stands before the step that it could not take.
+    #[inline(always)]
+    fn run(&mut self, arithmetic: &mut impl Arithmetic<Number = Number>) -> bool {
+        while let Some((step, instructions)) = self.rest.instructions.split_first() {
+            let (mut rest, mut depth) = (Rest { instructions, ..self.rest }, self.depth);
+            let (left, right) = match step.form {
+                Form::Push | Form::WithInput => {
+                    let input;
+                    (input, rest) = rest.take_input();
+                    let Some(input) = arithmetic.load(input) else { return false };
+                    if step.form == Form::Push {
+                        self.stack[depth % INPUT_LIMIT].write(self.top);
+                        (self.rest, self.top, self.depth) = (rest, input, depth + 1);
+                        continue;
+                    }
+                    (self.top, input)
+                }
+                Form::WithStack => {
+                    depth -= 1;
+                    // SAFETY: `encode` has checked that an operand was pushed.
+                    (unsafe { self.stack[depth % INPUT_LIMIT].assume_init() }, self.top)
+                }
+                Form::Unary => (self.top, self.top),
+            };
+            let Some(result) = arithmetic.apply(left, step, right, rest) else { return false };
+            (self.rest, self.top, self.depth) = (rest, result, depth);
+        }
+        true
+    }
+
+    /// What lies under the top, if anything does.
+    #[inline(always)]
+    fn under(&self) -> Number {
+        // SAFETY: the first `depth` have been pushed.
+        if self.depth == 0 { self.top } else { unsafe { self.stack[(self.depth - 1) % INPUT_LIMIT].assume_init() } }
+    }
+}
+
+impl Rest<'_> {
+    #[inline(always)]
+    fn take_input(self) -> (Value, Self) {
+        // SAFETY: there is an input for each instruction that takes one.
+        unsafe { (*self.inputs, Self { inputs: self.inputs.add(1), ..self }) }
+    }
+
+    /// Whether the result of the next step goes into a cut, before which it leaves nothing on the stack.
+    #[inline(always)]
+    fn leads_to_cut(self) -> bool {
+        let mut pushed = 0_usize;
+        for (index, step) in self.instructions.iter().enumerate() {
+            match step.form {
+                _ if step.is_cut() => return pushed == 0,
+                Form::Push if index > 0 => pushed += 1,
+                Form::WithStack => pushed = pushed.saturating_sub(1),
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// How many places of the last result can make a difference to the next.
+    #[inline(always)]
+    fn places_seen(self) -> usize {
+        let Some(cut) = self.instructions.first().filter(|step| step.is_cut()) else { return PLACES };
+        let (input, _) = self.take_input();
+        match (cut.operation, input.integer()) {
+            (Operation::Round, Some(places)) => (places + 1).clamp(0, PLACES as i64) as usize,
+            (Operation::Quotient, _) if !input.is_object() => stored::unpack(input).scale.min(PLACES),
+            _ => PLACES,
+        }
+    }
+}
+
+impl Arithmetic for Exactly {
+    type Number = Short;
+
+    #[inline(always)]
+    fn load(&mut self, input: Value) -> Option<Short> {
+        Short::of(input)
+    }
+
+    fn convert(&mut self, short: Short) -> Option<Short> {
+        Some(short)
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, left: Short, step: &Instruction, right: Short, rest: Rest) -> Option<Short> {
+        left.apply(step.operation, right, #[inline(always)] || rest.places_seen())
+    }
+}
+
+impl Arithmetic for Roughly {
+    type Number = Estimate;
+
+    #[inline(always)]
+    fn load(&mut self, input: Value) -> Option<Estimate> {
+        Estimate::of(input)
+    }
+
+    #[inline(always)]
+    fn convert(&mut self, short: Short) -> Option<Estimate> {
+        Estimate::of_short(short)
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, left: Estimate, step: &Instruction, right: Estimate, _: Rest) -> Option<Estimate> {
+        left.apply(step.operation, right)
+    }
+}
+
+impl<'a> Arithmetic for Scratch<'a> {
+    type Number = Long<'a>;
+
+    #[inline(always)]
+    fn load(&mut self, input: Value) -> Option<Long<'a>> {
+        Some(Long::of(input, self))
+    }
+
+    #[inline(always)]
+    fn convert(&mut self, short: Short) -> Option<Long<'a>> {
+        Some(Long::of_short(short, self))
+    }
+
+    #[inline(always)]
+    fn apply(&mut self, left: Long<'a>, step: &Instruction, right: Long<'a>, rest: Rest) -> Option<Long<'a>> {
+        Some(left.apply(step.operation, right, #[inline(always)] || rest.places_seen(), step.place, self))
+    }
+}

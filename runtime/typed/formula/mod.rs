@@ -1,0 +1,176 @@
+//! Several steps of arithmetic in one call.
+//!
+//! What lies between the steps is never allocated or trimmed, and a quotient or a root is worked out
+//! only as far as a cut or a rounding that follows it can see.
+
+mod machine;
+
+use super::number::Operation;
+use super::value::{self, Value};
+use crate::abi::Place;
+use crate::fault;
+use crate::global::Global;
+use alloc::vec::Vec;
+use core::cell::Cell;
+use machine::Rest;
+
+// `steps` comes from `encode`, and there is an input for each step that takes one.
+exports! {
+    /// The steps leave one number.
+    EVALUATE = evaluate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
+    /// The steps leave two numbers. Gives -1, 0 or 1.
+    COMPARE = compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64;
+}
+
+pub const INPUT_LIMIT: usize = u16::BITS as usize;
+
+/// How often estimates have lately missed, by the address of the step. Only speed depends on it.
+pub(super) static DOUBTS: Global<[Cell<u8>; 256]> = Global([const { Cell::new(0) }; 256]);
+
+/// A formula is its steps in postfix order. One that can fail has the place to report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Step {
+    /// The next input, which is borrowed.
+    Input,
+    /// The next input, which is released at the end.
+    Consume,
+    Add,
+    Subtract,
+    Multiply,
+    Divide(Place),
+    Quotient(Place),
+    Remainder(Place),
+    /// Takes a number, and the places.
+    Round(Place),
+    Root(Place),
+    Absolute,
+}
+
+/// What an encoded formula starts with. Its instructions follow.
+#[derive(Clone, Copy)]
+#[repr(C, packed)]
+struct Heading {
+    /// A bit for each input.
+    consumed: u16,
+    instructions: u8,
+}
+
+/// A step of a machine that keeps the top of its stack in registers.
+#[derive(Clone, Copy)]
+#[repr(C, packed)]
+struct Instruction {
+    form: Form,
+    operation: Operation,
+    place: Place,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+enum Form {
+    /// Pushes an input, and has no use for its operation.
+    Push,
+    /// The right operand is the next input.
+    WithInput,
+    /// The right operand is the top, and the left one lies under it.
+    WithStack,
+    Unary,
+}
+
+/// # Panics
+/// If the steps are no formula, or have more than [`INPUT_LIMIT`] inputs.
+pub fn encode(steps: &[Step]) -> Vec<u8> {
+    let mut instructions: Vec<Instruction> = Vec::new();
+    let (mut consumed, mut inputs, mut depth) = (0_u16, 0, 0);
+    for &step in steps {
+        let Some((operation, place)) = step.operation() else {
+            assert!(inputs < INPUT_LIMIT, "the formula has too many inputs");
+            consumed |= u16::from(step == Step::Consume) << inputs;
+            (inputs, depth) = (inputs + 1, depth + 1);
+            instructions.push(Instruction { form: Form::Push, operation: Operation::Add, place: Place::START });
+            continue;
+        };
+        let is_unary = matches!(operation, Operation::Root | Operation::Absolute);
+        depth -= i32::from(!is_unary);
+        assert!(depth > 0, "a step of the formula lacks an operand");
+        let form = match is_unary {
+            true => Form::Unary,
+            false if instructions.pop_if(|last| last.form == Form::Push).is_some() => Form::WithInput,
+            false => Form::WithStack,
+        };
+        instructions.push(Instruction { form, operation, place });
+    }
+    assert!(matches!(depth, 1 | 2), "the formula must leave one number or two");
+    let count = u8::try_from(instructions.len()).expect("the formula has too many steps");
+    let bytes = |&Instruction { form, operation, place }: &Instruction| {
+        [form as u8, operation as u8].into_iter().chain(place.0.to_le_bytes())
+    };
+    consumed.to_le_bytes().into_iter().chain([count]).chain(instructions.iter().flat_map(bytes)).collect()
+}
+
+impl Step {
+    fn operation(self) -> Option<(Operation, Place)> {
+        Some(match self {
+            Self::Input | Self::Consume => return None,
+            Self::Add => (Operation::Add, Place::START),
+            Self::Subtract => (Operation::Subtract, Place::START),
+            Self::Multiply => (Operation::Multiply, Place::START),
+            Self::Divide(place) => (Operation::Divide, place),
+            Self::Quotient(place) => (Operation::Quotient, place),
+            Self::Remainder(place) => (Operation::Remainder, place),
+            Self::Round(place) => (Operation::Round, place),
+            Self::Root(place) => (Operation::Root, place),
+            Self::Absolute => (Operation::Absolute, Place::START),
+        })
+    }
+}
+
+impl Instruction {
+    /// Whether it rounds, or cuts to a whole number, as an input says.
+    #[inline(always)]
+    fn is_cut(&self) -> bool {
+        matches!(self.operation, Operation::Round | Operation::Quotient) && self.form == Form::WithInput
+    }
+}
+
+/// # Safety
+/// The steps come from [`encode`], and each input that they take is a number.
+pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let result = machine::evaluate(decode(steps, inputs, place));
+        consume(steps, inputs);
+        result
+    }
+}
+
+/// # Safety
+/// As for [`evaluate_formula`], as in the next two.
+pub(super) unsafe fn compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64 {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let order = machine::compare(decode(steps, inputs, place));
+        consume(steps, inputs);
+        order as i64
+    }
+}
+
+#[inline(always)]
+unsafe fn decode<'f>(steps: *const u8, inputs: *const Value, place: Place) -> Rest<'f> {
+    fault::set_current_place(place);
+    let heading = steps.cast::<Heading>();
+    // SAFETY: this is how `encode` lays them out.
+    let instructions = unsafe { core::slice::from_raw_parts(heading.add(1).cast(), (*heading).instructions.into()) };
+    Rest { instructions, inputs }
+}
+
+#[inline(always)]
+unsafe fn consume(steps: *const u8, inputs: *const Value) {
+    // SAFETY: the steps start with a heading, and each of its bits stands for an input.
+    unsafe {
+        let mut consumed = (*steps.cast::<Heading>()).consumed;
+        while consumed != 0 {
+            value::release(*inputs.add(consumed.trailing_zeros() as usize));
+            consumed &= consumed - 1;
+        }
+    }
+}
