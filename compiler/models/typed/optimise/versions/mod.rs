@@ -18,10 +18,10 @@
 
 mod bounds;
 
-use super::super::super::analysis::calls::CallGraph;
-use super::super::super::analysis::liveness::Liveness;
-use super::super::super::analysis::order::{self, Loop};
-use super::super::super::ir::{
+use super::super::analysis::calls::CallGraph;
+use super::super::analysis::liveness::Liveness;
+use super::super::analysis::order::{self, Loop};
+use super::super::ir::{
     Action, Block, BlockId, Code, Heat, Instruction, Kind, Operand, Operands, Procedure, Test,
 };
 use bounds::Copied;
