@@ -108,13 +108,9 @@ impl<T: Clone + Send + Sync + 'static> TypedValueParser for Named<T> {
 fn language_named(name: &str) -> Result<Language, String> {
     Language::named(name).ok_or_else(|| {
         let names = (LANGUAGES.names)();
-        let likely = if name.eq_ignore_ascii_case("brainfuck") {
-            Some("simplelang")
-        } else {
-            let by_extension = Language::all().find(|language| language.extensions().contains(&name));
-            let unfinished = names.iter().copied().find(|known| known.trim_end_matches('+') == name);
-            by_extension.map(Language::name).or(unfinished).or_else(|| nearest(name, names.iter().copied()))
-        };
+        let by_extension = Language::all().find(|language| language.extensions().contains(&name));
+        let unfinished = names.iter().copied().find(|known| known.trim_end_matches('+') == name);
+        let likely = by_extension.map(Language::name).or(unfinished).or_else(|| nearest(name, names.iter().copied()));
         let guess = likely.map(|name| format!("; did you mean {name}?")).unwrap_or_default();
         format!("the languages are {}{guess}", names.join(", "))
     })

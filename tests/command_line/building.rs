@@ -85,7 +85,7 @@ fn a_usage_error_says_what_would_work() {
         (&["build", "a.shfit"][..], "did you mean .shift?"),
         (&["build", "a.txt"], ".bpp (simplelang++)"),
         (&["build", "a.b", "--lang", "plus"], "did you mean plus++?"),
-        (&["build", "a.b", "--lang", "brainfuck"], "did you mean simplelang?"),
+        (&["build", "a.b", "--lang", "simplelnag"], "did you mean simplelang?"),
         (&["build", "a.b", "--target", "aarch64-linx"], "aarch64-linux"),
         (&["build", "a.b", "--target", foreign, "--cpu", "native"], "--cpu native"),
         (&["build", "a.b", "--cells", "10", "--start", "10"], "off the tape"),

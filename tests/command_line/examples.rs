@@ -3,11 +3,11 @@
 use crate::support::{ESOC, Folder, example, finish};
 
 #[test]
-fn every_example_gives_its_expected_result() {
+fn every_example_gives_its_expected_result_and_frees_what_it_allocates() {
     for level in ["-O0", "-O2"] {
         let mut command = Folder::new().command(ESOC);
         command.current_dir(example("..")).args(["test", "examples", level, "--timeout", "120"]);
-        let tested = finish(&mut command, b"").expect_status(0);
+        let tested = finish(command.env("ESOC_CHECK_LEAKS", "1"), b"").expect_status(0);
         for language in ["simplelang", "brainfck", "plus", "shift", "fortyone"] {
             assert!(tested.text().contains(language), "no example in {language} ran");
         }

@@ -68,14 +68,9 @@ pub(crate) struct Row {
 
 /// A word that is known when the program is compiled.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)]
 pub(crate) enum Setting {
     /// Without it a function cannot fail.
     Place,
-    Word(u64),
-    /// Where the type of that operand is among the descriptions.
-    OperandType(usize),
-    ResultType,
     /// 1 if a value of the result's type can be part of a cycle, or else 0.
     ResultCanCycle,
     /// The form of the keys of the result, which is a map.

@@ -44,7 +44,6 @@ pub(crate) enum Shape {
     Type,
     Array(TypeId),
     /// From keys to values.
-    #[allow(dead_code)]
     Map(TypeId, TypeId),
     Structure(Vec<(String, TypeId)>),
     /// A structure whose fields are its width and height, and which has that many numbers besides.
@@ -132,10 +131,8 @@ pub(crate) enum Operation {
     /// A condition, a block, and perhaps a statement that follows each turn.
     While,
     /// Ends the innermost loop, from within its block.
-    #[allow(dead_code)]
     Leave,
     /// Ends that loop's turn.
-    #[allow(dead_code)]
     Skip,
     /// The result, if the function has one.
     Return,

@@ -56,7 +56,13 @@ trait Arithmetic {
 
     fn load(&mut self, input: Value) -> Option<Self::Number>;
     fn convert(&mut self, short: Short) -> Option<Self::Number>;
-    fn apply(&mut self, left: Self::Number, step: &Instruction, right: Self::Number, rest: Rest) -> Option<Self::Number>;
+    fn apply(
+        &mut self,
+        left: Self::Number,
+        step: &Instruction,
+        right: Self::Number,
+        rest: Rest,
+    ) -> Option<Self::Number>;
 }
 
 struct Exactly;
@@ -258,7 +264,12 @@ impl Arithmetic for Exactly {
 
     #[inline(always)]
     fn apply(&mut self, left: Short, step: &Instruction, right: Short, rest: Rest) -> Option<Short> {
-        left.apply(step.operation, right, #[inline(always)] || rest.places_seen())
+        left.apply(
+            step.operation,
+            right,
+            #[inline(always)]
+            || rest.places_seen(),
+        )
     }
 }
 
@@ -296,6 +307,13 @@ impl<'a> Arithmetic for Scratch<'a> {
 
     #[inline(always)]
     fn apply(&mut self, left: Long<'a>, step: &Instruction, right: Long<'a>, rest: Rest) -> Option<Long<'a>> {
-        Some(left.apply(step.operation, right, #[inline(always)] || rest.places_seen(), step.place, self))
+        Some(left.apply(
+            step.operation,
+            right,
+            #[inline(always)]
+            || rest.places_seen(),
+            step.place,
+            self,
+        ))
     }
 }

@@ -64,7 +64,10 @@ impl Estimate {
     #[inline(always)]
     pub fn of_short(Short { mantissa, scale }: Short) -> Option<Self> {
         let [low, high] = limbs::split(mantissa as u128);
-        Self::scaled(i64::try_from(mantissa).map_or_else(|_| high as i64 as f64 * LIMB + low as f64, |it| it as f64), scale)
+        Self::scaled(
+            i64::try_from(mantissa).map_or_else(|_| high as i64 as f64 * LIMB + low as f64, |it| it as f64),
+            scale,
+        )
     }
 
     /// Gives nothing where the operation may be an error, or may jump within the bounds.

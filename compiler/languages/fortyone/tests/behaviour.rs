@@ -1,23 +1,9 @@
 //! What programs do, where the reference evaluator cannot tell: the front end's choices, and the runtime's limits.
 
-use super::{check, check_failure, check_with_input, options};
+use super::{at_each_level, check, check_failure, check_with_input, options};
 use crate::{Emit, Options, testing};
-use std::fs;
-use std::path::Path;
 
 const TREE: &str = "Define a structure called tree; which contains an (array of tree) called kids.\n";
-
-#[test]
-fn examples_free_what_they_allocate() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("examples/fortyone");
-    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
-    let programs: Vec<_> = paths.filter(|path| path.extension().is_some_and(|extension| extension == "41pp")).collect();
-    assert!(programs.len() >= 6);
-    for path in programs {
-        let input = fs::read(path.with_extension("in")).unwrap_or_default();
-        check_with_input(&fs::read_to_string(&path).unwrap(), &input, &fs::read(path.with_extension("out")).unwrap());
-    }
-}
 
 #[test]
 fn a_period_belongs_to_a_number_only_where_the_sentence_goes_on() {
@@ -225,11 +211,6 @@ fn run_time_errors_name_their_place() {
             "Define an array of bool called _a. Remove the last element of _a.",
             "1:36: error: cannot remove the last element of an empty array",
         ),
-        (
-            "",
-            "Define a function called Dig.\n  Dig.\nDig.",
-            "2:3: error: there is no stack left for this call: the recursion may never end",
-        ),
         (array, "Say the 3rd element of _a.", "2:5: error: there is no element 3: the array has 2"),
         (array, "Set the 0th element of _a to 1.", "2:1: error: there is no element 0: counting starts at 1"),
         (array, "Say the 1.5th element of _a.", "2:5: error: there is no element 1.5: it is not a whole number"),
@@ -244,6 +225,32 @@ fn run_time_errors_name_their_place() {
     ] {
         check_failure(&format!("{start}{line}"), error);
     }
+}
+
+#[test]
+fn endless_recursion_is_an_error_whose_calls_are_folded() {
+    for options in at_each_level() {
+        let outcome = testing::run("Define a function called Dig.\n  Dig.\nDig.", &options, b"");
+        let lines: Vec<&str> = outcome.errors.lines().collect();
+        let [error, innermost, folded, outermost] = lines[..] else { panic!("{}", outcome.errors) };
+        assert_eq!(error, "main.41pp:2:3: error: there is no stack left for this call: the recursion may never end");
+        assert_eq!(innermost, "main.41pp:2:3: note: in this call of `Dig`");
+        assert!(folded.starts_with("note: that call is repeated "), "{folded}");
+        assert_eq!((outermost, outcome.status), ("main.41pp:3:1: note: in this call of `Dig`", Some(70)));
+    }
+}
+
+#[test]
+fn an_error_lists_its_calls_whether_or_not_they_are_inlined() {
+    let source = "\
+Define a function called the share of _n that takes a number called _n and outputs a number.
+    Exit the function and output 12 // _n.
+Define a function called Show _n that takes a number called _n.
+    Say the share of _n.
+For each _i from -1 to 1: Show _i.";
+    let calls =
+        "main.41pp:4:9: note: in this call of `the share of _n`\nmain.41pp:5:27: note: in this call of `Show _n`";
+    check_failure(source, &format!("2:37: error: cannot divide by zero\n{calls}"));
 }
 
 #[test]

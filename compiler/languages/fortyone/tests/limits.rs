@@ -50,7 +50,7 @@ fn chains_are_not_nesting() {
 #[test]
 fn a_large_function_is_cut_into_parts_and_still_recurses() {
     let filler =
-        numbered(200, |index| format!("  Define a string called _s{index} with a value of (_n as a string).\n"));
+        numbered(400, |index| format!("  Define a string called _s{index} with a value of (_n as a string).\n"));
     let source = format!(
         "Define a function called the sum to _n that takes a number called _n and outputs a number.\n{filler}  \
          While _n = 0: Exit the function and output 0.\n  Exit the function and output (_s7 as a number) + (the sum to _n - 1).\n\

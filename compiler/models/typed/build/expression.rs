@@ -137,9 +137,6 @@ impl<'p> Builder<'_, 'p> {
     fn setting(&self, node: &Node, setting: Setting) -> Operand {
         Operand::Word(match setting {
             Setting::Place => return Operand::Place,
-            Setting::Word(word) => word as i64,
-            Setting::OperandType(index) => node.operands[index].type_id.0.into(),
-            Setting::ResultType => node.type_id.0.into(),
             Setting::ResultCanCycle => self.unit.cyclic_types[node.type_id.0 as usize].into(),
             Setting::ResultKeyForm => match self.program[node.type_id].shape {
                 Shape::Map(TypeId::CHARACTER, _) => Form::Character as i64,

@@ -21,9 +21,7 @@ mod bounds;
 use super::super::analysis::calls::CallGraph;
 use super::super::analysis::liveness::Liveness;
 use super::super::analysis::order::{self, Loop};
-use super::super::ir::{
-    Action, Block, BlockId, Code, Heat, Instruction, Kind, Operand, Operands, Procedure, Test,
-};
+use super::super::ir::{Action, Block, BlockId, Code, Heat, Instruction, Kind, Operand, Operands, Procedure, Test};
 use bounds::Copied;
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
