@@ -1,12 +1,13 @@
 //! Takes a source through every stage.
 
+use crate::backend::probes::Measure;
 use crate::backend::{self, Level, Module, Target};
-use crate::languages::Context;
+use crate::languages::{Context, Language};
 use crate::link;
 use crate::models::Model;
 use crate::options::{Emit, Options, Warnings};
 use crate::progress::{Announce, Stage, Unwatched, Watcher};
-use crate::source::{Diagnostic, Diagnostics, Report, Source, Sources};
+use crate::source::{Counters, Diagnostic, Diagnostics, Outline, Report, Source, Sources};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::Duration;
@@ -16,6 +17,8 @@ use std::time::Duration;
 const STACK_BYTES: usize = 256 << 20;
 /// For when address space is limited, as by `ulimit -v`.
 const FALLBACK_STACK_BYTES: usize = 48 << 20;
+/// An editor has room for more than a terminal does.
+const SURVEYED_DIAGNOSTICS: usize = 100;
 const TICK: Duration = Duration::from_millis(100);
 
 /// The result of [`compile`].
@@ -47,21 +50,18 @@ pub(crate) fn compile_for(
     watcher: &mut dyn Watcher,
 ) -> (Vec<(Target, Vec<u8>)>, Report) {
     let (mut sources, mut outputs) = (Sources::default(), Vec::new());
-    let mut diagnostics = match options.warnings {
-        Warnings::Show => Diagnostics::default(),
-        Warnings::Hide => Diagnostics::hiding_warnings(),
-        Warnings::Deny => Diagnostics::denying_warnings(),
-    };
+    let mut diagnostics = diagnostics_for(options);
     let result = on_large_stack(watcher, |announce| {
-        options.language.accepts(&options.settings).map_err(Diagnostic::general)?;
-        sources.add(source)?;
-        let mut context = Context { sources: &mut sources, diagnostics: &mut diagnostics, settings: &options.settings };
-        let model = options.language.translate(&mut context);
+        let mut counters = Counters::default();
+        let is_counted = options.probe.as_ref().is_some_and(|probe| probe.measure == Measure::Counts);
+        let mut context = Context::new(&mut sources, &mut diagnostics, &options.settings);
+        context.counters = is_counted.then_some(&mut counters);
+        let model = translate(source, options.language, &mut context)?;
         let Some(mut model) = model.filter(|_| !diagnostics.has_errors() && !targets.is_empty()) else { return Ok(()) };
         announce(Stage::Optimising);
         model.optimise(options.level, options.debug_info);
         for &target in targets {
-            match generate(&*model, &sources, options, target, announce) {
+            match generate(&*model, &sources, &counters, options, target, announce) {
                 Ok(bytes) => outputs.push((target, bytes)),
                 Err(error) => diagnostics.report(error),
             }
@@ -74,6 +74,32 @@ pub(crate) fn compile_for(
     (outputs, Report::new(sources, diagnostics))
 }
 
+/// Like [`check`], with all that the front end understood. Files in `unsaved` are imported from there.
+pub(crate) fn survey(source: Source, options: &Options, unsaved: Vec<Source>) -> (Report, Outline) {
+    let (mut sources, mut outline) = (Sources::with_unsaved(unsaved), Outline::default());
+    let mut diagnostics = diagnostics_for(options).keeping(SURVEYED_DIAGNOSTICS);
+    let result = on_large_stack(&mut Unwatched, |_| {
+        let mut context = Context::new(&mut sources, &mut diagnostics, &options.settings);
+        context.outline = Some(&mut outline);
+        translate(source, options.language, &mut context).map(drop)
+    });
+    result.unwrap_or_else(|error| diagnostics.report(error));
+    (Report::new(sources, diagnostics), outline)
+}
+
+/// What the model says of the code at an offset.
+pub(crate) fn explain(source: Source, options: &Options, unsaved: Vec<Source>, offset: u32) -> Option<String> {
+    let mut explanation = None;
+    let result = on_large_stack(&mut Unwatched, |_| {
+        let (mut sources, mut diagnostics) = (Sources::with_unsaved(unsaved), Diagnostics::default());
+        let model =
+            translate(source, options.language, &mut Context::new(&mut sources, &mut diagnostics, &options.settings))?;
+        explanation = model.and_then(|model| model.explain(&sources, offset));
+        Ok(())
+    });
+    result.ok().and(explanation)
+}
+
 /// Builds a target's runtime now, if its first program would have to.
 pub(crate) fn prepare(target: Target, watcher: &mut dyn Watcher) -> Result<(), Diagnostic> {
     on_large_stack(watcher, |announce| link::library(target, announce).map(drop))
@@ -82,6 +108,7 @@ pub(crate) fn prepare(target: Target, watcher: &mut dyn Watcher) -> Result<(), D
 pub(crate) fn generate(
     model: &dyn Model,
     sources: &Sources,
+    counters: &Counters,
     options: &Options,
     target: Target,
     announce: Announce,
@@ -97,6 +124,7 @@ pub(crate) fn generate(
             product,
         };
         let mut module = Module::new(settings, sources)?;
+        options.probe.iter().for_each(|probe| module.attach(probe.clone(), counters));
         model.lower(&mut module);
         module.finish()
     };
@@ -108,6 +136,20 @@ pub(crate) fn generate(
         Emit::Runtime => Ok(link::library(target, announce)?.into_owned()),
         Emit::Executable => link::executable(&lower(backend::Product::Object)?, target, options.debug_info, announce),
     }
+}
+
+fn diagnostics_for(options: &Options) -> Diagnostics {
+    match options.warnings {
+        Warnings::Show => Diagnostics::default(),
+        Warnings::Hide => Diagnostics::hiding_warnings(),
+        Warnings::Deny => Diagnostics::denying_warnings(),
+    }
+}
+
+fn translate(source: Source, language: Language, context: &mut Context) -> Result<Option<Box<dyn Model>>, Diagnostic> {
+    language.accepts(context.settings).map_err(Diagnostic::general)?;
+    context.sources.add(source)?;
+    Ok(language.translate(context))
 }
 
 fn on_large_stack(

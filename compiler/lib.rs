@@ -22,6 +22,7 @@ mod progress;
 mod source;
 #[cfg(test)]
 mod testing;
+mod tools;
 
 pub use backend::{Cpu, Level, Target};
 pub use driver::{Compilation, check, compile};

@@ -1,5 +1,6 @@
 //! Everything about a compilation other than its source.
 
+use crate::backend::probes::Probe;
 use crate::backend::{Cpu, Level, Target};
 use crate::languages::{Language, Settings};
 use clap::ValueEnum;
@@ -14,9 +15,11 @@ pub struct Options {
     pub target: Target,
     pub cpu: Cpu,
     pub emit: Emit,
-    /// Whether to emit line tables.
+    /// Whether to describe lines and variables for a debugger.
     pub debug_info: bool,
     pub warnings: Warnings,
+    /// What the program is to measure of itself.
+    pub(crate) probe: Option<Probe>,
 }
 
 impl Options {
@@ -31,6 +34,7 @@ impl Options {
             emit: Emit::Executable,
             debug_info: false,
             warnings: Warnings::Show,
+            probe: None,
         }
     }
 }

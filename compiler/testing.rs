@@ -49,11 +49,7 @@ pub fn diagnostics(text: impl Into<Vec<u8>>, options: &Options) -> String {
 pub fn with_context<T>(text: &str, options: &Options, front_end: impl FnOnce(&mut Context) -> T) -> T {
     let mut sources = Sources::default();
     sources.add(source(text, options)).unwrap();
-    front_end(&mut Context {
-        sources: &mut sources,
-        diagnostics: &mut Diagnostics::default(),
-        settings: &options.settings,
-    })
+    front_end(&mut Context::new(&mut sources, &mut Diagnostics::default(), &options.settings))
 }
 
 /// Compiles a program that has no errors, and runs it in an empty folder.

@@ -47,7 +47,7 @@ pub fn with_place(place: Place, show: impl FnOnce(&[&[u8]])) {
     show(&[name, b":", line.bytes(), b":", column.bytes()]);
 }
 
-/// Delivers all earlier output, reports the concatenated `message` and exits.
+/// Delivers all earlier output, reports the concatenated `message`, lets any debugger look, and exits.
 #[cold]
 pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
     console::flush_quietly();
@@ -55,6 +55,7 @@ pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
     if let Some(hook) = AFTER_ERROR.take() {
         hook();
     }
+    sys::stop_debugger();
     streams::exit(FAULT_STATUS)
 }
 
@@ -86,7 +87,7 @@ fn digits(number: u32) -> Decimal {
 }
 
 #[inline(never)]
-fn write_parts(parts: &[&[u8]]) {
+pub(crate) fn write_parts(parts: &[&[u8]]) {
     for part in parts {
         // There is nowhere left to report a failure to.
         let _ = sys::write_all(sys::standard_error(), part);

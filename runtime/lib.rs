@@ -16,6 +16,7 @@ pub mod fault;
 pub mod file;
 pub mod lines;
 pub mod memory;
+pub mod probes;
 pub mod process;
 pub mod socket;
 pub mod tape;

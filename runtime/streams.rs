@@ -10,6 +10,7 @@ use core::hint::black_box;
 /// In the order in which they are served: one that may wait comes after one that cannot.
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
+    Log,
     Input,
     File,
     Socket,
@@ -17,7 +18,7 @@ pub(crate) enum Stream {
 
 type Action = Cell<Option<fn()>>;
 
-struct Actions([Action; 3]);
+struct Actions([Action; 4]);
 
 static FLUSHES: Global<Actions> = Global(Actions::new());
 static ENDINGS: Global<Actions> = Global(Actions::new());
@@ -51,7 +52,7 @@ pub(crate) fn exit(status: u8) -> ! {
 
 impl Actions {
     const fn new() -> Self {
-        Self([const { Cell::new(None) }; 3])
+        Self([const { Cell::new(None) }; 4])
     }
 
     fn set(&self, stream: Stream, action: fn()) {

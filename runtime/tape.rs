@@ -9,12 +9,18 @@ use core::cell::Cell;
 /// The most cells that a tape can have.
 pub const LONGEST: usize = 1 << 30;
 
+/// Holds the address of the first cell, for a debugger.
+pub const CELLS_SYMBOL: &str = "esoc_tape";
+
 /// What to offer someone whose program leaves the tape, at compile time and at run time.
 pub const LEFT_CURE: &str = "--start N gives it room on the left, and --tape-ends wrap joins the ends";
 pub const RIGHT_CURE: &str = "--cells max gives the longest tape, which costs memory only as it is used";
 
 /// How many values a template can use. Their low bytes come in one word, and the last of its bytes is 0.
 pub const TEMPLATE_VALUES: usize = 7;
+
+/// How many cells a dump shows on each side of the pointer.
+const DUMPED_CELLS: usize = 8;
 
 const LEFT_OF_THE_TAPE: &[u8] = b"the pointer moved left of the first cell";
 
@@ -31,6 +37,8 @@ exports! {
     LEAVE_RIGHT = leave_tape_right(place: Place);
     /// Writes a byte for each pair: the byte of `values` that the first numbers, plus the second.
     WRITE_TEMPLATE = write_template(pairs: *const u8, length: usize, values: u64, place: Place);
+    /// Writes the pointer and the cells around it to standard error.
+    DUMP = dump_tape(index: usize, place: Place);
     /// Brainfck++'s `~`.
     READ_INTEGER = read_integer(place: Place) -> i64;
     /// Brainfck++'s `_`: stores up to `limit` bytes of a line, and gives the index after them.
@@ -114,6 +122,21 @@ unsafe fn write_template(pairs: *const u8, length: usize, values: u64, place: Pl
     for &[number, constant] in unsafe { core::slice::from_raw_parts(pairs, length) }.as_chunks().0 {
         console::write_byte(constant.wrapping_add((values >> (8 * number)) as u8), place);
     }
+}
+
+fn dump_tape(index: usize, place: Place) {
+    let shown = index.saturating_sub(DUMPED_CELLS)..SHAPE.get().length.min(index + DUMPED_CELLS + 1);
+    let [pointer, first, last] = [index, shown.start, shown.end - 1].map(|cell| Decimal::new(cell as i64));
+    console::flush_quietly();
+    fault::with_place(place, fault::write_parts);
+    fault::write_parts(&[b": pointer ", pointer.bytes(), b", cells ", first.bytes(), b" to ", last.bytes(), b":"]);
+    for (cell, value) in shown.clone().zip(cells_from(shown.start as u64, 0)) {
+        // The last digit goes by itself, since the largest cells are no `i64`.
+        let (tens, unit) = (Decimal::new((value / 10) as i64), [b'0' + (value % 10) as u8]);
+        let [before, after]: [&[u8]; 2] = if cell == index { [b" [", b"]"] } else { [b" ", b""] };
+        fault::write_parts(&[before, if value < 10 { b"" } else { tens.bytes() }, &unit, after]);
+    }
+    fault::write_line(&[]);
 }
 
 fn read_integer(place: Place) -> i64 {

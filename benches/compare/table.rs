@@ -18,6 +18,15 @@ const METRICS: [Metric; 6] = [
     Metric { title: "Size of the executable", samples: |figures| &figures.size, show: bytes },
 ];
 
+type Summary = fn(&[f64]) -> Option<f64>;
+
+/// The rows under a column of ratios. A mean alone would hide the losses.
+const SUMMARIES: [(&str, Summary); 3] = [
+    ("Median", median),
+    ("Worst", |ratios| ratios.iter().copied().reduce(f64::max)),
+    ("Geometric mean", geometric_mean),
+];
+
 pub fn render(rows: &[Row], runs: u32, clock: Clock) -> String {
     let clock = match clock {
         Clock::Wall => "elapsed",
@@ -67,24 +76,28 @@ impl Metric {
             }
             text += &line(&cells);
         }
-        if !peers.is_empty() {
-            let means = ratios.iter().map(|ratios| geometric_mean(ratios).map(significant).unwrap_or_default());
-            text += &line(&["Geometric mean".into(), String::new()].into_iter().chain(means).collect::<Vec<_>>());
+        for (title, summarise) in SUMMARIES.iter().filter(|_| !peers.is_empty()) {
+            let figures = ratios.iter().map(|ratios| summarise(ratios).map(significant).unwrap_or_default());
+            text += &line(&[title.to_string(), String::new()].into_iter().chain(figures).collect::<Vec<_>>());
         }
         text
     }
 
     fn median(&self, row: &Row, contestant: &str) -> Option<f64> {
         let (_, entry) = row.entries.iter().find(|(name, _)| name == contestant)?;
-        let mut samples = (self.samples)(entry.as_ref().ok()?).to_vec();
-        samples.sort_by(f64::total_cmp);
-        let last = samples.len().checked_sub(1)?;
-        Some(samples[last / 2].midpoint(samples[last.div_ceil(2)]))
+        median((self.samples)(entry.as_ref().ok()?))
     }
 }
 
 fn line(cells: &[impl std::borrow::Borrow<str>]) -> String {
     format!("| {} |\n", cells.join(" | "))
+}
+
+fn median(values: &[f64]) -> Option<f64> {
+    let mut values = values.to_vec();
+    values.sort_by(f64::total_cmp);
+    let last = values.len().checked_sub(1)?;
+    Some(values[last / 2].midpoint(values[last.div_ceil(2)]))
 }
 
 fn geometric_mean(ratios: &[f64]) -> Option<f64> {

@@ -1,9 +1,11 @@
 //! Cranelift's function builder, with calls, data, places and run-time errors made short.
 
+use super::positions::PositionId;
+use super::tracing::Trace;
 use super::{Module, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::{
-    Block, DebugTag, FuncRef, GlobalValue, Inst, InstBuilder, MemFlagsData, Opcode, SourceLoc, TrapCode, Value,
+    Block, DebugTag, FuncRef, GlobalValue, Inst, InstBuilder, MemFlagsData, Opcode, TrapCode, Value,
 };
 use cranelift_codegen::isa::TargetFrontendConfig;
 use cranelift_frontend::FunctionBuilder;
@@ -23,7 +25,9 @@ pub(crate) struct Builder<'f, 'a> {
     runtime_callees: FxHashMap<abi::Function, FuncRef>,
     data: FxHashMap<DataId, GlobalValue>,
     /// One block for each way to fail, which takes the place. They are filled at the end.
-    failures: Vec<(Failure, Block)>,
+    /// One that several places share has no position.
+    failures: Vec<(Failure, Block, Option<PositionId>)>,
+    pub(super) trace: Trace,
 }
 
 #[derive(PartialEq)]
@@ -48,13 +52,6 @@ impl<'f, 'a> Builder<'f, 'a> {
         match self.opcode_of(value) {
             Some(Opcode::Iadd | Opcode::Isub) => self.ins().bitcast(WORD, MemFlagsData::new(), value),
             _ => value,
-        }
-    }
-
-    /// Marks the instructions that follow as coming from `span`, for debuggers.
-    pub fn at(&mut self, span: Span) {
-        if self.module.settings.debug_info {
-            self.set_srcloc(SourceLoc::new(span.start));
         }
     }
 
@@ -94,12 +91,14 @@ impl<'f, 'a> Builder<'f, 'a> {
     /// Calls the runtime for its effect.
     pub fn call_runtime(&mut self, function: abi::Function, arguments: &[Value]) {
         let callee = self.runtime_callee(function);
+        self.note_shared_call();
         self.ins().call(callee, arguments);
     }
 
     /// Calls the runtime for its result.
     pub fn ask_runtime(&mut self, function: abi::Function, arguments: &[Value]) -> Value {
         let callee = self.runtime_callee(function);
+        self.note_shared_call();
         let call = self.ins().call(callee, arguments);
         self.inst_results(call)[0]
     }
@@ -178,21 +177,24 @@ impl<'f, 'a> Builder<'f, 'a> {
             runtime_callees: FxHashMap::default(),
             data: FxHashMap::default(),
             failures: Vec::new(),
+            trace: Trace::default(),
         }
     }
 
     /// Starts the entry block, and gives the function's parameters.
-    pub(super) fn enter(&mut self, span: Span) -> Vec<Value> {
+    pub(super) fn enter(&mut self, position: Option<PositionId>) -> Vec<Value> {
         let entry = self.create_block();
         self.append_block_params_for_function_params(entry);
         self.enter_sealed(entry);
-        self.at(span);
+        // Cranelift counts positions from the first that it is given.
+        self.resume_at(position);
+        self.resume_at(None);
         self.block_params(entry).to_vec()
     }
 
-    pub(super) fn finish(mut self, configuration: TargetFrontendConfig) {
-        self.set_srcloc(SourceLoc::default());
-        for (failure, block) in std::mem::take(&mut self.failures) {
+    pub(super) fn finish(mut self, entry: Option<PositionId>, configuration: TargetFrontendConfig) -> Trace {
+        for (failure, block, position) in std::mem::take(&mut self.failures) {
+            self.resume_at(position.or(entry));
             self.switch_to_block(block);
             let place = self.block_params(block)[0];
             match failure {
@@ -206,6 +208,7 @@ impl<'f, 'a> Builder<'f, 'a> {
         }
         self.seal_all_blocks();
         self.function.finalize(configuration);
+        self.trace
     }
 
     fn last_instruction(&self) -> Option<Inst> {
@@ -217,13 +220,17 @@ impl<'f, 'a> Builder<'f, 'a> {
     }
 
     fn jump_to_failure(&mut self, failure: Failure, place: Value) {
-        let known = self.failures.iter().find(|(known, _)| *known == failure).map(|&(_, block)| block);
-        let block = known.unwrap_or_else(|| {
+        // A backtrace names the line of the block, so someone who steps through a program gets one for each.
+        let shared = if self.module.settings.is_stepped() { &mut [] } else { &mut self.failures[..] };
+        let block = if let Some((_, block, position)) = shared.iter_mut().find(|(known, ..)| *known == failure) {
+            *position = None;
+            *block
+        } else {
             let block = self.create_cold_block();
             self.append_block_param(block, WORD);
-            self.failures.push((failure, block));
+            self.failures.push((failure, block, self.position()));
             block
-        });
+        };
         self.ins().jump(block, &[place.into()]);
     }
 

@@ -2,16 +2,20 @@
 
 mod builder;
 mod compact;
-mod debug;
+pub(crate) mod debug;
 mod frame;
 mod isa;
 mod module;
+mod positions;
+pub(crate) mod probes;
 mod target;
+mod tracing;
 mod workers;
 
 pub(crate) use builder::Builder;
 pub use isa::{Cpu, Level};
 pub(crate) use module::{Module, Product, Settings};
+pub(crate) use positions::PositionId;
 pub use target::Target;
 pub(crate) use target::{Platform, System};
 

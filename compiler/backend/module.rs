@@ -1,16 +1,18 @@
 //! One program's functions and data, on their way to an object file.
 
-use super::debug::DebugInfo;
+use super::debug::{DebugInfo, Variable};
 use super::frame::Frame;
+use super::positions::{self, PositionId, Positions};
+use super::probes::{Measure, Probe, Recorder};
 use super::workers::{Compiled, Definition, Workers};
 use super::{Builder, Cpu, Level, Target, WORD, isa};
-use crate::source::{Diagnostic, Sources, Span};
-use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, SourceLoc, Type, UserFuncName, Value};
+use crate::source::{Counters, Diagnostic, Sources, Span};
+use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Type, UserFuncName, Value};
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module as _};
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use esoc_runtime::abi;
+use esoc_runtime::{abi, probes};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +24,13 @@ pub(crate) struct Settings {
     pub rewrites: bool,
     pub debug_info: bool,
     pub product: Product,
+}
+
+impl Settings {
+    /// Whether the code may be slower, so that a debugger finds everything as it was written.
+    pub fn is_stepped(&self) -> bool {
+        self.debug_info && self.level == Level::None
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +52,8 @@ pub(crate) struct Module<'a> {
     frames: Vec<Frame>,
     listing: String,
     debug_info: Option<DebugInfo<'a>>,
+    recorder: Option<Recorder>,
+    positions: Positions,
     error: Option<String>,
 }
 
@@ -63,8 +74,15 @@ impl<'a> Module<'a> {
             declared_functions: 0,
             frames: Vec::new(),
             listing: String::new(),
+            recorder: None,
+            positions: Positions::default(),
             error: None,
         })
+    }
+
+    /// Has the program measure itself. It comes before any function.
+    pub fn attach(&mut self, probe: Probe, counters: &Counters) {
+        self.recorder = Some(Recorder::new(probe, counters, self));
     }
 
     /// Declares a function private to the program. Every declared function must be defined.
@@ -88,16 +106,16 @@ impl<'a> Module<'a> {
         let mut function = Function::with_name_signature(UserFuncName::user(0, id.as_u32()), signature);
         let mut context = FunctionBuilderContext::new();
         let configuration = self.isa.frontend_config();
+        let entry = self.position(span, None);
         let mut builder = Builder::new(FunctionBuilder::new(&mut function, &mut context), self);
-        let parameters = builder.enter(span);
-        builder.set_srcloc(SourceLoc::default());
+        let parameters = builder.enter(entry);
         body(&mut builder, &parameters);
-        builder.finish(configuration);
+        let trace = builder.finish(entry, configuration);
 
         if self.settings.product == Product::Clif {
             self.listing += &format!("; {name}\n{}\n", function.display());
         } else {
-            let results = self.workers.submit(Definition { id, name: name.to_owned(), span }, function);
+            let results = self.workers.submit(Definition { id, name: name.to_owned(), span, entry, trace }, function);
             self.place_all(results);
         }
     }
@@ -109,6 +127,14 @@ impl<'a> Module<'a> {
         self.define_function(id, "main", Span::default(), |builder, _| {
             let names = builder.bytes(names.as_bytes());
             builder.call_runtime(esoc_runtime::fault::NAME_SOURCES, &names);
+            if let Some(Recorder { probe, heading, words, .. }) = &builder.module.recorder {
+                let begin =
+                    if probe.measure == Measure::Counts { probes::BEGIN_COUNTING } else { probes::BEGIN_SAMPLING };
+                let (path, heading, words) =
+                    ([probe.log.as_os_str().as_encoded_bytes(), b"\0"].concat(), *heading, *words);
+                let arguments = [builder.bytes(&path)[0], builder.address_of(heading), builder.address_of(words)];
+                builder.call_runtime(begin, &arguments);
+            }
             body(builder);
             if builder.is_open() {
                 builder.ins().return_(&[]);
@@ -147,6 +173,11 @@ impl<'a> Module<'a> {
         declared.expect("the symbols of data are distinct from those of functions")
     }
 
+    /// A static of the runtime.
+    pub fn import_data(&mut self, symbol: &str) -> DataId {
+        self.object.declare_data(symbol, Linkage::Import, true, false).expect("the program has no such symbol")
+    }
+
     pub fn define_data(&mut self, id: DataId, mut description: DataDescription) {
         description.align.get_or_insert(WORD.bytes().into());
         let defined = self.object.define_data(id, &description);
@@ -172,9 +203,33 @@ impl<'a> Module<'a> {
         abi::Place::new(location.file, location.line, location.column)
     }
 
+    /// It is None unless something will read it.
+    pub fn position(&mut self, span: Span, caller: Option<PositionId>) -> Option<PositionId> {
+        let is_read = self.settings.debug_info || self.recorder_of(Measure::Samples).is_some();
+        is_read.then(|| self.positions.add(span, caller))
+    }
+
+    /// Tells any debugger of a variable that the whole program has.
+    pub fn describe(&mut self, variable: Variable) {
+        if let Some(debug_info) = &mut self.debug_info {
+            debug_info.add_global(&variable);
+        }
+    }
+
+    /// Gives gdb some Python to run when it loads the program.
+    pub fn add_debugger_script(&mut self, script: String) {
+        if let Some(debug_info) = &mut self.debug_info {
+            debug_info.script = Some(script);
+        }
+    }
+
     pub fn finish(mut self) -> Result<Vec<u8>, Diagnostic> {
         let results = self.workers.finish();
         self.place_all(results);
+        if let Some(recorder) = self.recorder.take() {
+            let finished = recorder.finish(std::mem::take(&mut self.positions), &mut self);
+            self.keep_error(finished);
+        }
         match (self.error, self.settings.product) {
             (Some(error), _) => Err(internal_error(error)),
             (None, Product::Object) => {
@@ -186,6 +241,10 @@ impl<'a> Module<'a> {
             }
             (None, Product::Clif | Product::Assembly) => Ok(self.listing.into_bytes()),
         }
+    }
+
+    pub(super) fn recorder_of(&mut self, measure: Measure) -> Option<&mut Recorder> {
+        self.recorder.as_mut().filter(|recorder| recorder.probe.measure == measure)
     }
 
     pub(super) fn import(&mut self, function: abi::Function) -> FuncId {
@@ -212,15 +271,21 @@ impl<'a> Module<'a> {
         }
     }
 
-    fn place(&mut self, Compiled { definition, details, code }: Compiled) -> Result<(), String> {
+    fn place(&mut self, compiled: Compiled) -> Result<(), String> {
+        let Compiled { definition, details, code } = &compiled;
         if let Some(assembly) = &details.vcode {
             let line = self.sources.locate(definition.span.start).line;
             self.listing += &format!("; {}, from line {line}\n{assembly}\n", definition.name);
         }
-        if let Some(debug_info) = &mut self.debug_info {
-            debug_info.add_function(definition.id, &definition.name, definition.span, &details, &*self.isa);
+        if let Some(rows) = definition.entry.map(|entry| positions::rows(entry, details, code)) {
+            if let Some(debug_info) = &mut self.debug_info {
+                debug_info.add_function(&compiled, &rows, &self.positions, &*self.isa);
+            }
+            if let Some(recorder) = self.recorder_of(Measure::Samples).filter(|_| !definition.trace.is_shared) {
+                recorder.add_function(definition.id, code.bytes.len(), rows);
+            }
         }
-        self.frames.push(Frame::new(definition.id, &details, &code));
+        self.frames.push(Frame::new(definition.id, details, code));
         self.object
             .define_function_bytes(definition.id, code.alignment as u64, &code.bytes, &code.relocations)
             .map_err(|error| error.to_string())

@@ -1,6 +1,8 @@
 //! Compiles functions on other threads while the next ones are still being built.
 
 use super::compact::{self, MachineCode};
+use super::positions::PositionId;
+use super::tracing::Trace;
 use super::{Level, Product, Settings};
 use crate::source::Span;
 use cranelift_codegen::control::ControlPlane;
@@ -23,6 +25,9 @@ pub(super) struct Definition {
     /// What a person calls the function. Unlike its symbol, it need not be unique.
     pub name: String,
     pub span: Span,
+    /// That of its prologue, if positions are kept.
+    pub entry: Option<PositionId>,
+    pub trace: Trace,
 }
 
 pub(super) struct Compiled {
@@ -60,9 +65,7 @@ struct Compiler {
 impl Workers {
     pub fn new(isa: OwnedTargetIsa, settings: &Settings) -> Self {
         let disassembles = settings.product == Product::Assembly;
-        // Debug information describes the code as Cranelift laid it out.
-        let compacts =
-            settings.target.architecture() == "x86_64" && settings.level > Level::None && !settings.debug_info;
+        let compacts = settings.target.architecture() == "x86_64" && settings.level > Level::None;
         let (jobs, queue) = mpsc::channel();
         Self {
             compiler: Compiler { isa, disassembles, compacts },
@@ -149,6 +152,7 @@ impl Compiler {
                 bytes: details.code_buffer().to_vec(),
                 alignment: details.buffer.alignment as usize,
                 relocations: details.buffer.relocs().iter().map(relocate).collect(),
+                moves: Vec::new(),
             };
             let code = self.compacts.then(|| compact::rewrite(&code)).flatten().unwrap_or(code);
             Ok(Compiled { definition, details, code })

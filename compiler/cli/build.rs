@@ -4,6 +4,7 @@ use super::flags::Flags;
 use super::input::{Input, InputFlags};
 use super::progress::Progress;
 use super::{Failure, Outcome, output, terminal};
+use crate::backend::probes::{Measure, Probe};
 use crate::source::Diagnostic;
 use crate::{Cpu, Emit, Report, Target, driver};
 use clap::{Args, ValueHint};
@@ -36,6 +37,9 @@ pub(super) struct Build {
     /// What to write; a listing goes to standard output without -o
     #[arg(long, value_name = "WHAT", default_value = "exe")]
     emit: Emit,
+    /// For `esoc test --coverage`: have the program count its lines, in this file.
+    #[arg(long, hide = true)]
+    count_into: Option<PathBuf>,
     #[command(flatten)]
     pub flags: Flags,
 }
@@ -53,6 +57,7 @@ impl Build {
         let input = self.input.input();
         let mut options = self.flags.options(input.language(self.flags.lang)?, Cpu::Baseline)?;
         options.emit = self.emit;
+        options.probe = self.count_into.clone().map(|log| Probe { measure: Measure::Counts, log });
         let (targets, format) = (self.flags.targets().targets, self.flags.message_format);
         let destination = self.destination(&targets)?;
         self.flags.note_overridden_targets();

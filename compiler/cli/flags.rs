@@ -23,7 +23,7 @@ pub(super) struct Flags {
     /// Which processors the program must run on [default: baseline, but native for run]
     #[arg(long)]
     cpu: Option<Cpu>,
-    /// Add line tables, so that a debugger steps through the source
+    /// Let a debugger step through the source and print variables
     #[arg(short = 'g')]
     debug_info: bool,
     /// The form of errors and warnings, which go to standard error

@@ -6,8 +6,10 @@ mod children;
 mod flags;
 mod help;
 mod input;
+mod lsp;
 mod output;
 mod patient;
+mod profile;
 mod progress;
 mod run;
 mod runner;
@@ -46,6 +48,15 @@ enum Command {
     /// Build and run every program that has an expected result beside it
     #[command(after_help = test::EXAMPLES)]
     Test(test::Test),
+    /// Run a program, and report where its time went
+    #[command(after_help = profile::EXAMPLES)]
+    Profile(profile::Profile),
+    /// Serve an editor, by the Language Server Protocol on the standard streams
+    Lsp {
+        /// Some clients pass this, and there is no other way.
+        #[arg(long, hide = true)]
+        stdio: bool,
+    },
     /// List the targets, whether each is ready, and the command that makes it so
     Targets,
     /// Print a completion script for a shell
@@ -81,6 +92,8 @@ pub fn main() -> ExitCode {
         Command::Run(run) => (run.flags.message_format, run.execute()),
         Command::Check(check) => (check.flags.message_format, check.execute()),
         Command::Test(test) => (MessageFormat::Human, test.execute()),
+        Command::Profile(profile) => (profile.flags.message_format, profile.execute()),
+        Command::Lsp { .. } => (MessageFormat::Human, lsp::run()),
         Command::Targets => (MessageFormat::Human, targets::run()),
         Command::Completions { shell } => (MessageFormat::Human, help::completions(shell)),
         Command::Manual => (MessageFormat::Human, help::manual()),

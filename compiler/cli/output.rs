@@ -12,7 +12,7 @@ pub(super) fn spare_sources<'a>(path: &Path, mut sources: impl Iterator<Item = &
         return Ok(());
     }
     let message = format!("cannot write {}: that would overwrite the program's own source", path.display());
-    Err(Failure::Error(Diagnostic::general(message).hint("name another file with -o")))
+    Err(Failure::Error(Diagnostic::general(message).hint("name another file to write")))
 }
 
 pub(super) fn write(path: &Path, bytes: &[u8], executable: bool) -> Result<(), Failure> {

@@ -3,6 +3,7 @@
 mod brackets;
 mod brainfck;
 mod fortyone;
+mod jumps;
 mod plus;
 mod settings;
 mod shift;
@@ -10,8 +11,8 @@ mod simplelang;
 
 pub use settings::Settings;
 
-use crate::models::Model;
-use crate::source::{Diagnostics, Sources};
+use crate::models::{Model, tape};
+use crate::source::{Counters, Diagnostics, Outline, Sources};
 use std::fmt;
 use std::path::Path;
 
@@ -20,7 +21,7 @@ static TABLE: [Row; 6] = [
         name: "simplelang",
         title: "SimpleLang",
         extensions: &["b", "bf"],
-        flags: &["cell-bits", "cells", "start", "tape-ends", "overflow", "eof", "newlines"],
+        flags: &["cell-bits", "cells", "start", "tape-ends", "overflow", "eof", "newlines", "dump"],
         has_imports: false,
         translate: simplelang::translate,
     },
@@ -97,6 +98,23 @@ pub(crate) struct Context<'a> {
     pub sources: &'a mut Sources,
     pub diagnostics: &'a mut Diagnostics,
     pub settings: &'a Settings,
+    /// If there are any, the program counts how often each of its lines runs.
+    pub counters: Option<&'a mut Counters>,
+    /// To be filled, if there is one.
+    pub outline: Option<&'a mut Outline>,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(sources: &'a mut Sources, diagnostics: &'a mut Diagnostics, settings: &'a Settings) -> Self {
+        Self { sources, diagnostics, settings, counters: None, outline: None }
+    }
+
+    fn tape_model(&mut self, mut program: tape::Program) -> Box<dyn Model> {
+        if let Some(counters) = &mut self.counters {
+            program.count_lines(self.sources, counters);
+        }
+        program.into_model()
+    }
 }
 
 impl Language {

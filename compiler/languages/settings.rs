@@ -32,6 +32,9 @@ pub struct Settings {
     /// Whether CRLF and CR are read as one LF (SimpleLang) [default: raw]
     #[arg(long, value_name = "FORM")]
     pub(super) newlines: Option<Newlines>,
+    /// Have `#` write the pointer and the cells around it to standard error (SimpleLang)
+    #[arg(long)]
+    pub(super) dump: bool,
     /// Let `#` create a file that is missing (SimpleLang++)
     #[arg(long)]
     pub(super) create_files: bool,
@@ -112,6 +115,7 @@ impl Settings {
             ("overflow", self.overflow.is_some()),
             ("eof", self.eof.is_some()),
             ("newlines", self.newlines.is_some()),
+            ("dump", self.dump),
             ("create-files", self.create_files),
             ("listen", self.listen.is_some()),
             ("deny", !self.deny.is_empty()),

@@ -14,6 +14,11 @@ pub(crate) trait Model {
     /// What `--emit ir` shows.
     fn listing(&self, sources: &Sources) -> String;
 
+    /// What the model can say, in Markdown, of the code at an offset. It is asked before [`Model::optimise`].
+    fn explain(&self, _: &Sources, _offset: u32) -> Option<String> {
+        None
+    }
+
     /// Whether Cranelift's own optimiser improves what [`Model::lower`] gives it.
     fn wants_rewrites(&self) -> bool {
         true

@@ -120,8 +120,9 @@ impl Diagnostics {
         Self { warning_severity: Some(Severity::Error), ..Self::default() }
     }
 
-    pub fn unlimited() -> Self {
-        Self { limit: usize::MAX, ..Self::default() }
+    /// With room for so many of each severity.
+    pub fn keeping(self, limit: usize) -> Self {
+        Self { limit, ..self }
     }
 
     pub fn report(&mut self, mut diagnostic: Diagnostic) {

@@ -3,7 +3,7 @@
 use super::decode::decode;
 use super::{Diagnostic, Lookalike, SOURCE_LIMIT, Span};
 use esoc_runtime::abi::Place;
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
@@ -37,6 +37,8 @@ impl Source {
 pub(crate) struct Sources {
     files: Vec<SourceFile>,
     saved_bytes: usize,
+    /// Text to import in place of what is on the disk.
+    unsaved: Vec<Source>,
 }
 
 #[derive(Debug)]
@@ -61,6 +63,24 @@ pub(crate) struct Location {
 }
 
 impl Sources {
+    pub fn with_unsaved(unsaved: Vec<Source>) -> Self {
+        Self { unsaved, ..Self::default() }
+    }
+
+    /// The one name of a file, by which it is known under any spelling.
+    pub fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
+        fs::canonicalize(path).or_else(|error| self.unsaved(path).and_then(|_| resolved(path)).ok_or(error))
+    }
+
+    /// Reads a file to import. A pipe or a device might never end.
+    pub fn read(&self, path: &Path) -> io::Result<Source> {
+        match self.unsaved(path) {
+            Some(unsaved) => Ok(Source::new(path, &*unsaved.bytes)),
+            None if path.is_file() => Source::read(path),
+            None => Err(io::Error::other("it is not a file")),
+        }
+    }
+
     /// Decodes a file and gives its index.
     pub fn add(&mut self, source: Source) -> Result<usize, Diagnostic> {
         let name = source.path.display();
@@ -148,6 +168,10 @@ impl Sources {
         self.encoding_error(span).or_else(lookalike)
     }
 
+    fn unsaved(&self, path: &Path) -> Option<&Source> {
+        self.unsaved.iter().find(|source| resolved(&source.path).is_some_and(|real| Some(real) == resolved(path)))
+    }
+
     fn index_at(&self, offset: u32) -> usize {
         self.files.partition_point(|file| file.start <= offset as usize) - 1
     }
@@ -159,6 +183,15 @@ impl SourceFile {
         self.path.file_name().unwrap_or(self.path.as_os_str()).to_string_lossy().into_owned()
     }
 
+    pub fn line_count(&self) -> u32 {
+        self.line_starts.len() as u32
+    }
+
+    pub fn line_span(&self, line: u32) -> Span {
+        let range = self.line_range(line);
+        Span::new(range.start, range.end).shifted(self.start)
+    }
+
     pub fn span(&self) -> Span {
         Span::new(self.start, self.start + self.text.len())
     }
@@ -166,7 +199,7 @@ impl SourceFile {
     /// The number and the span of each line that is not blank, without the white space around it.
     pub fn trimmed_lines(&self) -> impl Iterator<Item = (u32, Span)> {
         let is_blank = |character: char| character.is_whitespace() && Lookalike::of(character).is_none();
-        (1..=self.line_starts.len() as u32).filter_map(move |line| {
+        (1..=self.line_count()).filter_map(move |line| {
             let range = self.line_range(line);
             let text = self.text[range.clone()].trim_start_matches(is_blank);
             let start = self.start + range.end - text.len();
@@ -179,6 +212,11 @@ impl SourceFile {
         let end = self.line_starts.get(line as usize).map_or(self.text.len(), |&next| next as usize - 1);
         self.line_starts[line as usize - 1] as usize..end
     }
+}
+
+/// The real path of a file, or of where it would be saved.
+fn resolved(path: &Path) -> Option<PathBuf> {
+    fs::canonicalize(path).ok().or_else(|| Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?)))
 }
 
 #[cfg(test)]

@@ -40,7 +40,8 @@ impl Lookalike {
 
     /// The error for finding this character in code, at `offset`.
     pub fn error(self, offset: usize) -> Diagnostic {
-        Diagnostic::error(self.span(offset), format!("{} cannot stand in code", self.describe())).hint(self.fix())
+        let error = Diagnostic::error(self.span(offset), format!("{} cannot stand in code", self.describe()));
+        error.hint(self.fix()).replacement(self.span(offset), self.plain)
     }
 
     pub fn span(self, offset: usize) -> Span {

@@ -1,18 +1,22 @@
 //! Source text: decoding it, pointing into it, and reporting what is wrong with it.
 
+mod counters;
 mod decode;
 pub(crate) mod diagnostic;
 pub(crate) mod escape;
 mod excerpt;
 mod files;
 mod lookalike;
+pub(crate) mod outline;
 mod report;
 mod span;
 
+pub(crate) use counters::Counters;
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, nearest};
 pub use files::Source;
-pub(crate) use files::{Location, SourceFile, Sources};
+pub(crate) use files::{SourceFile, Sources};
 pub(crate) use lookalike::Lookalike;
+pub(crate) use outline::Outline;
 pub use report::{MessageFormat, Report};
 pub(crate) use span::Span;
 

@@ -47,6 +47,14 @@ impl Report {
         self.sources.files().iter().map(|file| file.path.as_path())
     }
 
+    pub(crate) fn sources(&self) -> &Sources {
+        &self.sources
+    }
+
+    pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics.kept
+    }
+
     /// Whole lines, or nothing at all. Only the human format has colour.
     pub fn render(&self, format: MessageFormat, color: bool) -> String {
         let counts = self.diagnostics.omitted().into_iter().filter(|&(_, count)| count > 0).map(|(severity, count)| {

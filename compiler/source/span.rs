@@ -24,6 +24,20 @@ impl Span {
         Self::new(self.start as usize + offset, self.end as usize + offset)
     }
 
+    /// Whether it has the byte at `offset`.
+    pub fn holds(self, offset: u32) -> bool {
+        (self.start..self.end).contains(&offset)
+    }
+
+    /// Whether they overlap or touch.
+    pub fn meets(self, other: Self) -> bool {
+        self.start <= other.end && other.start <= self.end
+    }
+
+    pub fn covers(self, inner: Self) -> bool {
+        self.start <= inner.start && inner.end <= self.end
+    }
+
     pub fn range(self) -> Range<usize> {
         self.start as usize..self.end as usize
     }

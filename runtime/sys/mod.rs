@@ -65,6 +65,14 @@ pub(crate) fn run_on_stack(bytes: usize, body: impl FnOnce(usize)) -> Option<()>
     switch_stack(bytes, &mut |limit| body.take().map_or((), |body| body(limit)))
 }
 
+/// Only Linux is sampled.
+#[cfg(not(target_os = "linux"))]
+pub(crate) fn sample_while_computing(_: fn(usize)) {}
+
+/// Only a debugger for Unix is stopped.
+#[cfg(not(unix))]
+pub(crate) fn stop_debugger() {}
+
 impl Socket {
     pub(crate) fn send_all(&self, bytes: &[u8]) -> Result<(), Error> {
         in_pieces(bytes, |rest| self.send(rest))

@@ -12,6 +12,7 @@
 //! equal only if both are objects. The zero word is 0, the character 0, `false` and `''`.
 
 use super::array::Array;
+use super::map::Map;
 use super::text::Text;
 use core::ffi::CStr;
 use core::mem::offset_of;
@@ -31,10 +32,15 @@ pub const FIRST_FIELD: i32 = HEADER + 8;
 pub const ARRAY_LENGTH: i32 = FIRST_FIELD + offset_of!(Array, container.length) as i32;
 pub const ARRAY_CAPACITY: i32 = FIRST_FIELD + offset_of!(Array, capacity) as i32;
 pub const ARRAY_ELEMENTS: i32 = FIRST_FIELD + offset_of!(Array, elements) as i32;
+/// Points to its keys and values, by turns and in order.
+pub const MAP_ENTRIES: i32 = FIRST_FIELD + offset_of!(Map, entries) as i32;
 /// In bytes. It equals `TEXT_LETTERS` just where the string is ASCII.
 pub const TEXT_LENGTH: i32 = FIRST_FIELD + offset_of!(Text, length) as i32;
 pub const TEXT_LETTERS: i32 = FIRST_FIELD + offset_of!(Text, letters) as i32;
 pub const TEXT_BYTES: i32 = FIRST_FIELD + size_of::<Text>() as i32;
+
+/// The key of an entry that was removed: a short decimal with no places, which no value is.
+pub const REMOVED_KEY: u64 = 0x101;
 
 /// A program that runs with this in its environment checks, as it ends, that it has freed everything.
 pub const LEAK_CHECK_VARIABLE: &str = match LEAK_CHECK_NAME.to_str() {

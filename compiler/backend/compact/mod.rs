@@ -35,6 +35,16 @@ pub(super) struct MachineCode {
     pub bytes: Vec<u8>,
     pub alignment: usize,
     pub relocations: Vec<ModuleReloc>,
+    /// Once it is rewritten: where each instruction, and the end of the last, lay before and lies now.
+    pub moves: Vec<[u32; 2]>,
+}
+
+impl MachineCode {
+    /// Where the instruction lies that Cranelift put at `offset`.
+    pub fn moved(&self, offset: u32) -> u32 {
+        let index = self.moves.partition_point(|&[old, _]| old < offset);
+        self.moves.get(index).or(self.moves.last()).map_or(offset, |&[_, new]| new)
+    }
 }
 
 /// Gives nothing for a function that holds a jump table, or anything else that is not understood.
@@ -79,7 +89,9 @@ pub(super) fn rewrite(code: &MachineCode) -> Option<MachineCode> {
         relocation.offset = (offset - instructions[index].start + placement.starts[index]) as u32;
     }
     let alignment = if placement.has_loops { code.alignment.max(LINE_BYTES) } else { code.alignment };
-    Some(MachineCode { bytes, alignment, relocations })
+    let starts = instructions.iter().map(|instruction| instruction.start).zip(placement.starts);
+    let moves = starts.chain([(old_end, placement.end)]).map(|(old, new)| [old as u32, new as u32]).collect();
+    Some(MachineCode { bytes, alignment, relocations, moves })
 }
 
 fn fill(bytes: &mut Vec<u8>, end: usize) {

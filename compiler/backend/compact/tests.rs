@@ -8,7 +8,7 @@ use proptest::prelude::*;
 const RETURN: u8 = 0xC3;
 
 fn code(bytes: &[u8]) -> MachineCode {
-    MachineCode { bytes: bytes.to_vec(), alignment: 16, relocations: Vec::new() }
+    MachineCode { bytes: bytes.to_vec(), alignment: 16, relocations: Vec::new(), moves: Vec::new() }
 }
 
 #[test]

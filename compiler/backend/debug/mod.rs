@@ -1,18 +1,25 @@
-//! DWARF for `-g`: the source line of each instruction, the name of each function, and how to find
-//! its caller.
+//! DWARF for `-g`: the source line of each instruction, the name of each function and its variables,
+//! and how to find its caller.
 
+mod frames;
 mod sections;
+mod variables;
 
-use crate::source::{Location, Sources, Span};
-use cranelift_codegen::CompiledCode;
+pub(crate) use variables::{Form, Local, Scalar, Step, Variable};
+
+use super::positions::{Positions, Row};
+use super::workers::Compiled;
+use crate::source::Sources;
 use cranelift_codegen::isa::TargetIsa;
-use cranelift_codegen::isa::unwind::{UnwindInfo, UnwindInfoKind};
-use cranelift_module::{FuncId, Module as _};
+use cranelift_module::Module as _;
 use cranelift_object::{ObjectModule, ObjectProduct};
 use gimli::write::{
     Address, AttributeValue, CieId, DwarfUnit, FileId, FrameTable, LineProgram, LineString, Range, RangeList,
+    UnitEntryId,
 };
 use gimli::{Encoding, Format, LineEncoding};
+use rustc_hash::FxHashMap;
+use sections::Symbol;
 use std::error::Error;
 use std::path::Path;
 
@@ -27,6 +34,9 @@ pub(super) struct DebugInfo<'a> {
     ranges: Vec<Range>,
     frames: FrameTable,
     common_frame: Option<CieId>,
+    /// Each scalar, and whether this is a pointer to it.
+    types: FxHashMap<(Scalar, bool), UnitEntryId>,
+    pub script: Option<String>,
 }
 
 impl<'a> DebugInfo<'a> {
@@ -54,30 +64,39 @@ impl<'a> DebugInfo<'a> {
 
         let mut frames = FrameTable::default();
         let common_frame = object.isa().create_systemv_cie().map(|entry| frames.add_cie(entry));
-        Ok(Self { sources, dwarf, files, ranges: Vec::new(), frames, common_frame })
+        Ok(Self {
+            sources,
+            dwarf,
+            files,
+            ranges: Vec::new(),
+            frames,
+            common_frame,
+            types: FxHashMap::default(),
+            script: None,
+        })
     }
 
-    pub fn add_function(&mut self, id: FuncId, name: &str, span: Span, code: &CompiledCode, isa: &dyn TargetIsa) {
-        let begin = Address::Symbol { symbol: id.as_u32() as usize, addend: 0 };
-        let length = u64::from(code.buffer.total_size());
-        let declared = self.sources.locate(span.start);
+    pub fn add_function(&mut self, function: &Compiled, rows: &[Row], positions: &Positions, isa: &dyn TargetIsa) {
+        let Compiled { definition, code, .. } = function;
+        let (begin, length) = (Symbol::Function(definition.id).address(0), code.bytes.len() as u64);
+        let declared = self.sources.locate(definition.span.start);
+        let stretches: Vec<(u32, u32)> = rows.iter().map(|row| (row.start, positions[row.position].offset)).collect();
         self.ranges.push(Range::StartLength { begin, length });
-        self.add_lines(begin, declared, code);
+        self.add_lines(begin, &stretches, length);
 
         let unit = &mut self.dwarf.unit;
-        let entry = unit.add(unit.root(), gimli::DW_TAG_subprogram);
-        let entry = unit.get_mut(entry);
-        entry.set(gimli::DW_AT_name, AttributeValue::String(string(name.as_bytes())));
+        let id = unit.add(unit.root(), gimli::DW_TAG_subprogram);
+        let entry = unit.get_mut(id);
+        entry.set(gimli::DW_AT_name, AttributeValue::String(string(definition.name.as_bytes())));
         entry.set(gimli::DW_AT_decl_file, AttributeValue::FileIndex(Some(self.files[declared.file])));
         entry.set(gimli::DW_AT_decl_line, AttributeValue::Udata(declared.line.into()));
         entry.set(gimli::DW_AT_low_pc, AttributeValue::Address(begin));
         entry.set(gimli::DW_AT_high_pc, AttributeValue::Udata(length));
+        self.add_locals(id, function, &stretches[1..], isa);
 
         // A debugger that reads DWARF prefers its frames on Windows too.
-        if let Some(common) = self.common_frame
-            && let Ok(Some(UnwindInfo::SystemV(frame))) = code.create_unwind_info_of_kind(isa, UnwindInfoKind::SystemV)
-        {
-            self.frames.add_fde(common, frame.to_fde(begin));
+        if let Some((common, frame)) = self.common_frame.zip(frames::describe(function, begin, isa)) {
+            self.frames.add_fde(common, frame);
         }
     }
 
@@ -85,31 +104,26 @@ impl<'a> DebugInfo<'a> {
         let unit = &mut self.dwarf.unit;
         let ranges = unit.ranges.add(RangeList(self.ranges));
         unit.get_mut(unit.root()).set(gimli::DW_AT_ranges, AttributeValue::RangeListRef(ranges));
+        self.script.iter().for_each(|script| sections::add_script(script, product));
         sections::write(&mut self.dwarf, &self.frames, product)
     }
 
-    /// An instruction with no place of its own belongs to the row before it.
-    fn add_lines(&mut self, begin: Address, declared: Location, code: &CompiledCode) {
+    /// A stretch is where some code starts, and its offset in the source. The first is the prologue.
+    fn add_lines(&mut self, begin: Address, stretches: &[(u32, u32)], length: u64) {
         let lines = &mut self.dwarf.unit.line_program;
         lines.begin_sequence(Some(begin));
-        let mut add_row = |offset: u32, location: Location, is_statement: bool, ends_prologue: bool| {
-            let row = lines.row();
-            row.address_offset = offset.into();
-            row.file = self.files[location.file];
-            (row.line, row.column) = (location.line.into(), location.column.into());
-            (row.is_statement, row.prologue_end) = (is_statement, ends_prologue);
-            lines.generate_row();
-        };
-        // A breakpoint goes to the first statement on its line, which must not be code that runs only on entry.
-        add_row(0, declared, false, false);
-        let mut previous = None;
-        for stretch in code.buffer.get_srclocs_sorted().iter().filter(|stretch| !stretch.loc.is_default()) {
-            if previous != Some(stretch.loc) {
-                add_row(stretch.start, self.sources.locate(stretch.loc.bits()), true, previous.is_none());
+        for (index, &(start, offset)) in stretches.iter().enumerate() {
+            if index > 1 && offset == stretches[index - 1].1 {
+                continue;
             }
-            previous = Some(stretch.loc);
+            let (location, row) = (self.sources.locate(offset), lines.row());
+            (row.address_offset, row.file) = (start.into(), self.files[location.file]);
+            (row.line, row.column) = (location.line.into(), location.column.into());
+            // A breakpoint goes to the first statement on its line, which must not be code that runs only on entry.
+            (row.is_statement, row.prologue_end) = (index > 0, index == 1);
+            lines.generate_row();
         }
-        lines.end_sequence(code.buffer.total_size().into());
+        lines.end_sequence(length);
     }
 }
 

@@ -1,11 +1,13 @@
 //! Puts DWARF into an ELF, COFF or Mach-O object.
 
-use cranelift_module::{FuncId, Linkage, Module as _};
+use cranelift_module::{DataId, FuncId, Linkage, Module as _};
 use cranelift_object::object::write::{self as object, StandardSegment};
 use cranelift_object::object::{BinaryFormat, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
 use cranelift_object::{ObjectModule, ObjectProduct};
 use gimli::LittleEndian;
-use gimli::write::{DwarfUnit, EndianVec, FrameTable, RelocateWriter, Relocation, RelocationTarget, Sections, Writer};
+use gimli::write::{
+    Address, DwarfUnit, EndianVec, FrameTable, RelocateWriter, Relocation, RelocationTarget, Sections, Writer,
+};
 use rustc_hash::FxHashMap;
 use std::error::Error;
 
@@ -13,6 +15,32 @@ use std::error::Error;
 struct Section {
     bytes: EndianVec<LittleEndian>,
     relocations: Vec<Relocation>,
+}
+
+/// What an address is relative to.
+#[derive(Clone, Copy)]
+pub(super) enum Symbol {
+    Function(FuncId),
+    Data(DataId),
+}
+
+impl Symbol {
+    /// gimli knows a symbol by one number.
+    pub fn address(self, offset: u32) -> Address {
+        let symbol = match self {
+            Self::Function(id) => 2 * id.as_u32() as usize,
+            Self::Data(id) => 2 * id.as_u32() as usize + 1,
+        };
+        Address::Symbol { symbol, addend: offset.into() }
+    }
+
+    fn in_object(number: usize, product: &ObjectProduct) -> object::SymbolId {
+        let id = (number / 2) as u32;
+        match number % 2 {
+            0 => product.function_symbol(FuncId::from_u32(id)),
+            _ => product.data_symbol(DataId::from_u32(id)),
+        }
+    }
 }
 
 /// Apple's tools read the addresses in an object's DWARF without relocating them. Those that we
@@ -25,7 +53,15 @@ pub(super) fn put_code_first(object: &mut ObjectModule) -> Result<(), Box<dyn Er
     Ok(())
 }
 
-/// The number of a symbol in `dwarf` and `frames` is that of its function.
+/// gdb looks for scripts in no Mach-O file.
+pub(super) fn add_script(script: &str, product: &mut ObjectProduct) {
+    const PYTHON_TEXT: char = '\u{4}';
+    if product.object.format() != BinaryFormat::MachO {
+        let section = product.object.add_section(Vec::new(), b".debug_gdb_scripts".into(), SectionKind::Debug);
+        product.object.set_section_data(section, format!("{PYTHON_TEXT}esoc\n{script}\0").into_bytes(), 1);
+    }
+}
+
 pub(super) fn write(
     dwarf: &mut DwarfUnit,
     frames: &FrameTable,
@@ -58,10 +94,10 @@ pub(super) fn write(
     sections.for_each(|id, section| {
         section.relocations.iter().try_for_each(|relocation| {
             let ((symbol, start), kind) = match relocation.target {
-                RelocationTarget::Symbol(function) => {
-                    let function = product.function_symbol(FuncId::from_u32(function as u32));
-                    let place = product.object.symbol_section_and_offset(function);
-                    (place.unwrap_or((function, 0)), RelocationKind::Absolute)
+                RelocationTarget::Symbol(number) => {
+                    let symbol = Symbol::in_object(number, product);
+                    let place = product.object.symbol_section_and_offset(symbol);
+                    (place.unwrap_or((symbol, 0)), RelocationKind::Absolute)
                 }
                 RelocationTarget::Section(other) => ((product.object.section_symbol(placed[&other]), 0), offset_kind),
             };

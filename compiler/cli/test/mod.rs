@@ -16,7 +16,7 @@ use super::children::{Children, Reach};
 use super::progress::Progress;
 use super::runner::Runner;
 use super::target_list::{TARGET_LISTS, TargetList};
-use super::{Failure, Outcome, terminal};
+use super::{Failure, Outcome, output, terminal};
 use crate::source::{Diagnostic, Span};
 use crate::{Level, MessageFormat, Report, Target, driver};
 use clap::{Args, ValueEnum, ValueHint};
@@ -24,9 +24,9 @@ use report::{Format, Reporter};
 use search::{Found, Kind, Omission};
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::sync::{Mutex, mpsc};
+use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
 use trial::{Bench, Trial};
@@ -45,6 +45,7 @@ Examples:
   esoc test --bless new.shift                    Write new.out
   esoc test . --strict --format github           Annotate failures, and leave nothing untested
   esoc test . --format junit >report.xml         Report to a CI system
+  esoc test . --coverage lcov.info               See which lines never ran
   esoc test . --target aarch64-linux,x86_64-windows
                                                  Test on two more platforms";
 
@@ -62,6 +63,9 @@ pub(super) struct Test {
     /// Fail a program with no expected result, and an expected result with no program
     #[arg(long)]
     strict: bool,
+    /// Write how often each line ran, in the lcov format
+    #[arg(long, value_name = "OUT", value_hint = ValueHint::FilePath)]
+    coverage: Option<PathBuf>,
     /// How many tests run at once [default: one for each processor]
     #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -101,6 +105,9 @@ impl Test {
             return Err(Failure::Usage(Diagnostic::general("--bless takes the output of one target, not of several")));
         }
         let Found { cases, mut omissions } = self.find()?;
+        self.coverage
+            .iter()
+            .try_for_each(|path| output::spare_sources(path, cases.iter().map(|case| &*case.program)))?;
         let runners = targets.iter().map(|&target| self.prepare(target, &targets)).collect::<Result<Vec<_>, _>>()?;
         let matrix = targets
             .iter()
@@ -117,6 +124,7 @@ impl Test {
             flags: self.build_flags(),
             timeout: self.timeout,
             bless: self.bless,
+            coverage: self.coverage.as_ref().map(|_| Mutex::default()),
         };
         let mut reporter =
             Reporter::start(self.format, trials.len() + failing.len(), omissions, !self.targets.is_empty())?;
@@ -134,7 +142,14 @@ impl Test {
                 verdict,
             })?;
         }
-        reporter.finish().map(|passed| if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+        let has_passed = reporter.finish()?;
+        if let Some((path, coverage)) = self.coverage.zip(bench.coverage) {
+            let coverage = coverage.into_inner().unwrap_or_else(PoisonError::into_inner);
+            output::spare_sources(&path, coverage.paths())?;
+            output::write(&path, coverage.lcov().as_bytes(), false)?;
+            terminal::say(&coverage.summary());
+        }
+        Ok(if has_passed { ExitCode::SUCCESS } else { ExitCode::FAILURE })
     }
 
     /// `all` means those whose programs can be run here. The host is always one of them.
@@ -223,6 +238,12 @@ impl Shard {
             _ => Err("write K/N with K from 1 to N, such as 2/4"),
         }
     }
+}
+
+/// The flags in a program's `NAME.toml`, or why that cannot be read.
+pub(super) fn saved_flags(program: &Path) -> Result<Vec<String>, String> {
+    let configuration = case::Case::new(program, None, true, false).configuration;
+    configuration.map(|configuration| configuration.flags().to_vec()).map_err(|invalid| invalid.reason)
 }
 
 fn warn(Omission { subject, kind, reason, .. }: &Omission) {

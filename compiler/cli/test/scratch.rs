@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 /// How much a program may print beyond what is expected, and to standard error.
 pub(super) const SURPLUS_LIMIT: u64 = 1 << 20;
 
+/// Where a program that counts its lines writes them. Being relative, it also works under an emulator.
+pub(super) const COUNTS_FROM_WORK: &str = "../counts";
+
 /// It holds the captured streams, and an empty folder to work in.
 pub(super) struct Scratch(tempfile::TempDir);
 
@@ -64,6 +67,11 @@ impl Scratch {
 
     pub fn errors(&self) -> Result<Vec<u8>, Fault> {
         self.beginning("stderr", SURPLUS_LIMIT)
+    }
+
+    /// There are none if the program never started.
+    pub fn counts(&self) -> Vec<u8> {
+        fs::read(self.work().join(COUNTS_FROM_WORK)).unwrap_or_default()
     }
 
     fn beginning(&self, stream: &str, length: u64) -> Result<Vec<u8>, Fault> {

@@ -1,7 +1,7 @@
 //! Builds one program for one target, runs one case of it within its limits, and judges the result.
 
 use super::case::Case;
-use super::scratch::{Ending, SURPLUS_LIMIT, Scratch};
+use super::scratch::{COUNTS_FROM_WORK, Ending, SURPLUS_LIMIT, Scratch};
 use super::settings::Configuration;
 use super::verdict::{Fault, Pass, Place, Record, cannot, unreadable};
 use super::{diff, encoding};
@@ -9,12 +9,13 @@ use crate::Target;
 use crate::cli::children::{Child, Children};
 use crate::cli::output;
 use crate::cli::runner::Runner;
+use crate::tools::coverage::Coverage;
 use rustc_hash::FxHashMap;
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 /// How much a program may print when there is nothing to compare with.
@@ -32,6 +33,7 @@ pub(super) struct Bench {
     pub flags: Vec<String>,
     pub timeout: Duration,
     pub bless: bool,
+    pub coverage: Option<Mutex<Coverage>>,
 }
 
 pub(super) struct Trial<'a> {
@@ -80,7 +82,11 @@ impl<'a> Trial<'a> {
                 Some(expected) => SURPLUS_LIMIT + expected.len() as u64,
                 None => OUTPUT_LIMIT,
             };
-            (self.execute(bench, configuration, &build.executable, &scratch, limit)?, &scratch)
+            let status = self.execute(bench, configuration, &build.executable, &scratch, limit);
+            if let Some(coverage) = &bench.coverage {
+                coverage.lock().unwrap_or_else(PoisonError::into_inner).add(&scratch.counts());
+            }
+            (status?, &scratch)
         } else if configuration.status == Some(1) && configuration.stderr.is_some() {
             // With both of those, a test expects a compile error.
             (build.status, &build.scratch)
@@ -123,6 +129,7 @@ impl<'a> Trial<'a> {
 
         let mut command = Command::new(&bench.esoc);
         command.arg("build").args(&bench.flags).args(configuration.flags());
+        command.args(bench.coverage.iter().flat_map(|_| ["--count-into", COUNTS_FROM_WORK]));
         command.args(["--color=never", "--emit=exe", "--target", self.target.name(), "-o"]).arg(&executable);
         command.arg("--").arg(&self.case.program).stdin(Stdio::null());
         let status = scratch.capture(&mut command).and_then(|()| bench.children.spawn(&mut command)?.wait());

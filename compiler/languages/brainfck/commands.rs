@@ -1,6 +1,6 @@
 //! From the expanded text to commands, each with the place where it was written.
 
-use super::expansion::{Expansion, with_uses};
+use super::expansion::{Expansion, Segment, with_uses};
 use super::{Grammar, Rule, directives};
 use crate::languages::Context;
 use crate::languages::brackets::{Brackets, Mismatch};
@@ -14,7 +14,8 @@ use std::ops::Range;
 const PIECE_BYTES: usize = 1 << 14;
 
 pub(super) fn read(expansion: &Expansion, context: &mut Context) -> Option<Vec<(Command, Span)>> {
-    let text: String = expansion.segments().map(|segment| context.sources.text(segment)).collect();
+    let text_of = |segment| if let Segment::Text(span) = segment { context.sources.text(span) } else { "" };
+    let text: String = expansion.segments().map(text_of).collect();
     let mut reader = Reader {
         context,
         expansion,
@@ -33,7 +34,7 @@ pub(super) fn read(expansion: &Expansion, context: &mut Context) -> Option<Vec<(
     reader.finish()
 }
 
-fn tokens(text: &str) -> impl Iterator<Item = (Rule, Range<usize>)> {
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = (Rule, Range<usize>)> {
     let (mut start, mut size) = (0, PIECE_BYTES);
     let pieces = std::iter::from_fn(move || {
         let end = text.ceil_char_boundary(start + size);
@@ -66,7 +67,7 @@ struct Reader<'r, 'c, Segments> {
     has_failed: bool,
 }
 
-impl<Segments: Iterator<Item = Span>> Reader<'_, '_, Segments> {
+impl<Segments: Iterator<Item = Segment>> Reader<'_, '_, Segments> {
     /// Gives nothing if there is no point in reading further.
     fn token(&mut self, rule: Rule, text: &str, offset: usize) -> Option<()> {
         let span = self.written_at(offset, text.len());
@@ -178,7 +179,8 @@ impl<Segments: Iterator<Item = Span>> Reader<'_, '_, Segments> {
             && self.warned_quotes.insert(span)
         {
             let warning = Diagnostic::warning(span, format!("{} is only a comment", lookalike.describe()));
-            self.context.diagnostics.report(warning.hint(format!("for a literal, {}", lookalike.fix())));
+            let warning = warning.hint(format!("for a literal, {}", lookalike.fix()));
+            self.context.diagnostics.report(warning.replacement(span, lookalike.plain));
         }
     }
 
@@ -210,7 +212,15 @@ impl<Segments: Iterator<Item = Span>> Reader<'_, '_, Segments> {
     fn written_at(&mut self, offset: usize, length: usize) -> Span {
         while offset >= self.segment_start + self.segment.range().len() {
             self.segment_start += self.segment.range().len();
-            self.segment = self.segments.next().expect("the segments make up the text");
+            self.segment = match self.segments.next().expect("the segments make up the text") {
+                Segment::Text(span) => span,
+                Segment::Directive(span) => {
+                    // A line that holds only a use then has a command, and so is counted.
+                    let is_use = self.context.counters.is_some() && self.context.sources.text(span).starts_with('{');
+                    self.commands.extend(is_use.then_some((Command::Add(0), span)));
+                    Span::default()
+                }
+            };
         }
         let start = self.segment.range().start + offset - self.segment_start;
         Span::new(start, (start + length).min(self.segment.range().end))

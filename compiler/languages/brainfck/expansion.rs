@@ -14,6 +14,12 @@ const USES_SHOWN: usize = 6;
 /// A node comes after all that it uses, so the last is the main file.
 pub(super) struct Expansion(Vec<Node>);
 
+pub(super) enum Segment {
+    Text(Span),
+    /// A use or an import, whose text follows.
+    Directive(Span),
+}
+
 /// It has no empty piece, so walking it takes time in proportion to its text.
 #[derive(Default)]
 struct Node {
@@ -44,17 +50,18 @@ impl Expansion {
         (!resolver.has_failed).then_some(Self(resolver.nodes))
     }
 
-    /// The stretches of source that make up the expanded text, in order.
-    pub fn segments(&self) -> impl Iterator<Item = Span> {
+    /// What makes up the expanded text, in order.
+    pub fn segments(&self) -> impl Iterator<Item = Segment> {
         let mut stack = vec![self.0[self.0.len() - 1].pieces.iter()];
         std::iter::from_fn(move || {
             loop {
                 match stack.last_mut()?.next() {
                     None => drop(stack.pop()),
-                    Some(&Piece { node: Some(node), .. }) => {
+                    Some(&Piece { node: Some(node), span, .. }) => {
                         stack.push(self.0[self.0[node].shortcut.unwrap_or(node)].pieces.iter());
+                        return Some(Segment::Directive(span));
                     }
-                    Some(piece) => return Some(piece.span),
+                    Some(piece) => return Some(Segment::Text(piece.span)),
                 }
             }
         })
@@ -180,7 +187,9 @@ impl Resolver<'_> {
         let error = Diagnostic::error(span, format!("there is no definition called `{}`", shorten(name)));
         let names = self.library.definitions.keys().map(String::as_str);
         match (!self.diagnostics.is_full()).then(|| nearest(name, names)).flatten() {
-            Some(likely) => error.label(format!("did you mean `{{{likely}}}`?")),
+            Some(likely) => {
+                error.label(format!("did you mean `{{{likely}}}`?")).replacement(span, format!("{{{likely}}}"))
+            }
             None => error.hint("define it as `|name:value|`"),
         }
     }

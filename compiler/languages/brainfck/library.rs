@@ -1,10 +1,10 @@
 //! Every file that a program imports, and every definition in them.
 
 use super::directives::{self, Directive, Kind};
-use crate::source::{Diagnostic, Diagnostics, Source, Sources, Span};
+use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use rustc_hash::FxHashMap;
+use std::io;
 use std::path::{Path, PathBuf};
-use std::{fs, io};
 
 const EXTENSION: &str = ".bfpp";
 
@@ -30,7 +30,7 @@ impl Library {
     /// that wins, and a file that is imported many times need only be visited once.
     pub fn gather(sources: &mut Sources, diagnostics: &mut Diagnostics) -> Self {
         let mut library = Self::default();
-        library.files.extend(fs::canonicalize(&sources.main().path).map(|path| (path, 0)));
+        library.files.extend(sources.real_path(&sources.main().path).map(|path| (path, 0)));
         let mut pending = Vec::new();
         loop {
             if let Some(file) = sources.files().get(library.directives.len()) {
@@ -83,14 +83,11 @@ impl Library {
             }),
             _ => Diagnostic::error(span, format!("cannot import {name}: {error}")),
         };
-        let real_path = fs::canonicalize(&path).map_err(unreadable)?;
+        let real_path = sources.real_path(&path).map_err(unreadable)?;
         if let Some(&file) = self.files.get(&real_path) {
             return Ok(file);
         }
-        if !real_path.is_file() {
-            return Err(Diagnostic::error(span, format!("cannot import {name}: it is not a file")));
-        }
-        let source = Source::read(&path).map_err(unreadable)?;
+        let source = sources.read(&path).map_err(unreadable)?;
         let file = sources.add(source).map_err(|error| Diagnostic { span: Some(span), ..error })?;
         self.files.insert(real_path, file);
         Ok(file)

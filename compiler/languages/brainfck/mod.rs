@@ -7,6 +7,7 @@ mod commands;
 mod directives;
 mod expansion;
 mod library;
+mod outline;
 #[cfg(test)]
 mod tests;
 
@@ -23,14 +24,21 @@ const DEFAULT_CELLS: u64 = 1 << 28;
 struct Grammar;
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    read(context).map(Program::into_model)
+    read(context).map(|program| context.tape_model(program))
 }
 
 fn read(context: &mut Context) -> Option<Program> {
     let library = Library::gather(context.sources, context.diagnostics);
+    if let Some(outline) = &mut context.outline {
+        outline::describe(&library, context.sources, outline);
+    }
+    if let Some(counters) = &mut context.counters {
+        outline::count_definitions(&library, context.sources, counters);
+    }
     let expansion = Expansion::resolve(&library, context.sources, context.diagnostics)?;
     let commands = commands::read(&expansion, context)?;
-    let machine = Machine::new(Width(32), context.settings.cells.unwrap_or(DEFAULT_CELLS));
+    let plain = Machine::new(Width(32), context.settings.cells.unwrap_or(DEFAULT_CELLS));
+    let machine = Machine { is_signed: true, has_save: true, ..plain };
     let program = Program { machine, commands };
     tape::certain_escape(&program).into_iter().for_each(|warning| context.diagnostics.report(warning));
     Some(program)

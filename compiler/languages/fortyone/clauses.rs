@@ -32,6 +32,7 @@ pub(super) enum Ending {
 pub(super) fn read<'a>(
     text: &'a str,
     sources: Option<&Sources>,
+    is_lenient: bool,
     diagnostics: &mut Diagnostics,
 ) -> Option<Vec<Clause<'a>>> {
     let mut reader = Reader {
@@ -44,22 +45,33 @@ pub(super) fn read<'a>(
         indent: indent_of(text),
         clause_indent: 0,
         starts_line: true,
+        is_lenient,
     };
-    let mut offset = 0;
-    loop {
+    tokens(text).try_for_each(|(rule, span)| reader.take(rule, &text[span.range()], span))?;
+    Some(reader.clauses)
+}
+
+/// All but blanks and comments. The last is the end of the text.
+pub(super) fn tokens(text: &str) -> impl Iterator<Item = (Rule, Span)> {
+    let mut next = Some(0);
+    let stretches = std::iter::from_fn(move || {
         // A stretch at a time, and no blank lines, because pest takes far more memory than the terms do.
+        let mut offset = next?;
         let blank = text[offset..].len() - text[offset..].trim_ascii_start().len();
         offset += text[offset..offset + blank].rfind('\n').unwrap_or(0);
         let stretch = Grammar::parse(Rule::stretch, &text[offset..]).ok()?.next()?;
-        let length = stretch.as_str().len();
-        for pair in stretch.into_inner() {
-            let span = Span::from(pair.as_span()).shifted(offset);
-            reader.take(pair.as_rule(), pair.as_str(), span)?;
-            if pair.as_rule() == Rule::EOI {
-                return Some(reader.clauses);
-            }
-        }
-        offset += length;
+        let (end, pairs) = (offset + stretch.as_str().len(), stretch.into_inner());
+        next = pairs.clone().next_back().filter(|last| last.as_rule() != Rule::EOI).map(|_| end);
+        Some(pairs.map(move |pair| (pair.as_rule(), Span::from(pair.as_span()).shifted(offset))))
+    });
+    stretches.flatten()
+}
+
+impl Clause<'_> {
+    /// Whether it may be an unfinished sentence together with the next.
+    pub fn may_have_run_on(&self) -> bool {
+        let starts_sentence = |term: &Term| term.starts_line && term.word().is_some_and(is_capitalised);
+        self.terms[1..].iter().any(|term| term.is_invalid() || starts_sentence(term))
     }
 }
 
@@ -75,10 +87,14 @@ struct Reader<'r, 'a> {
     indent: u32,
     clause_indent: u32,
     starts_line: bool,
+    is_lenient: bool,
 }
 
 impl<'a> Reader<'_, 'a> {
     fn take(&mut self, rule: Rule, text: &'a str, span: Span) -> Option<()> {
+        if self.is_lenient && self.starts_line && rule == Rule::word && is_capitalised(text) {
+            self.end_unfinished(span);
+        }
         match rule {
             Rule::line_start => (self.indent, self.starts_line) = (indent_of(&text[1..]), true),
             Rule::comma => self.terms.last_mut().into_iter().for_each(|term| term.has_comma = true),
@@ -208,6 +224,13 @@ impl<'a> Reader<'_, 'a> {
         self.clauses.push(Clause { terms, ending, indent: self.clause_indent });
     }
 
+    fn end_unfinished(&mut self, span: Span) {
+        if let Some(first) = self.groups.first().unwrap_or(&self.terms).first() {
+            let is_heading = ["If", "While", "For", "Otherwise"].iter().any(|word| first.is(word));
+            self.end(if is_heading { Ending::Colon } else { Ending::Period }, span);
+        }
+    }
+
     fn end_text(&mut self, span: Span) {
         let is_reported = !self.groups.is_empty() || self.terms.iter().any(Term::is_invalid);
         let unfinished = self.clauses.last().filter(|clause| clause.ending == Ending::Semicolon);
@@ -222,6 +245,10 @@ impl<'a> Reader<'_, 'a> {
     }
 }
 
+fn is_capitalised(word: &str) -> bool {
+    word.starts_with(char::is_uppercase)
+}
+
 fn indent_of(line: &str) -> u32 {
     let blanks = line.bytes().take_while(|byte| matches!(byte, b' ' | b'\t'));
     blanks.fold(0, |column, blank| if blank == b'\t' { (column + 1).next_multiple_of(TAB_STOP) } else { column + 1 })
@@ -231,7 +258,7 @@ fn capitalise(first: &mut Term, starts_sentence: bool) -> Result<(), Diagnostic>
     let error = Diagnostic::error(first.span, "a sentence starts with a capital letter");
     match &mut first.kind {
         TermKind::Invalid => Ok(()),
-        TermKind::Word(word) if word.starts_with(char::is_uppercase) => Ok(()),
+        TermKind::Word(word) if is_capitalised(word) => Ok(()),
         TermKind::Word(word) if word.starts_with(char::is_lowercase) => {
             let mut letters = word.chars();
             *word = Cow::Owned(letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect());

@@ -105,13 +105,6 @@ pub(super) enum Visited<'a> {
     Numbers(Phrase<'a>, Phrase<'a>),
 }
 
-impl Span {
-    /// Whether they overlap or touch.
-    pub(super) fn meets(self, other: Self) -> bool {
-        self.start <= other.end && other.start <= self.end
-    }
-}
-
 impl Document<'_> {
     /// The words that start a function's name, end it, or come before a parameter.
     pub fn own_words(&self) -> Vec<String> {

@@ -12,11 +12,16 @@ struct Label {
     repeat: Option<Span>,
 }
 
+/// The label that a line is.
+pub(super) fn name_of(line: &str) -> Option<&str> {
+    line.strip_suffix(':').filter(|name| is_name(name))
+}
+
 impl<'a> Labels<'a> {
     pub fn find(file: &'a SourceFile) -> Self {
         let mut labels = FxHashMap::<_, Label>::default();
         for (line, span) in file.trimmed_lines() {
-            if let Some(name) = file.text[span.range()].strip_suffix(':').filter(|name| is_name(name)) {
+            if let Some(name) = name_of(&file.text[span.range()]) {
                 let entry = labels.entry(name).and_modify(|label| label.repeat = label.repeat.or(Some(span)));
                 entry.or_insert(Label { line, span, repeat: None });
             }
@@ -30,7 +35,7 @@ impl<'a> Labels<'a> {
         let Some(label) = self.0.get(name) else {
             let error = Diagnostic::error(span, format!("there is no label called {name}"));
             return Err(match suggests.then(|| nearest(name, self.0.keys().copied())).flatten() {
-                Some(likely) => error.label(format!("did you mean {likely}?")),
+                Some(likely) => error.label(format!("did you mean {likely}?")).replacement(span, likely),
                 None => error.hint("a label is a line that holds just its name and a colon"),
             });
         };

@@ -1,6 +1,7 @@
 //! Plus++: a statement a line, with numbers written in `+` and `-`.
 
 mod labels;
+mod outline;
 mod parse;
 mod slips;
 mod surprises;
@@ -19,19 +20,22 @@ const MACHINE: Machine = Machine { word: Word::Unsigned16, cells: 1 << 16 };
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
     let graph = Graph::build(MACHINE, lines(context));
     graph.warn(context.diagnostics);
+    if let Some(outline) = &mut context.outline {
+        outline::describe(context.sources, &graph, outline);
+    }
     Some(Box::new(graph))
 }
 
 /// The statements that have no error.
 fn lines<'a>(context: &'a mut Context) -> impl Iterator<Item = Line> + 'a {
-    let sources = &*context.sources;
+    let (sources, mut counters) = (&*context.sources, context.counters.as_deref_mut());
     let mut parser = Parser::new(sources, Labels::find(sources.main()), context.diagnostics);
     sources.main().trimmed_lines().filter_map(move |(number, span)| {
         if is_comment(sources, span) {
             parser.comment(span);
             return None;
         }
-        Some(Line { number, span, statement: parser.statement(span)? })
+        Some(Line { number, span, statement: parser.statement(span)? }.counted(counters.as_deref_mut()))
     })
 }
 

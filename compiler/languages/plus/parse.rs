@@ -9,7 +9,7 @@ use pest::iterators::Pair;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "compiler/languages/plus/grammar.pest"]
-struct Grammar;
+pub(super) struct Grammar;
 
 /// What one, two and three marks write and read.
 const MODES: [(Output, Input); 3] =
@@ -216,7 +216,7 @@ fn binary(rule: Rule) -> Option<(u8, Operator)> {
     }
 }
 
-fn literal(text: &str, span: Span) -> Parsed<u16> {
+pub(super) fn literal(text: &str, span: Span) -> Parsed<u16> {
     let mut signs = text.trim_matches(['(', ')']).bytes();
     signs.try_fold(0_u16, |value, sign| Some(value.checked_mul(2)? + u16::from(sign == b'+'))).ok_or_else(|| {
         Diagnostic::error(span, "this literal is over 65535").hint("a word has 16 bits, so 16 signs from the first +")

@@ -8,7 +8,7 @@ use pest::iterators::Pair;
 
 #[derive(pest_derive::Parser)]
 #[grammar = "compiler/languages/shift/grammar.pest"]
-struct Grammar;
+pub(super) struct Grammar;
 
 /// How tightly `@` and `~` bind.
 const PREFIX: u8 = 6;
@@ -124,7 +124,7 @@ impl Parser<'_> {
 }
 
 /// An operator, with how tightly it binds.
-fn binary(rule: Rule) -> Option<(u8, Operator)> {
+pub(super) fn binary(rule: Rule) -> Option<(u8, Operator)> {
     match rule {
         Rule::multiply => Some((5, Operator::Multiply)),
         Rule::divide => Some((5, Operator::Divide)),

@@ -1,5 +1,6 @@
 //! SimpleLang, the classic eight commands, and SimpleLang++, which adds files and sockets.
 
+mod outline;
 mod prose;
 #[cfg(test)]
 mod tests;
@@ -20,15 +21,19 @@ const PIECE_BYTES: usize = 1 << 14;
 struct Grammar;
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    read(Rule::classic, context).map(Program::into_model)
+    let dialect = if context.settings.dump { Rule::dumping } else { Rule::classic };
+    read(dialect, context).map(|program| context.tape_model(program))
 }
 
 pub(super) fn translate_extended(context: &mut Context) -> Option<Box<dyn Model>> {
-    read(Rule::extended, context).map(Program::into_model)
+    read(Rule::extended, context).map(|program| context.tape_model(program))
 }
 
-fn read(dialect: Rule, Context { sources, diagnostics, settings }: &mut Context) -> Option<Program> {
+fn read(dialect: Rule, Context { sources, diagnostics, settings, outline, .. }: &mut Context) -> Option<Program> {
     let text = &sources.main().text;
+    if let Some(outline) = outline {
+        outline::describe(text, runs(dialect, text), outline);
+    }
     let mut program = Program { machine: machine(settings), commands: Vec::new() };
     let mut brackets = Brackets::new();
     let mut is_matched = true;
@@ -97,6 +102,7 @@ fn command(symbol: u8, span: Span, settings: &Settings) -> Command {
             Eof::MinusOne => AtEnd::MinusOne,
             Eof::Unchanged => AtEnd::Unchanged,
         })),
+        b'#' if settings.dump => Command::Input(Input::Dump),
         b'#' => unless_denied(Denied::File, Input::ToggleFile),
         b':' => Command::Input(Input::File),
         b';' => Command::Output(Output::File),

@@ -120,7 +120,8 @@ pub(crate) fn files_under(folder: &Path) -> io::Result<Vec<PathBuf>> {
 fn flags(platform: &Platform) -> Vec<String> {
     let mut flags = vec!["--cap-lints=allow".to_owned()];
     if platform.system == System::Linux {
-        flags.push("-Crelocation-model=static".to_owned());
+        // With the tables a debugger gets from a run-time error to the program. Only `-g` links them.
+        flags.extend(["-Crelocation-model=static", "-Cforce-unwind-tables=yes"].map(str::to_owned));
     }
     // The paths of dependencies would otherwise name the user who built it.
     let home = env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cargo")));

@@ -1,7 +1,7 @@
 //! What a front end makes of a line. It is postfix, so that nothing recurses on a long expression.
 
 use super::Operator;
-use crate::source::Span;
+use crate::source::{Counters, Span};
 
 /// A line that holds a statement.
 #[derive(Debug)]
@@ -10,6 +10,18 @@ pub(crate) struct Line {
     pub number: u32,
     pub span: Span,
     pub statement: Statement,
+}
+
+impl Line {
+    /// The same line, which first counts itself if there are counters.
+    pub fn counted(mut self, counters: Option<&mut Counters>) -> Self {
+        if let Some(counters) = counters {
+            let (Statement::Plain(code) | Statement::Choice { condition: code, .. }) = &mut self.statement;
+            let count = [Operation::Constant(counters.at(self.span).into()), Operation::Write(Output::Count)];
+            code.splice(..0, count.map(|operation| (operation, self.span)));
+        }
+        self
+    }
 }
 
 #[derive(Debug)]
@@ -62,6 +74,8 @@ pub(crate) enum Output {
     /// Decimal, then this byte.
     Decimal(u8),
     Byte,
+    /// Nothing is written, but the counter with that number goes up.
+    Count,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -21,7 +21,7 @@ pub(crate) use machine::{Machine, Operator, Word};
 
 use super::Model;
 use crate::backend::{Level, Module};
-use crate::source::{Diagnostic, Diagnostics, Sources};
+use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use graph::{Exit, Value};
 
 impl Graph {
@@ -34,6 +34,11 @@ impl Graph {
                 diagnostics.report(Diagnostic::warning(span, message).hint(hint));
             }
         }
+    }
+
+    /// From each line that is jumped back to, up to the last that does so.
+    pub fn loop_spans(&self) -> impl Iterator<Item = Span> {
+        self.loops().into_iter().map(|blocks| self.blocks[blocks.start].span.to(self.blocks[blocks.end - 1].span))
     }
 }
 

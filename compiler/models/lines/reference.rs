@@ -105,6 +105,7 @@ impl State<'_> {
                     Output::Signs => format!("{value:b}\n").replace('1', "+").replace('0', "-").into_bytes(),
                     Output::Decimal(end) => format!("{value}{}", char::from(end)).into_bytes(),
                     Output::Byte => vec![value as u8],
+                    Output::Count => vec![],
                 });
                 vec![]
             }

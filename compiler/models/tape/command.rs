@@ -47,6 +47,8 @@ pub(crate) enum Input {
     ToggleFile,
     /// Opens the connection whose address is on the tape, or closes the open one.
     ToggleSocket,
+    /// Shows the pointer and the cells around it, and leaves the cell as it is.
+    Dump,
 }
 
 /// What reading a byte stores at the end of input.
@@ -65,6 +67,8 @@ pub(crate) enum Output {
     Decimal,
     File,
     Socket,
+    /// Nowhere, but the counter with this number goes up.
+    Count(u32),
 }
 
 impl Input {
@@ -75,7 +79,7 @@ impl Input {
 
     /// Whether it touches cells other than the current one.
     pub(super) fn reaches_other_cells(self) -> bool {
-        self.moves() || matches!(self, Self::ToggleFile | Self::ToggleSocket)
+        self.moves() || matches!(self, Self::ToggleFile | Self::ToggleSocket | Self::Dump)
     }
 
     /// Whether it may move the pointer to the right.

@@ -215,6 +215,7 @@ fn input_name(input: Input) -> &'static str {
         Input::Socket => "receive",
         Input::ToggleFile => "open or close file",
         Input::ToggleSocket => "open or close connection",
+        Input::Dump => "dump",
     }
 }
 
@@ -224,5 +225,6 @@ fn output_name(output: Output) -> &'static str {
         Output::Decimal => "write decimal",
         Output::File => "write file",
         Output::Socket => "send",
+        Output::Count(_) => "count",
     }
 }

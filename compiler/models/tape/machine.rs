@@ -8,6 +8,9 @@ const CERTAIN_CELLS: i64 = 1 << 20;
 #[derive(Clone, Debug)]
 pub(crate) struct Machine {
     pub width: Width,
+    /// Whether the language takes cells as signed, and has the SAVE register. Only a debugger is told.
+    pub is_signed: bool,
+    pub has_save: bool,
     pub cells: i64,
     /// The pointer's first cell.
     pub start: i64,
@@ -28,6 +31,8 @@ impl Machine {
     pub fn new(width: Width, cells: u64) -> Self {
         Self {
             width,
+            is_signed: false,
+            has_save: false,
             cells: cells as i64,
             start: 0,
             wraps: false,

@@ -4,7 +4,9 @@
 //! passes of [`optimise`] rewrite and [`lower`] turns into Cranelift IR.
 
 mod command;
+mod counting;
 mod escape;
+mod explanation;
 mod interpreter;
 mod ir;
 mod known;
@@ -61,6 +63,10 @@ impl Model for TapeModel {
 
     fn listing(&self, sources: &Sources) -> String {
         listing::render(&self.nodes, &self.program.machine, sources)
+    }
+
+    fn explain(&self, sources: &Sources, offset: u32) -> Option<String> {
+        explanation::explain(&self.program, sources, offset)
     }
 
     /// Lowering numbers its own values, and Cranelift would reassociate the index arithmetic, which

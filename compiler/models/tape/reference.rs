@@ -67,7 +67,7 @@ impl State<'_> {
                 Command::Input(input) => self.read(input).ok_or(fault(0))?,
                 Command::Output(Output::Byte) => self.output.push(value as u8),
                 Command::Output(Output::Decimal) => self.output.extend(machine.width.signed(value).to_string().bytes()),
-                Command::Output(Output::File | Output::Socket) => {}
+                Command::Output(Output::File | Output::Socket | Output::Count(_)) => {}
                 Command::Open(bracket) if (value == 0) != (bracket == Bracket::IfZero) => next = partners[&next],
                 Command::Close if value != 0 && commands[partners[&next]].0 == Command::Open(Bracket::While) => {
                     next = partners[&next]
@@ -115,7 +115,7 @@ impl State<'_> {
                 let word = self.read_until(is_white_space);
                 self.store(&word, if save > 0 { usize::MAX } else { 1 })?;
             }
-            Input::File | Input::Socket => {}
+            Input::File | Input::Socket | Input::Dump => {}
             Input::ToggleFile | Input::ToggleSocket => panic!("random programs are compiled with --deny"),
         }
         Some(())

@@ -35,12 +35,19 @@ pub(crate) struct Plan {
     pub folds_constants: bool,
     /// The most nodes that one piece of a function has, give or take a small factor.
     pub piece_nodes: u32,
+    /// Whether a variable keeps its value to the end of its scope, for a debugger to see.
+    pub keeps_variables: bool,
     pub passes: Vec<Pass>,
 }
 
 impl Plan {
     pub fn at(level: Level) -> Self {
-        Self { folds_constants: level >= Level::Basic, piece_nodes: 1_000, passes: Pass::all_at(level) }
+        Self {
+            folds_constants: level >= Level::Basic,
+            piece_nodes: 1_000,
+            keeps_variables: false,
+            passes: Pass::all_at(level),
+        }
     }
 }
 
@@ -50,7 +57,7 @@ impl Program {
             constants::propagate(self);
         }
         split::cut_large_functions(self, plan.piece_nodes);
-        let mut code = build::build(self);
+        let mut code = build::build(self, plan.keeps_variables);
         verify_after("building", &code);
         for &pass in &plan.passes {
             pass.run(&mut code);
@@ -61,8 +68,8 @@ impl Program {
 }
 
 impl Model for Program {
-    fn optimise(&mut self, level: Level, _: bool) {
-        self.optimise_by(&Plan::at(level));
+    fn optimise(&mut self, level: Level, is_debugged: bool) {
+        self.optimise_by(&Plan { keeps_variables: is_debugged && level == Level::None, ..Plan::at(level) });
     }
 
     fn listing(&self, sources: &Sources) -> String {

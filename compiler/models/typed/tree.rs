@@ -57,6 +57,8 @@ pub(crate) struct Variable {
     pub storage: Storage,
     /// Whether anything but its definition changes it.
     pub is_assigned: bool,
+    /// The text in which it can be used. One that the program cannot name has none.
+    pub scope: Option<Span>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -138,6 +140,8 @@ pub(crate) enum Operation {
     Return,
     Call(FunctionId),
     Primitive(Primitive),
+    /// The counter with this number goes up.
+    Count(u32),
 
     Arithmetic(Arithmetic),
     /// Two values of one type. Only numbers, characters and strings have an order.
@@ -241,7 +245,7 @@ impl Comparison {
 
 impl Variable {
     pub fn new(name: String, type_id: TypeId) -> Self {
-        Self { name, type_id, storage: Storage::Register, is_assigned: false }
+        Self { name, type_id, storage: Storage::Register, is_assigned: false, scope: None }
     }
 }
 

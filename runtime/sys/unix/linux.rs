@@ -1,8 +1,10 @@
 //! What a libc would do: start the process, hold its environment, take signals and end it.
 
 use super::{ARGUMENTS, strings};
+use crate::global::Global;
 use alloc::vec::Vec;
 use core::arch::asm;
+use core::cell::Cell;
 use core::ffi::CStr;
 use core::time::Duration;
 use rustix::fd::OwnedFd;
@@ -76,6 +78,7 @@ pub(super) fn backlog(socket: &OwnedFd) -> Option<i32> {
 /// Gives what the signal did until now. A handler cuts short the call that it interrupts.
 #[inline(never)]
 pub(super) fn set_disposition(signal: u8, disposition: Option<usize>) -> usize {
+    const SA_SIGINFO: usize = 4;
     // The other processors return from a handler through the vDSO.
     #[cfg(target_arch = "x86_64")]
     let [flags, restorer] = {
@@ -89,7 +92,7 @@ pub(super) fn set_disposition(signal: u8, disposition: Option<usize>) -> usize {
     };
     #[cfg(not(target_arch = "x86_64"))]
     let [flags, restorer] = [0, 0];
-    let (new, mut old) = (disposition.map(|disposition| [disposition, flags, restorer, 0]), [0_usize; 4]);
+    let (new, mut old) = (disposition.map(|disposition| [disposition, flags | SA_SIGINFO, restorer, 0]), [0_usize; 4]);
     let addresses =
         [new.as_ref().map_or(0, |new| new.as_ptr().expose_provenance()), old.as_mut_ptr().expose_provenance()];
     // SAFETY: the kernel reads the one and fills the other.
@@ -110,6 +113,33 @@ pub(super) fn start_timer(timer: u8, period: Duration) {
     let times = [[0, u64::from(period.subsec_micros())]; 2];
     // SAFETY: the kernel reads the period and the first delay.
     unsafe { system_call(SETITIMER, [timer.into(), times.as_ptr().expose_provenance(), 0, 0]) };
+}
+
+/// Has `action` called with the address of the instruction at hand, as often as the system's clock
+/// ticks, while the program itself computes. So it cuts no system call short.
+pub(crate) fn sample_while_computing(action: fn(usize)) {
+    const VIRTUAL_TIMER: u8 = 1;
+    const VIRTUAL_ALARM: u8 = 26;
+    /// Where the program counter is in a `ucontext_t`.
+    const ADDRESS_OFFSET: usize = if cfg!(target_arch = "x86_64") {
+        168
+    } else if cfg!(target_arch = "aarch64") {
+        440
+    } else {
+        176
+    };
+    static ACTION: Global<Cell<fn(usize)>> = Global(Cell::new(drop));
+
+    /// # Safety
+    /// Only the kernel calls it.
+    unsafe extern "C" fn handle(_: i32, _: usize, context: *const usize) {
+        // SAFETY: the kernel passes the state that it interrupted.
+        ACTION.get()(unsafe { context.byte_add(ADDRESS_OFFSET).read() });
+    }
+    ACTION.set(action);
+    set_disposition(VIRTUAL_ALARM, Some((handle as *const ()).expose_provenance()));
+    unblock(VIRTUAL_ALARM);
+    start_timer(VIRTUAL_TIMER, Duration::from_millis(1));
 }
 
 /// With no libc there is no `errno` to keep.

@@ -12,7 +12,7 @@ mod system;
 pub(crate) use file::File;
 pub(super) use memory::switch_stack;
 pub(crate) use memory::{map, map_backed, remap, unmap};
-pub(crate) use signals::{is_ending, on_interruption, repeat_while_computing, uninterrupted};
+pub(crate) use signals::{is_ending, on_interruption, repeat_while_computing, stop_debugger, uninterrupted};
 pub(crate) use socket::Socket;
 pub(crate) use system::*;
 

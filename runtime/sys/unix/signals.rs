@@ -15,6 +15,7 @@ use rustix::process::{Signal, getpid, kill_process};
 // Every number here is the same on all the targets.
 const HANG_UP: u8 = 1;
 const INTERRUPT: u8 = 2;
+const TRAP: u8 = 5;
 const BROKEN_PIPE: u8 = 13;
 const ALARM: u8 = 14;
 const TERMINATE: u8 = 15;
@@ -83,6 +84,12 @@ pub(crate) fn uninterrupted<T>(work: impl FnOnce() -> T) -> T {
 
 pub(crate) fn is_ending() -> bool {
     ENDING.load(Relaxed) != 0
+}
+
+/// A debugger sees even a signal that is ignored, and nothing else does.
+pub(crate) fn stop_debugger() {
+    set_disposition(TRAP, Some(IGNORE));
+    let _ = kill_process(getpid(), Signal::TRAP);
 }
 
 /// Says when a program that is ending has waited long enough for one call. Each tick interrupts

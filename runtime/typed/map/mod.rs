@@ -25,8 +25,10 @@ exports! {
 }
 
 #[repr(C)]
-struct Map {
+pub(super) struct Map {
     container: Container,
+    /// Where the table keeps its keys and values, for a debugger, which cannot read a `Vec`.
+    pub(super) entries: Cell<*const Cell<Value>>,
     key_form: Form,
     table: RefCell<Table>,
 }
@@ -64,19 +66,22 @@ pub(super) fn new_map(key_form: u64, may_cycle: u64, place: Place) -> Value {
     fault::set_current_place(place);
     hash::choose_seeds();
     let key_form = [Form::Character, Form::Bool, Form::Text].into_iter().find(|&form| form as u64 == key_form);
-    let body =
-        Map { container: Container::new(0), key_form: key_form.unwrap_or(Form::Number), table: RefCell::default() };
+    let body = Map {
+        container: Container::new(0),
+        entries: Cell::new(core::ptr::null()),
+        key_form: key_form.unwrap_or(Form::Number),
+        table: RefCell::default(),
+    };
     let map = Value::allocate(Kind::Map, body, 0);
     if may_cycle == 0 { map } else { cycles::watched(map) }
 }
 
 pub(super) fn set_entry(key: Value, map: Value, value: Value, place: Place) {
     fault::set_current_place(place);
-    let Map { container, table, .. } = body(map);
-    let replaced = table.borrow_mut().insert(key, value.retained());
+    let replaced = body(map).table.borrow_mut().insert(key, value.retained());
     match replaced {
         Some(old) => value::release(old),
-        None => container.length.update(|length| length + 1),
+        None => resize(map, length(map) + 1),
     }
 }
 
@@ -93,7 +98,7 @@ fn remove_entry(key: Value, map: Value, place: Place) {
     fault::set_current_place(place);
     let removed = body(map).table.borrow_mut().remove(key);
     if let Some(entry) = removed {
-        body(map).container.length.update(|length| length - 1);
+        resize(map, length(map) - 1);
         entry.into_iter().for_each(value::release);
     }
 }
@@ -106,6 +111,11 @@ fn list_keys(map: Value, place: Place) -> Value {
         array::push(keys, key.retained());
     }
     keys
+}
+
+fn resize(map: Value, length: usize) {
+    body(map).container.length.set(length);
+    body(map).entries.set(keys_and_values(map).as_ptr());
 }
 
 fn body<'a>(map: Value) -> &'a Map {

@@ -2,14 +2,13 @@
 
 use super::hash;
 use crate::typed::value::Value;
-use crate::typed::walk;
+use crate::typed::{layout, walk};
 use crate::{fault, memory};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-/// The key of an entry that was removed: a short decimal with no places, which no value is.
-const REMOVED: Value = Value(0x101);
+const REMOVED: Value = Value(layout::REMOVED_KEY);
 const FEWEST_SLOTS: usize = 8;
 
 #[derive(Default)]

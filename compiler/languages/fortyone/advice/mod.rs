@@ -13,7 +13,7 @@ mod habits;
 mod line;
 mod spellings;
 
-use super::analyse;
+use super::{Wishes, analyse};
 use crate::source::diagnostic::Replacement;
 use crate::source::{Diagnostic, Diagnostics, Span};
 use habits::Habit;
@@ -119,8 +119,9 @@ impl Adviser<'_> {
         }
         let mut text = self.text.to_owned();
         text.replace_range(replacement.span.range(), &replacement.text);
-        let mut diagnostics = Diagnostics::unlimited();
-        let analysis = analyse(&text, None, line::lines_of(&text, written(&replacement)), &mut diagnostics)?;
+        let mut diagnostics = Diagnostics::default().keeping(usize::MAX);
+        let wishes = Wishes { focus: line::lines_of(&text, written(&replacement)), ..Wishes::default() };
+        let analysis = analyse(&text, None, wishes, &mut diagnostics)?;
         self.work += analysis.work;
         Some(Attempt { replacement, text, found: diagnostics.into_kept() })
     }

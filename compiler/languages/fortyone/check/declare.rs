@@ -209,7 +209,7 @@ impl<'a> Checker<'_, 'a> {
 }
 
 /// A function's name on one line.
-pub(super) fn spell_name(name: Phrase) -> String {
+pub(in super::super) fn spell_name(name: Phrase) -> String {
     let words = name.iter().map(|term| match term.variable() {
         Some(variable) => spell_variable(variable),
         None => term.word().or(term.operator()).unwrap_or_default().to_owned(),

@@ -25,6 +25,7 @@ impl<'a> Checker<'_, 'a> {
         for &(name, terms) in settings {
             let (value, value_span) = (self.argument(terms), span_of(terms));
             let field = self.setting(type_id, name.text);
+            self.note_field(name.span, type_id, field.map(|(index, _)| index));
             let is_whole =
                 name.text == "value" && field.is_none_or(|(_, held)| !fits(&value, held) && value.type_id == type_id);
             match field {

@@ -116,12 +116,14 @@ impl Checker<'_, '_> {
             ..Body::default()
         };
         let parameters = signature.parameters.clone();
+        self.scopes.reached = function.heading.start;
         let statements = self.scoped(|this| {
             for (name, pattern) in parameters {
                 let type_id = this.types.substitute(pattern, bindings);
                 let parameter = this.define(name, type_id);
                 this.program[id].parameters.push(parameter);
             }
+            this.scopes.reached = function.heading.end;
             this.statements(&function.body)
         });
         self.check_exits(function);

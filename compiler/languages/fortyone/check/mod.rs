@@ -4,6 +4,7 @@ mod call_style;
 mod declare;
 mod define;
 mod explain;
+mod findings;
 mod for_each;
 mod instance;
 mod library;
@@ -22,9 +23,12 @@ mod suggest;
 mod types;
 mod written_type;
 
+pub(super) use declare::spell_name;
+pub(super) use findings::{Findings, FoundVariable, ready_phrases};
+
 use super::syntax::{self, Document};
 use crate::models::typed::{FunctionId, Node, Operation, Program, TypeId};
-use crate::source::{Diagnostic, Diagnostics, Span};
+use crate::source::{Counters, Diagnostic, Diagnostics, Span};
 use instance::{Instance, Job};
 use names::{Names, Reading};
 use overload::{Overload, Target};
@@ -43,6 +47,8 @@ pub(super) fn program<'a>(
     document: &'a Document<'a>,
     text: &'a str,
     focus: Span,
+    counters: Option<&mut Counters>,
+    findings: Option<&mut Findings>,
     diagnostics: &mut Diagnostics,
 ) -> (Option<Program>, usize) {
     let mut checker = Checker {
@@ -50,6 +56,8 @@ pub(super) fn program<'a>(
         functions: document.functions.iter().chain(&ready.functions).collect(),
         text,
         diagnostics,
+        counters,
+        findings,
         focus,
         warned: FxHashSet::default(),
         errors_in_focus: 0,
@@ -80,6 +88,8 @@ struct Checker<'c, 'a> {
     functions: Vec<&'a syntax::Function<'a>>,
     text: &'a str,
     diagnostics: &'c mut Diagnostics,
+    counters: Option<&'c mut Counters>,
+    findings: Option<&'c mut Findings>,
     /// A generic function's error is reported for its first use alone.
     reported: FxHashSet<Span>,
     warned: FxHashSet<Span>,

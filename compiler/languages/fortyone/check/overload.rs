@@ -9,6 +9,7 @@ use super::types::{Bindings, UNKNOWN};
 use super::{Checker, unknown};
 use crate::models::typed::{Node, Operation, Primitive, TypeId};
 use crate::source::Span;
+use smallvec::SmallVec;
 
 #[derive(Clone)]
 pub(super) struct Overload {
@@ -161,6 +162,7 @@ impl Checker<'_, '_> {
         let Choice { overload, slots, bindings } = match resolution {
             Ok(choice) => choice,
             Err(failure) => {
+                self.note_failed_call(&pieces);
                 self.explain(failure, &pieces, phrase).into_iter().for_each(|error| self.report(error));
                 return unknown(place);
             }
@@ -171,7 +173,8 @@ impl Checker<'_, '_> {
             operands.extend(pieces[slot].value.take().map(|value| settle(value, wanted)));
         }
         let first = pieces[slots.first().map_or(0, |&slot| slot)].span;
-        match overload.target {
+        let types: SmallVec<[TypeId; 4]> = operands.iter().map(|operand| operand.type_id).collect();
+        let call = match overload.target {
             Target::Program(declared) => self.call_declared(declared, bindings, operands, place),
             Target::Field(index) if operands.len() == 2 => Node::statement(Operation::SetField(index), operands, place),
             Target::Field(index) => {
@@ -180,7 +183,9 @@ impl Checker<'_, '_> {
             }
             Target::Ready(index) => self.ready_call(&READY[index], operands, &bindings, place, first),
             Target::Library(index) => self.ready_call(&LIBRARY[index], operands, &bindings, place, first),
-        }
+        };
+        self.note_call(overload.target, &pieces, &slots, &types, call.type_id);
+        call
     }
 
     fn field_overload(&mut self, name: &str, pieces: &[Piece], slots: &[usize]) -> Option<Overload> {

@@ -18,6 +18,8 @@ pub(super) struct Scopes<'a> {
     globals: Vec<Definition>,
     /// Where each name was last defined in a block of this body that has ended.
     ended: FxHashMap<&'a str, Span>,
+    /// How far into the text this body has been checked.
+    pub reached: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -53,12 +55,16 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         self.scopes.blocks.push(Vec::new());
         let result = check(self);
-        let Scopes { visible, blocks, ended, .. } = &mut self.scopes;
-        for name in blocks.pop().unwrap_or_default() {
-            ended.extend(visible.get_mut(name).and_then(Vec::pop).map(|definition| (name, definition.span)));
+        for name in self.scopes.blocks.pop().unwrap_or_default() {
+            let Some(Definition { id, span, depth }) = self.scopes.visible.get_mut(name).and_then(Vec::pop) else {
+                continue;
+            };
+            self.scopes.ended.insert(name, span);
+            self.program[id].scope.iter_mut().for_each(|scope| scope.end = self.scopes.reached);
+            self.note_variable(id, span, depth == 1 && self.body.result.is_none());
         }
-        if blocks.is_empty() {
-            *ended = FxHashMap::default();
+        if self.scopes.blocks.is_empty() {
+            self.scopes.ended = FxHashMap::default();
         }
         result
     }
@@ -75,6 +81,7 @@ impl<'a> Checker<'_, 'a> {
             Some(announced) if announced.span == name.span && self.body.site.is_none() => announced.id,
             _ => self.new_variable(spell_variable(name.text), type_id),
         };
+        self.program[id].scope = Some(Span { start: self.scopes.reached, end: self.scopes.reached });
         self.scopes.visible.entry(name.text).or_default().push(Definition { id, span: name.span, depth });
         self.scopes.blocks[depth - 1].push(name.text);
         id

@@ -8,12 +8,14 @@ use crate::source::{Diagnostic, Span};
 
 impl<'a> Checker<'_, 'a> {
     pub(super) fn statements(&mut self, statements: &'a [Statement<'a>]) -> Vec<Node> {
-        let check = |statement: &'a Statement<'a>| {
-            let node = self.statement(statement);
+        let mut nodes = Vec::with_capacity(statements.len());
+        for statement in statements {
+            self.scopes.reached = statement.span.end;
+            nodes.extend(self.count(statement.span));
+            nodes.push(self.statement(statement));
             self.check_new_types(statement.span);
-            node
-        };
-        statements.iter().map(check).collect()
+        }
+        nodes
     }
 
     /// `value`, as the type that is wanted. If it is another, `subject` starts the error.
@@ -64,12 +66,12 @@ impl<'a> Checker<'_, 'a> {
                 Node::statement(Operation::Define(self.define(declaration.name, type_id)), vec![value], span)
             }
             StatementKind::If(arms, otherwise) => {
-                let mut operands: Vec<Node> = arms.iter().flat_map(|arm| self.arm(arm)).collect();
+                let mut operands: Vec<Node> = arms.iter().flat_map(|arm| self.arm(arm, span)).collect();
                 operands.extend(otherwise.first().map(|first| self.block(otherwise, first.span)));
                 Node::statement(Operation::If, operands, span)
             }
             StatementKind::While(arm) => {
-                Node::statement(Operation::While, self.in_loop(|this| this.arm(arm)).into(), span)
+                Node::statement(Operation::While, self.in_loop(|this| this.arm(arm, span)).into(), span)
             }
             StatementKind::ForEach(each) => self.for_each(each, span),
             StatementKind::Block(statements) => self.block(statements, span),
@@ -85,12 +87,23 @@ impl<'a> Checker<'_, 'a> {
         }
     }
 
-    fn arm(&mut self, arm: &'a Arm<'a>) -> [Node; 2] {
-        let condition = arm.condition.map_or(unknown(arm.heading), |terms| {
+    fn arm(&mut self, arm: &'a Arm<'a>, statement: Span) -> [Node; 2] {
+        self.scopes.reached = arm.heading.end;
+        let mut condition = arm.condition.map_or(unknown(arm.heading), |terms| {
             let value = self.expression(terms);
             self.expect(value, TypeId::BOOL, span_of(terms), || "a condition is".to_owned())
         });
+        // The first arm is counted as its statement.
+        if let Some(count) = (arm.heading != statement).then(|| self.count(arm.heading)).flatten() {
+            condition = Node::new(Operation::Block, vec![count, condition], TypeId::BOOL, arm.heading);
+        }
         [condition, self.block(&arm.body, arm.heading)]
+    }
+
+    /// What counts the passes of a place, if they are wanted.
+    fn count(&mut self, span: Span) -> Option<Node> {
+        let counters = self.counters.as_mut().filter(|_| self.body.site.is_none())?;
+        Some(Node::leaf(Operation::Count(counters.at(span)), TypeId::NOTHING, span))
     }
 
     fn block(&mut self, statements: &'a [Statement<'a>], span: Span) -> Node {

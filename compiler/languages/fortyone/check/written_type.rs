@@ -62,6 +62,7 @@ impl<'a> Checker<'_, 'a> {
                     self.report_unknown_type(terms);
                     return UNKNOWN;
                 };
+                self.note_type(span_of(terms), *self.type_names.meaning(name));
                 let slots = self.type_names.slots(name);
                 let arguments: Vec<TypeId> =
                     slots.into_iter().map(|slot| self.written_type(&terms[slot..=slot])).collect();

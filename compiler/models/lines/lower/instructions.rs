@@ -5,7 +5,7 @@ use crate::models::lines::graph::{self, Instruction};
 use crate::models::lines::{Input, Output};
 use crate::source::Span;
 use cranelift_codegen::ir::{InstBuilder, Value};
-use esoc_runtime::{console, lines};
+use esoc_runtime::{console, lines, probes};
 
 impl Lowering<'_, '_, '_> {
     pub(super) fn instruction(&mut self, instruction: Instruction, span: Span) -> Option<Value> {
@@ -48,6 +48,7 @@ impl Lowering<'_, '_, '_> {
         match output {
             Output::Signs => self.builder.call_runtime(lines::WRITE_SIGNS, &[value, place]),
             Output::Byte => self.builder.call_runtime(console::WRITE_BYTE, &[value, place]),
+            Output::Count => self.builder.call_runtime(probes::COUNT, &[value]),
             Output::Decimal(end) => {
                 let end = self.builder.word(end.into());
                 self.builder.call_runtime(lines::WRITE_NUMBER, &[value, end, place]);

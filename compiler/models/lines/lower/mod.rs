@@ -5,6 +5,7 @@
 
 mod arithmetic;
 mod control;
+mod debugging;
 mod fill;
 mod instructions;
 mod interval;
@@ -15,7 +16,7 @@ mod storage;
 
 use super::Word;
 use super::graph::{Cell, Graph, Instruction};
-use crate::backend::{Builder, Level, Module, WORD};
+use crate::backend::{Builder, Module, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, MemFlagsData, Type, types};
 use cranelift_frontend::Variable;
@@ -28,7 +29,7 @@ use rustc_hash::FxHashMap;
 const ENTRY: Type = types::I32;
 
 pub(super) fn program(graph: &Graph, module: &mut Module) {
-    let is_stepped = module.settings.debug_info && module.settings.level == Level::None;
+    let is_stepped = module.settings.is_stepped();
     let layout = Layout::new(graph, is_stepped);
     let jump_table = (!graph.jump_table.is_empty()).then(|| {
         let entries: Vec<u8> = graph.jump_table.iter().flat_map(|&id| layout.entry(id).to_le_bytes()).collect();
@@ -38,6 +39,7 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
     let variables = module.zeroed("variables", graph.variables as usize * stored_type(graph).bytes() as usize);
     let memory = module.zeroed("memory", WORD.bytes() as usize);
     let line = is_stepped.then(|| module.zeroed("line", WORD.bytes() as usize));
+    debugging::describe(graph.machine, memory, variables, module);
 
     let mut functions = Vec::new();
     for (index, part) in layout.parts.iter().enumerate() {

@@ -92,6 +92,14 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         let index = self.builder.settled(index);
         self.builder.def_var(self.index, index);
         self.origin = None;
+        self.show_index(index);
+    }
+
+    pub(super) fn show_index(&mut self, index: Value) {
+        if let Some(copy) = self.shown_index {
+            let copy = self.builder.address_of(copy);
+            self.builder.ins().store(MemFlagsData::trusted(), index, copy, 0);
+        }
     }
 
     /// Moves the slots of a footprint into registers.

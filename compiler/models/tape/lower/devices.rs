@@ -8,7 +8,7 @@ use crate::models::tape::slots::Slot;
 use crate::models::tape::{AtEnd, Input, Output};
 use crate::source::Span;
 use cranelift_codegen::ir::{InstBuilder, Value, types};
-use esoc_runtime::{abi, console, file, socket, tape};
+use esoc_runtime::{abi, console, file, probes, socket, tape};
 use std::net::IpAddr;
 
 impl Lowering<'_, '_, '_, '_> {
@@ -42,6 +42,11 @@ impl Lowering<'_, '_, '_, '_> {
             Input::Word => return self.read_text(tape::READ_WORD, slot, place),
             Input::File => self.builder.ask_runtime(file::READ, &[old, folds, place]),
             Input::Socket => self.builder.ask_runtime(socket::RECEIVE, &[old, folds]),
+            Input::Dump => {
+                let position = self.position(slot);
+                self.builder.call_runtime(tape::DUMP, &[position, place]);
+                old
+            }
             Input::ToggleFile => {
                 let (position, creates) = (self.position(slot), self.builder.word(machine.creates_files.into()));
                 self.builder.ask_runtime(file::TOGGLE, &[position, old, creates])
@@ -76,6 +81,10 @@ impl Lowering<'_, '_, '_, '_> {
             Output::Decimal => call(self.builder, console::WRITE_DECIMAL),
             Output::File => call(self.builder, file::WRITE),
             Output::Socket => self.builder.call_runtime(socket::SEND, &[value]),
+            Output::Count(counter) => {
+                let counter = self.builder.word(counter.into());
+                self.builder.call_runtime(probes::COUNT, &[counter]);
+            }
         }
         self.forget_loaded();
     }

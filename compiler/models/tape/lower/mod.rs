@@ -5,6 +5,7 @@ mod branches;
 mod buffers;
 mod cells;
 mod checks;
+mod debugging;
 mod devices;
 mod loops;
 mod parts;
@@ -17,11 +18,13 @@ use crate::backend::{Builder, Module, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use cranelift_frontend::Variable;
+use cranelift_module::DataId;
 use esoc_runtime::tape;
 use parts::{Content, Parameters, Parts};
 
 pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
     let padding = if machine.wraps { padding::cells(&[]) } else { padding::cells(nodes) };
+    let shown_index = debugging::describe(machine, padding, module);
     let mut parts = Parts::default();
     module.define_main(|builder| {
         let shape = [machine.cells, machine.certain_cells(), machine.width.bytes(), machine.wraps.into(), padding];
@@ -34,11 +37,19 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
         });
         let room = parts::main_room(&builder.module.settings);
         let parameters = Parameters { base, index, length, place: None };
-        Lowering { room, ..Lowering::new(builder, machine, padding, parameters, &mut parts) }.nodes(nodes);
+        let mut lowering =
+            Lowering { room, shown_index, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
+        lowering.show_index(index);
+        lowering.nodes(nodes);
     });
     while let Some(part) = parts.pop() {
         module.define_function(part.id, "part", part.span, |builder, values| {
-            let mut lowering = Lowering::new(builder, machine, padding, part.parameters(values, machine), &mut parts);
+            if part.is_shared() {
+                builder.mark_as_shared();
+            }
+            let parameters = part.parameters(values, machine);
+            let mut lowering =
+                Lowering { shown_index, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
             match part.content {
                 Content::Nodes(nodes) => lowering.nodes(nodes),
                 Content::Search(scan) => lowering.search(&scan),
@@ -60,6 +71,8 @@ struct Lowering<'l, 'f, 'a, 'n> {
     base: Value,
     /// In bytes, like `length`. Unlike an address, it is checked against a constant.
     index: Variable,
+    /// Where a debugger finds it.
+    shown_index: Option<DataId>,
     length: Option<Value>,
     /// In a routine, where it was called from.
     place: Option<Value>,
@@ -97,6 +110,7 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             padding,
             base,
             index,
+            shown_index: None,
             length,
             place,
             origin,
@@ -111,6 +125,10 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
 
     fn node(&mut self, Node { kind, span }: &'n Node) {
         self.builder.at(*span);
+        // A debugger may have changed a cell.
+        if self.shown_index.is_some() {
+            self.forget_loaded();
+        }
         match kind {
             Kind::Update(stores) => self.update(stores),
             Kind::Compute(operation, stores) => self.compute(operation, stores),

@@ -1,7 +1,7 @@
 //! Cuts a large program into functions, since Cranelift's time grows faster than a function does.
 
 use super::Lowering;
-use crate::backend::{Level, Settings, WORD};
+use crate::backend::{Settings, WORD};
 use crate::models::tape::Machine;
 use crate::models::tape::ir::{Node, Routine, Scan};
 use crate::models::tape::slots::Slot;
@@ -60,6 +60,11 @@ impl<'n> Parts<'n> {
 }
 
 impl Part<'_> {
+    /// Whether it serves several places in the source.
+    pub fn is_shared(&self) -> bool {
+        self.takes_place || matches!(self.content, Content::Search(_))
+    }
+
     pub fn parameters(&self, values: &[Value], machine: &Machine) -> Parameters {
         let length = machine.may_be_shortened().then(|| values[2]);
         Parameters {
@@ -73,7 +78,7 @@ impl Part<'_> {
 
 /// How much the main function may take.
 pub(super) fn main_room(settings: &Settings) -> usize {
-    if settings.debug_info && settings.level == Level::None { DEBUGGED_FUNCTION_SIZE } else { FUNCTION_SIZE }
+    if settings.is_stepped() { DEBUGGED_FUNCTION_SIZE } else { FUNCTION_SIZE }
 }
 
 impl<'n> Lowering<'_, '_, '_, 'n> {
@@ -115,6 +120,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         let id = id.unwrap_or_else(|| self.declare(Content::Nodes(&routine.body.nodes), true));
         self.parts.routines.insert(routine.number, id);
         let (index, place) = (self.index_at(offset), self.place(span));
+        self.builder.note_shared_call();
         let index = self.call(id, index, Some(place));
         if routine.body.summary.drift != (0, 0) {
             self.set_index(index);
@@ -128,6 +134,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         self.parts.searches.insert((scan.stride, scan.target), id);
         let offset = scan.edge().offset;
         let index = self.index_at(offset + scan.stride);
+        self.builder.note_shared_call();
         let index = self.call(id, index, None);
         self.set_index(index);
         self.move_index(-offset);

@@ -42,6 +42,11 @@ impl<'a> Context<'a> {
     pub fn new(machine: &'a Machine, level: Level) -> Self {
         Self { machine, level, routine_entry: None, least_saving: 1_500 }
     }
+
+    /// For a piece of a program, of whose surroundings nothing is known.
+    pub fn anywhere(machine: &'a Machine) -> Self {
+        Self { routine_entry: Some(Known::default()), ..Self::new(machine, Level::Full) }
+    }
 }
 
 type Pass = fn(&mut Vec<Node>, &Context);

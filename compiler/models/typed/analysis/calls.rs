@@ -21,6 +21,11 @@ impl CallGraph {
         self.components.is_cyclic[index]
     }
 
+    /// Whether each may lead to the other.
+    pub fn are_in_cycle(&self, one: usize, other: usize) -> bool {
+        self.components.of[one] == self.components.of[other]
+    }
+
     /// For each procedure, the combination of what is its `own` with that of all that it may lead to.
     pub fn gather<T: Copy>(&self, own: impl Fn(usize) -> T, combine: impl Fn(T, T) -> T) -> Vec<T> {
         let component = &self.components.of;

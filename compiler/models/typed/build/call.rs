@@ -30,6 +30,8 @@ impl<'p> Builder<'_, 'p> {
         let id = self.procedure.function;
         let function = &self.program[id];
         self.procedure.parameters = function.parameters.iter().map(|&parameter| self.register(parameter)).collect();
+        let in_registers = function.parameters.iter().filter(|_| function.frame_slots == 0);
+        self.kept.iter_mut().for_each(|kept| kept.extend(in_registers.clone()));
         if function.frame_slots > 0 {
             let arguments = [Operand::from_integer(function.frame_slots.into()), Operand::Word(8), Operand::Place];
             self.frame = self.value(Kind::Object, Action::runtime(array::NEW), &arguments, function.span).register();

@@ -21,7 +21,11 @@ impl<'p> Builder<'_, 'p> {
 
     /// Runs the operands, and gives the value of the last.
     pub(super) fn block_value(&mut self, block: &'p Node) -> Operand {
-        block.operands.iter().fold(Operand::ZERO, |_, node| self.expression(node))
+        let outer = self.kept.as_ref().map_or(0, Vec::len);
+        let value = block.operands.iter().fold(Operand::ZERO, |_, node| self.expression(node));
+        self.keep_variables();
+        self.kept.iter_mut().for_each(|kept| kept.truncate(outer));
+        value
     }
 
     pub(super) fn branches(&mut self, operands: &'p [Node]) {

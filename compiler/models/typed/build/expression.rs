@@ -6,10 +6,10 @@ use super::super::{Node, Operation, Primitive, Shape, TypeId};
 use super::Builder;
 use super::call::Ending;
 use crate::source::Span;
-use esoc_runtime::abi;
 use esoc_runtime::typed::constant::{self, Constant};
 use esoc_runtime::typed::layout::{Form, style};
 use esoc_runtime::typed::{letters, show, text};
+use esoc_runtime::{abi, probes};
 
 impl<'p> Builder<'_, 'p> {
     /// A statement gives the zero word.
@@ -85,7 +85,14 @@ impl<'p> Builder<'_, 'p> {
 
     fn statement(&mut self, node: &'p Node) {
         match node.operation {
-            Operation::Define(variable) | Operation::Assign(variable) => self.assign_variable(variable, node),
+            Operation::Define(variable) => {
+                self.assign_variable(variable, node);
+                self.kept.iter_mut().for_each(|kept| kept.push(variable));
+            }
+            Operation::Assign(variable) => self.assign_variable(variable, node),
+            Operation::Count(counter) => {
+                self.emit(None, Action::runtime(probes::COUNT), &[Operand::Word(counter.into())], node.span);
+            }
             Operation::If => self.branches(&node.operands),
             Operation::While => self.repeat(&node.operands),
             Operation::Leave => self.end_turn(Ending::Left, node.span),

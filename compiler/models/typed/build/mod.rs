@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 use std::collections::VecDeque;
 
 /// Only the functions that something calls are built.
-pub(super) fn build(program: &Program) -> Code {
+pub(super) fn build(program: &Program, keeps_variables: bool) -> Code {
     let globals = program.variables.iter().filter(|variable| matches!(variable.storage, Storage::Global(_)));
     let mut unit = Unit {
         program,
@@ -46,6 +46,7 @@ pub(super) fn build(program: &Program) -> Code {
             registers: FxHashMap::default(),
             frame: None,
             loops: Vec::new(),
+            kept: keeps_variables.then(Vec::new),
         };
         match part {
             Some(part) => builder.whole_part(part),
@@ -53,7 +54,7 @@ pub(super) fn build(program: &Program) -> Code {
         }
         // What follows the last end is never reached.
         builder.emit(None, Action::Unreachable, &[], Span::default());
-        let procedure = builder.procedure;
+        let procedure = Procedure { kept_frame: builder.frame.filter(|_| keeps_variables), ..builder.procedure };
         unit.code.procedures.push(procedure);
     }
     unit.code
@@ -116,6 +117,8 @@ struct Builder<'u, 'p> {
     frame: Option<Register>,
     /// Those around the statement at hand, outermost first.
     loops: Vec<control::Loop>,
+    /// The variables in scope, if they are to be kept alive.
+    kept: Option<Vec<VariableId>>,
 }
 
 impl Builder<'_, '_> {
@@ -148,8 +151,17 @@ impl Builder<'_, '_> {
 
     /// Ends the block, and goes on in one that nothing leads to.
     fn leave(&mut self, action: Action, operands: &[Operand], span: Span, targets: &[BlockId]) {
+        self.keep_variables();
         let unreached = self.new_block();
         self.end(action, operands, span, targets, unreached);
+    }
+
+    fn keep_variables(&mut self) {
+        let Some(kept) = &self.kept else { return };
+        let registers = kept.iter().filter_map(|id| self.registers.get(id)).chain(&self.frame);
+        let counted = registers.filter(|&&register| self.procedure[register].kind.is_counted());
+        let operands: Vec<Operand> = counted.map(|&register| register.into()).collect();
+        self.emit(None, Action::Keep, &operands, Span::default());
     }
 
     fn jump(&mut self, target: BlockId, next: BlockId) {

@@ -62,6 +62,7 @@ impl Procedure {
             blocks: Vec::new(),
             inlined: Vec::new(),
             regions: Vec::new(),
+            kept_frame: None,
         }
     }
 

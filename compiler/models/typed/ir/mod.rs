@@ -37,6 +37,8 @@ pub(super) struct Procedure {
     pub blocks: Vec<Block>,
     pub inlined: Vec<InlinedCall>,
     pub regions: Vec<Region>,
+    /// The register of the frame that it shares with its parts, where variables are kept for a debugger.
+    pub kept_frame: Option<Register>,
 }
 
 #[derive(Clone, Copy, Debug)]

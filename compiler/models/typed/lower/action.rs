@@ -149,8 +149,15 @@ impl Lowering<'_, '_, '_, '_> {
     fn call(&mut self, instruction: &Instruction, arguments: &[Value]) -> Option<Value> {
         let callee = instruction.callee()?;
         let function = self.unit.functions[callee.index()];
+        let is_noted = !self.unit.graph.are_in_cycle(self.unit.current, callee.index());
+        if is_noted {
+            self.builder.note_call();
+        }
         let result = self.builder.call(function, arguments).first().copied();
         self.unit.calls.note_call(self.builder, function, &self.unit.code[callee], self.origin);
+        if is_noted {
+            self.builder.note_return();
+        }
         result
     }
 }

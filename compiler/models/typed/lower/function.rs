@@ -10,7 +10,7 @@ use super::data::word_offset;
 use super::test::Failing;
 use crate::backend::{Builder, WORD};
 use crate::source::Span;
-use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
 use cranelift_frontend::{Switch, Variable};
 use cranelift_module::FuncId;
 use esoc_runtime::typed::layout::POINTER_TAG;
@@ -29,6 +29,8 @@ pub(super) struct Lowering<'l, 'f, 'a, 'p> {
     /// Only a register that is set more than once needs Cranelift to find its value.
     variables: FxHashMap<Register, Variable>,
     values: FxHashMap<Register, Value>,
+    /// Where a debugger finds a copy of a register.
+    pub slots: FxHashMap<Register, StackSlot>,
 }
 
 impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
@@ -48,6 +50,7 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
             blocks: FxHashMap::default(),
             variables: FxHashMap::default(),
             values: FxHashMap::default(),
+            slots: FxHashMap::default(),
         }
     }
 
@@ -64,6 +67,7 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
             None => (blocks_outside_regions(procedure), &procedure.parameters),
         };
         self.prepare(&blocks, parameters, &called);
+        self.describe_variables(parameters, arguments);
         parameters.iter().zip(arguments).for_each(|(&parameter, &argument)| self.set(parameter, argument));
         let start = self.blocks[&blocks[0]].0;
         self.builder.ins().jump(start, &[]);
@@ -80,7 +84,7 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
             for instruction in &procedure[id].instructions {
                 self.origin = instruction.origin;
                 if instruction.origin.span != Span::default() {
-                    self.builder.at(instruction.origin.span);
+                    self.builder.at_within(instruction.origin.span, self.unit.caller_of(instruction.origin));
                 }
                 self.instruction(instruction, &targets);
             }
@@ -116,6 +120,9 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
     }
 
     pub fn set(&mut self, register: Register, value: Value) {
+        if let Some(&slot) = self.slots.get(&register) {
+            self.builder.ins().stack_store(WORD, value, slot, 0);
+        }
         match self.variables.get(&register) {
             Some(&variable) => {
                 let value = self.builder.settled(value);

@@ -3,14 +3,15 @@
 mod action;
 mod calls;
 mod data;
+mod debugging;
 mod function;
 mod memory;
 mod test;
 
 use super::Program;
 use super::analysis::calls::CallGraph;
-use super::ir::{Code, Procedure, ProcedureId};
-use crate::backend::{Module, WORD};
+use super::ir::{Code, Origin, Procedure, ProcedureId};
+use crate::backend::{Module, PositionId, WORD};
 use crate::source::Span;
 use calls::Calls;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData};
@@ -30,12 +31,15 @@ pub(super) fn lower(program: &Program, code: &Code, module: &mut Module) {
         module.declare_function(&vec![WORD; procedure.parameters.len()], &[WORD][..usize::from(procedure.gives_result)])
     };
     let functions = code.procedures.iter().map(&mut declare).collect();
-    let mut unit = Unit { code, functions, data: Data::new(code, module), calls: Calls::new(program, code, module) };
-    for (procedure, id) in code.procedures.iter().zip(unit.functions.clone()) {
+    let (data, calls) = (Data::new(code, module), Calls::new(program, code, module));
+    let mut unit =
+        Unit { program, code, graph: CallGraph::find(code), functions, data, calls, current: 0, inlined: Vec::new() };
+    debugging::describe_program(program, unit.data.globals, module);
+    for (index, (procedure, id)) in code.procedures.iter().zip(unit.functions.clone()).enumerate() {
         let source = &program[procedure.function];
         let declare = |inputs: usize| module.declare_function(&vec![WORD; inputs], &[WORD]);
         let regions: Vec<FuncId> = procedure.regions.iter().map(|region| region.inputs.len()).map(declare).collect();
-        unit.calls.enter(procedure);
+        unit.enter(index, module);
         for (id, region) in
             [(id, None)].into_iter().chain(regions.iter().copied().zip(procedure.regions.iter().map(Some)))
         {
@@ -57,22 +61,41 @@ pub(super) fn lower(program: &Program, code: &Code, module: &mut Module) {
     module.define_main(|builder| {
         let start = builder.reference_to(start);
         let start = builder.ins().func_addr(WORD, start);
-        let arguments = [start, builder.word(stack_bytes(code) as i64), builder.address_of(descriptions)];
+        let arguments = [start, builder.word(stack_bytes(code, &unit.graph) as i64), builder.address_of(descriptions)];
         builder.call_runtime(program::RUN, &arguments);
     });
 }
 
 /// What the functions of one program share.
 struct Unit<'p> {
+    program: &'p Program,
     code: &'p Code,
+    graph: CallGraph,
     /// One for each procedure.
     functions: Vec<FuncId>,
     data: Data,
     calls: Calls<'p>,
+    /// The index of the procedure at hand, and the position of each of its inlined calls.
+    current: usize,
+    inlined: Vec<Option<PositionId>>,
 }
 
-fn stack_bytes(code: &Code) -> usize {
-    let graph = CallGraph::find(code);
+impl Unit<'_> {
+    fn enter(&mut self, index: usize, module: &mut Module) {
+        let procedure = &self.code.procedures[index];
+        self.calls.enter(procedure);
+        (self.current, self.inlined) = (index, Vec::new());
+        for call in &procedure.inlined {
+            self.inlined.push(module.position(call.origin.span, self.caller_of(call.origin)));
+        }
+    }
+
+    fn caller_of(&self, origin: Origin) -> Option<PositionId> {
+        self.inlined[origin.within?.index()]
+    }
+}
+
+fn stack_bytes(code: &Code, graph: &CallGraph) -> usize {
     let recursive = code.procedures.iter().enumerate().filter(|&(index, _)| graph.is_recursive(index));
     // A part's frame comes on top of its function's.
     let registers = recursive.map(|(_, procedure)| procedure.registers.len() << usize::from(procedure.is_part));

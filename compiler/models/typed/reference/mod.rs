@@ -84,6 +84,7 @@ impl Machine<'_> {
                 }
                 Value::Nothing
             }
+            Operation::Count(_) => Value::Nothing,
             Operation::Leave => return Err(Jump::Leave),
             Operation::Skip => return Err(Jump::Skip),
             Operation::And | Operation::Or => match operand(0)? {

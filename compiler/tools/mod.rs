@@ -1,0 +1,5 @@
+//! What is built on top of the compiler, a folder a tool. Nothing below knows of them.
+
+pub(crate) mod coverage;
+pub(crate) mod lsp;
+pub(crate) mod profile;
