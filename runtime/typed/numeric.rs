@@ -70,8 +70,8 @@ fn long_power(base: Value, exponent: Value, place: Place) -> Value {
             [] | [1] => base.limbs,
             limbs => natural::power(limbs, count, scratch),
         };
-        let power = Long::new(magnitude, base.is_negative && is_odd, scale);
-        if exponent.is_negative {
+        let power = Long::new(magnitude, base.is_negative() && is_odd, scale);
+        if exponent.is_negative() {
             Long::new(&[1], false, 0).apply(Operation::Divide, power, || PLACES, place, scratch).value(scratch)
         } else {
             power.value(scratch)

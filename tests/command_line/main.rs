@@ -1,7 +1,6 @@
 //! The `esoc` command, as a user or a CI job meets it.
 
 mod building;
-mod debugging;
 mod examples;
 mod messages;
 #[cfg(unix)]

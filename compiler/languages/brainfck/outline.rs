@@ -23,17 +23,19 @@ pub(super) fn describe(library: &Library, sources: &Sources, outline: &mut Outli
 }
 
 /// Gives each line of each definition a counter, so that one which is never used is seen not to run.
+/// One that holds words is how a comment is written, and gets counters only by being used.
 pub(super) fn count_definitions(library: &Library, sources: &Sources, counters: &mut Counters) {
-    let mut outline = Outline::default();
-    let mut walk = Walk { library, sources, symbols: FxHashMap::default(), outline: &mut outline, open: Vec::new() };
     for directive in library.directives.iter().flatten() {
-        if let Kind::Definition { value, .. } = directive.kind {
-            walk.text(value, &directives::scan(sources, value, false), true);
+        let Kind::Definition { value, .. } = directive.kind else { continue };
+        let mut outline = Outline::default();
+        let mut walk =
+            Walk { library, sources, symbols: FxHashMap::default(), outline: &mut outline, open: Vec::new() };
+        walk.text(value, &directives::scan(sources, value, false), true);
+        if outline.tokens.iter().all(|&(_, token)| token != Token::Comment) {
+            outline.tokens.dedup_by_key(|(span, _)| sources.locate(span.start).line);
+            outline.tokens.iter().for_each(|&(span, _)| _ = counters.at(span));
         }
     }
-    outline.tokens.retain(|&(_, token)| token != Token::Comment);
-    outline.tokens.dedup_by_key(|(span, _)| Some(sources.locate(span.start)).map(|at| (at.file, at.line)));
-    outline.tokens.iter().for_each(|&(span, _)| _ = counters.at(span));
 }
 
 struct Walk<'a> {

@@ -59,6 +59,11 @@ pub(super) enum Instruction {
         operands: [Value; 2],
         needed: Value,
     },
+    /// Gives an address that the memory has: this one if it can. If not, that is a fault unless `needed` is 0.
+    Confine {
+        address: Value,
+        needed: Value,
+    },
     /// The first choice if the condition is not 0.
     Select {
         condition: Value,
@@ -153,6 +158,7 @@ impl Instruction {
             Self::Get(_) | Self::Read(_) => smallvec![],
             Self::Set(_, value) | Self::Write(_, value) | Self::Load { address: value } => smallvec![value],
             Self::Store { address: first, value: second }
+            | Self::Confine { address: first, needed: second }
             | Self::Binary(_, [first, second])
             | Self::Fill(_, [first, second]) => {
                 smallvec![first, second]

@@ -40,6 +40,7 @@ fn write_block(out: &mut Formatter, id: BlockId, block: &Block) -> fmt::Result {
             Instruction::Load { address } => format!("{result} = memory[{address}]"),
             Instruction::Store { address, value } => format!("memory[{address}] = {value}"),
             Instruction::Binary(operator, [left, right]) => format!("{result} = {left} {operator} {right}"),
+            Instruction::Confine { address, needed } => format!("{result} = {address} within memory, if {needed}"),
             Instruction::Speculate { operator, operands: [left, right], needed } => {
                 format!("{result} = {left} {operator} {right}  ; needed if {needed}")
             }

@@ -79,7 +79,7 @@ pub(crate) fn serve(
 
 impl<Output: Write> Server<Output> {
     fn respond(&mut self, Request { id, method, params }: Request) -> io::Result<()> {
-        // A client sees the diagnostics of its edits before any answer that rests on them.
+        // An answer must rest on every edit before it.
         while self.publish_next()? {}
         let answer = panic::catch_unwind(AssertUnwindSafe(|| self.answer(&method, &params)));
         let response =

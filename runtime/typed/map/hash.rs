@@ -46,10 +46,10 @@ fn digest_bytes(bytes: &[u8]) -> u64 {
 #[inline(never)]
 fn digest_number(number: Value) -> u64 {
     scratch::with(|scratch| {
-        let Long { limbs, is_negative, scale } = Long::of(number, scratch).trimmed(scratch);
-        limbs
-            .iter()
-            .fold(absorb(SEEDS.get()[2], scale as u64, is_negative.into()), |state, &limb| absorb(state, limb, 0))
+        let long @ Long { limbs, scale, .. } = Long::of(number, scratch).trimmed(scratch);
+        limbs.iter().fold(absorb(SEEDS.get()[2], scale as u64, long.is_negative().into()), |state, &limb| {
+            absorb(state, limb, 0)
+        })
     })
 }
 

@@ -69,7 +69,7 @@ pub(in crate::typed) fn show(number: Value, shown: &mut Vec<u8>) {
 pub(super) fn show_long(number: Long, shown: &mut Vec<u8>) {
     if number.limbs.len() > SCHOOL_LIMBS {
         let digits = UBig::from_words(number.limbs).to_string();
-        return place_point(number.is_negative, digits.as_bytes(), number.scale, shown);
+        return place_point(number.is_negative(), digits.as_bytes(), number.scale, shown);
     }
     let mut digits = [b'0'; (SCHOOL_LIMBS + 1) * LIMB_ZEROS];
     let (mut rest, mut length) = ([0; SCHOOL_LIMBS], number.limbs.len());
@@ -85,7 +85,7 @@ pub(super) fn show_long(number: Long, shown: &mut Vec<u8>) {
             (digits[start], group) = (b'0' + (group % 10) as u8, group / 10);
         }
     }
-    place_point(number.is_negative, &digits[start..], number.scale, shown);
+    place_point(number.is_negative(), &digits[start..], number.scale, shown);
 }
 
 /// Puts a point `scale` places from the end of the digits, and drops the zeros that then trail.

@@ -49,7 +49,7 @@ impl Estimate {
         if !number.is_object() {
             return Self::of_short(stored::unpack(number));
         }
-        let Long { limbs, is_negative, scale } = stored::object(number);
+        let long @ Long { limbs, scale, .. } = stored::object(number);
         let magnitude = match *limbs {
             [only] => only as f64,
             [ref lower @ .., second, first] if lower.len() < 14 => {
@@ -58,7 +58,7 @@ impl Estimate {
             }
             _ => return None,
         };
-        Self::scaled(if is_negative { -magnitude } else { magnitude }, scale)
+        Self::scaled(if long.is_negative() { -magnitude } else { magnitude }, scale)
     }
 
     #[inline(always)]

@@ -12,14 +12,20 @@ use core::cmp::Ordering;
 #[derive(Clone, Copy)]
 pub(in crate::typed) struct Long<'a> {
     pub limbs: &'a [u64],
-    pub is_negative: bool,
+    /// 1 or 0. Beside a `bool` would lie padding, and copying that stalls the processor at every step of a formula.
+    sign: usize,
     pub scale: usize,
 }
 
 impl<'a> Long<'a> {
     #[inline(always)]
     pub fn new(limbs: &'a [u64], is_negative: bool, scale: usize) -> Self {
-        Self { limbs, is_negative: is_negative & !limbs.is_empty(), scale }
+        Self { limbs, sign: usize::from(is_negative & !limbs.is_empty()), scale }
+    }
+
+    #[inline(always)]
+    pub fn is_negative(self) -> bool {
+        self.sign != 0
     }
 
     /// `places` says where a quotient or a root may be cut.
@@ -34,27 +40,27 @@ impl<'a> Long<'a> {
     ) -> Self {
         match operation {
             Operation::Add => self.add(other, scratch),
-            Operation::Subtract => self.add(Self { is_negative: !other.is_negative, ..other }, scratch),
+            Operation::Subtract => self.add(Self { sign: other.sign ^ 1, ..other }, scratch),
             Operation::Multiply => {
                 let product = natural::multiply(self.limbs, other.limbs, scratch);
-                Self::new(product, self.is_negative != other.is_negative, self.scale + other.scale)
+                Self::new(product, self.sign != other.sign, self.scale + other.scale)
             }
             Operation::Divide => self.divide(other.as_divisor(place), places(), scratch),
             Operation::Quotient => self.divide(other.as_divisor(place), 0, scratch),
             Operation::Remainder => {
                 let (dividend, divisor, scale) = self.aligned(other.as_divisor(place), scratch);
-                Self::new(natural::remainder(dividend, divisor, scratch), self.is_negative, scale)
+                Self::new(natural::remainder(dividend, divisor, scratch), self.is_negative(), scale)
             }
             Operation::Round => self.round(other.as_whole(b"the number of places", place, scratch), scratch),
             Operation::Root => self.root(places(), place, scratch),
-            Operation::Absolute => Self { is_negative: false, ..self },
+            Operation::Absolute => Self { sign: 0, ..self },
         }
     }
 
     pub fn compare(self, other: Self, scratch: &mut Scratch<'a>) -> Ordering {
-        other.is_negative.cmp(&self.is_negative).then_with(|| {
+        other.sign.cmp(&self.sign).then_with(|| {
             let (left, right, _) = self.aligned(other, scratch);
-            if self.is_negative { limbs::compare(right, left) } else { limbs::compare(left, right) }
+            if self.is_negative() { limbs::compare(right, left) } else { limbs::compare(left, right) }
         })
     }
 
@@ -70,18 +76,18 @@ impl<'a> Long<'a> {
             [limb] => limb.min(i64::MAX as u64) as i64,
             _ => i64::MAX,
         };
-        if whole.is_negative { -magnitude } else { magnitude }
+        if whole.is_negative() { -magnitude } else { magnitude }
     }
 
     #[inline(always)]
     fn add(self, other: Self, scratch: &mut Scratch<'a>) -> Self {
         let (left, right, scale) = self.aligned(other, scratch);
-        if self.is_negative == other.is_negative {
-            Self::new(natural::add(left, right, scratch), self.is_negative, scale)
+        if self.sign == other.sign {
+            Self::new(natural::add(left, right, scratch), self.is_negative(), scale)
         } else if limbs::compare(left, right).is_ge() {
-            Self::new(natural::subtract(left, right, scratch), self.is_negative, scale)
+            Self::new(natural::subtract(left, right, scratch), self.is_negative(), scale)
         } else {
-            Self::new(natural::subtract(right, left, scratch), other.is_negative, scale)
+            Self::new(natural::subtract(right, left, scratch), other.is_negative(), scale)
         }
     }
 
@@ -89,7 +95,7 @@ impl<'a> Long<'a> {
     #[inline(always)]
     fn divide(self, other: Self, places: usize, scratch: &mut Scratch<'a>) -> Self {
         let quotient = natural::quotient(self.at_scale(other.scale + places, scratch), other.limbs, scratch);
-        Self::new(quotient, self.is_negative != other.is_negative, places)
+        Self::new(quotient, self.sign != other.sign, places)
     }
 
     /// Only the first digit to go decides which way.
@@ -99,12 +105,12 @@ impl<'a> Long<'a> {
         let tenths = natural::scale_down(self.limbs, zeros as usize - 1, scratch);
         let rounded = natural::scale_down(natural::add(tenths, &[5], scratch), 1, scratch);
         let limbs = natural::scale_up(rounded, places.min(0).unsigned_abs() as usize, scratch);
-        Self::new(limbs, self.is_negative, places.max(0) as usize)
+        Self::new(limbs, self.is_negative(), places.max(0) as usize)
     }
 
     #[inline(always)]
     fn root(self, places: usize, place: Place, scratch: &mut Scratch<'a>) -> Self {
-        if self.is_negative {
+        if self.is_negative() {
             self.fail(&[b"there is no square root of ", b""], place);
         }
         Self::new(natural::root(self.at_scale(2 * places, scratch), scratch), false, places)

@@ -58,12 +58,12 @@ impl<'a> Long<'a> {
         let Short { mantissa, scale } = unpack(number);
         let limbs = scratch.take(1);
         limbs[0] = (mantissa as i64).unsigned_abs();
-        Self { limbs: &limbs[..usize::from(mantissa != 0)], is_negative: mantissa < 0, scale }
+        Long::new(&limbs[..usize::from(mantissa != 0)], mantissa < 0, scale)
     }
 
     #[inline(always)]
     pub fn of_short(Short { mantissa, scale }: Short, scratch: &mut Scratch<'a>) -> Self {
-        Self { limbs: natural::from_wide(mantissa.unsigned_abs(), scratch), is_negative: mantissa < 0, scale }
+        Long::new(natural::from_wide(mantissa.unsigned_abs(), scratch), mantissa < 0, scale)
     }
 
     #[inline(always)]
@@ -84,7 +84,7 @@ impl<'a> Long<'a> {
     /// The same number with no trailing zero after its point.
     pub fn trimmed(self, scratch: &mut Scratch<'a>) -> Self {
         let (limbs, zeros) = natural::without_zeros(self.limbs, self.scale, scratch);
-        Self { limbs, scale: self.scale - zeros, ..self }
+        Self::new(limbs, self.is_negative(), self.scale - zeros)
     }
 
     /// The word for a trimmed number, if it has one.
@@ -95,7 +95,10 @@ impl<'a> Long<'a> {
     /// What stands before its limbs in an object.
     pub fn heading(self) -> Option<Big> {
         let length = i32::try_from(self.limbs.len()).ok()?;
-        Some(Big { scale: self.scale.try_into().ok()?, signed_length: if self.is_negative { -length } else { length } })
+        Some(Big {
+            scale: self.scale.try_into().ok()?,
+            signed_length: if self.is_negative() { -length } else { length },
+        })
     }
 
     #[inline(always)]
@@ -106,7 +109,7 @@ impl<'a> Long<'a> {
             [low, high] => limbs::join(high, low),
             _ => return None,
         };
-        Short::signed(magnitude, self.is_negative, self.scale)
+        Short::signed(magnitude, self.is_negative(), self.scale)
     }
 }
 
@@ -115,7 +118,7 @@ pub(in crate::typed) fn is_whole(number: Value) -> bool {
 }
 
 pub(in crate::typed) fn is_negative(number: Value) -> bool {
-    if number.is_object() { object(number).is_negative } else { (number.0 as i64) < 0 }
+    if number.is_object() { object(number).is_negative() } else { (number.0 as i64) < 0 }
 }
 
 /// The size of the object after its header.
@@ -139,7 +142,7 @@ pub(super) fn object<'a>(number: Value) -> Long<'a> {
     unsafe {
         let Big { scale, signed_length } = *big;
         let limbs = core::slice::from_raw_parts(big.add(1).cast(), signed_length.unsigned_abs() as usize);
-        Long { limbs, is_negative: signed_length < 0, scale: scale as usize }
+        Long::new(limbs, signed_length < 0, scale as usize)
     }
 }
 
@@ -160,13 +163,13 @@ fn wide_value(mantissa: i128, mut scale: usize) -> Value {
         (magnitude, scale) = (magnitude / 10, scale - 1);
     }
     let limbs = limbs::split(magnitude);
-    let trimmed = Long { limbs: limbs::significant(&limbs), is_negative: mantissa < 0, scale };
+    let trimmed = Long::new(limbs::significant(&limbs), mantissa < 0, scale);
     trimmed.word().unwrap_or_else(|| new(trimmed))
 }
 
 #[inline(never)]
 fn new_narrow(mantissa: i64, scale: usize) -> Value {
-    new(Long { limbs: &[mantissa.unsigned_abs()], is_negative: mantissa < 0, scale })
+    new(Long::new(&[mantissa.unsigned_abs()], mantissa < 0, scale))
 }
 
 #[inline(always)]

@@ -2,9 +2,11 @@
 
 use super::generator::{self, EDGES};
 use super::{at_each_level, options};
-use crate::models::typed::Arithmetic;
 use crate::models::typed::reference::{self, Number, Stop};
-use crate::testing;
+use crate::models::typed::{Arithmetic, Pass, Plan};
+use crate::source::Counters;
+use crate::testing::{self, Outcome};
+use crate::{Level, Options, driver};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -20,28 +22,68 @@ const OPERATORS: [(&str, Arithmetic); 6] = [
     ("%", Arithmetic::Remainder),
 ];
 
+/// Holds each of the runs of a random program to the reference evaluator. A leak fails a run.
+fn check_runs(choices: &[u16], runs: impl Fn(&str) -> Vec<(String, Outcome)>) -> Result<(), TestCaseError> {
+    let source = generator::program(choices);
+    let (expected, stop, place) = testing::with_context(&source, &options(), |context| {
+        let program = super::super::program(context);
+        let program = program.unwrap_or_else(|| panic!("{}", testing::diagnostics(&*source, &options())));
+        let (output, stop) = reference::evaluate(&program, INPUT);
+        let location =
+            if let Some(Stop::Failed(span)) = stop { Some(context.sources.locate(span.start)) } else { None };
+        (output, stop, location.map(|at| format!("main.41pp:{}:{}", at.line, at.column)))
+    });
+    prop_assume!(stop != Some(Stop::GaveUp));
+    for (manner, outcome) in runs(&source) {
+        let found = (outcome.status, outcome.errors.split(": ").next(), str::from_utf8(&outcome.output));
+        let wanted = (Some(if place.is_some() { 70 } else { 0 }), Some(place.as_deref().unwrap_or("")), Ok(&*expected));
+        prop_assert_eq!(found, wanted, "with {}, {}\n{}", manner, outcome.errors, source);
+    }
+    Ok(())
+}
+
+fn choices() -> impl Strategy<Value = Vec<u16>> {
+    vec(any::<u16>(), 100..2_000)
+}
+
 #[test]
 fn differential_programs() {
-    testing::for_all(40, vec(any::<u16>(), 100..2_000), |choices| {
-        let source = generator::program(&choices);
-        let (expected, stop, place) = testing::with_context(&source, &options(), |context| {
-            let program = super::super::program(context);
-            let program = program.unwrap_or_else(|| panic!("{}", testing::diagnostics(&*source, &options())));
-            let (output, stop) = reference::evaluate(&program, INPUT);
-            let location =
-                if let Some(Stop::Failed(span)) = stop { Some(context.sources.locate(span.start)) } else { None };
-            (output, stop, location.map(|at| format!("main.41pp:{}:{}", at.line, at.column)))
-        });
-        prop_assume!(stop != Some(Stop::GaveUp));
-        for options in at_each_level() {
-            let outcome = testing::run(&source, &options, INPUT.as_bytes());
-            let found = (outcome.status, outcome.errors.split(": ").next(), str::from_utf8(&outcome.output));
-            let wanted =
-                (Some(if place.is_some() { 70 } else { 0 }), Some(place.as_deref().unwrap_or("")), Ok(&*expected));
-            prop_assert_eq!(found, wanted, "at {:?}, {}\n{}", options.level, outcome.errors, source);
-        }
-        Ok(())
+    testing::for_all(40, choices(), |choices| {
+        let stepped = Options { level: Level::None, debug_info: true, ..options() };
+        let run = |source: &str, options: Options| {
+            (
+                format!("{:?} and -g {}", options.level, options.debug_info),
+                testing::run(source, &options, INPUT.as_bytes()),
+            )
+        };
+        check_runs(&choices, |source| {
+            at_each_level().chain([stepped.clone()]).map(|options| run(source, options)).collect()
+        })
     });
+}
+
+/// No pass may rely on another, and small pieces stand in for large programs.
+#[test]
+fn differential_with_any_of_the_passes() {
+    testing::for_all(
+        60,
+        (choices(), any::<u32>(), select(&[20, 60, 1_000][..])),
+        |(choices, left_out, piece_nodes)| {
+            let mut plan = Plan { piece_nodes, ..Plan::at(Level::Full) };
+            let mut bits = (0..).map(|index| left_out >> index & 1 == 1);
+            plan.passes.retain(|&pass| bits.next() == Some(false) || pass == Pass::Counts);
+            check_runs(&choices, |source| {
+                let options = options();
+                let executable = testing::with_context(source, &options, |context| {
+                    let mut program = super::super::program(context).unwrap();
+                    program.optimise_by(&plan);
+                    driver::generate(&program, context.sources, &Counters::default(), &options, options.target, &drop)
+                        .unwrap()
+                });
+                vec![(format!("{plan:?}"), testing::execute(executable, &options, INPUT.as_bytes()))]
+            })
+        },
+    );
 }
 
 /// The operands are read at run time, so nothing is worked out by the compiler.

@@ -17,6 +17,7 @@ impl Lowering<'_, '_, '_> {
             Instruction::Speculate { operator, operands, needed } => {
                 return Some(self.binary(operator, operands, Some(needed), span));
             }
+            Instruction::Confine { address, needed } => return Some(self.confine(address, needed, span)),
             Instruction::Select { condition, choices } => {
                 let (condition, [then, otherwise]) = (self.truth(condition), choices.map(|choice| self.value(choice)));
                 return Some(self.builder.ins().select(condition, then, otherwise));

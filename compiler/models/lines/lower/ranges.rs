@@ -156,6 +156,7 @@ impl Tracker<'_> {
             Instruction::Binary(operator, operands) | Instruction::Speculate { operator, operands, .. } => {
                 range = self.apply(operator, operands).0;
             }
+            Instruction::Confine { .. } => range = Interval::new(0, i64::from(self.ranges.machine.cells) - 1),
             Instruction::Select { choices: [then, otherwise], .. } => {
                 range = self.range(then).join(self.range(otherwise))
             }

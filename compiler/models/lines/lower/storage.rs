@@ -51,6 +51,21 @@ impl<'l> Lowering<'l, '_, '_> {
         self.write_word(value, pointer, 0);
     }
 
+    /// Only a cold path looks at `needed`, so that the load which follows does not wait for it.
+    pub(super) fn confine(&mut self, address: graph::Value, needed: graph::Value, span: Span) -> Value {
+        let (address, confined) = (self.value(address), self.builder.declare_var(WORD));
+        self.builder.def_var(confined, address);
+        let is_outside =
+            self.compare_from(IntCC::UnsignedGreaterThanOrEqual, address, 0, self.graph.machine.cells.into());
+        self.rarely(is_outside, |lowering| {
+            let (is_needed, first) = (lowering.truth(needed), lowering.builder.word(0));
+            let address = lowering.builder.ins().select(is_needed, address, first);
+            lowering.check_bounds(address, span);
+            lowering.builder.def_var(confined, first);
+        });
+        self.builder.use_var(confined)
+    }
+
     /// Copies a cell from its register to its storage.
     pub(super) fn spill(&mut self, cell: Cell) {
         let register = self.register(cell);

@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const ARM_BLOCKS: usize = 4;
 const MOST_WORK: usize = 8;
 
-/// Where both arms of a branch in a loop only do a little arithmetic and then meet, computes both
+/// Where both arms of a branch in a loop only read and do a little arithmetic and then meet, computes both
 /// and selects between the results. A fault still happens only in the arm that was chosen.
 ///
 /// ```text
@@ -34,7 +34,11 @@ fn convert_branch(graph: &mut Graph, id: BlockId) {
         blocks.map(|block| graph.blocks[block].instructions.clone()).collect::<Vec<_>>()
     });
     let work = arms.iter().flatten().flatten().filter(|(instruction, _)| !matches!(instruction, Instruction::Get(_)));
-    if work.count() > MOST_WORK {
+    // Assignments wait until the end, where a load would not see them.
+    let has = |is_such: fn(&Instruction) -> bool| work.clone().any(|(instruction, _)| is_such(instruction));
+    let may_miss_store =
+        has(|it| matches!(it, Instruction::Load { .. })) && has(|it| matches!(it, Instruction::Set(Cell::Word(_), _)));
+    if work.count() > MOST_WORK || may_miss_store {
         return;
     }
 
@@ -66,7 +70,7 @@ fn is_cheap(instruction: &Instruction) -> bool {
         Instruction::Binary(Operator::Divide | Operator::Remainder, [_, divisor]) => {
             matches!(divisor, Value::Constant(1..))
         }
-        Instruction::Get(_) | Instruction::Set(..) | Instruction::Binary(..) => true,
+        Instruction::Get(_) | Instruction::Set(..) | Instruction::Load { .. } | Instruction::Binary(..) => true,
         _ => false,
     }
 }
@@ -83,6 +87,10 @@ fn speculate(block: &mut Block, arm: &[Vec<(Instruction, Span)>], needed: Value)
                 Instruction::Set(cell, value) => *assigned.entry(cell).insert_entry(value).get(),
                 Instruction::Binary(operator, operands) => {
                     block.push(Instruction::Speculate { operator, operands, needed }, span)
+                }
+                Instruction::Load { address } => {
+                    let address = block.push(Instruction::Confine { address, needed }, span);
+                    block.push(Instruction::Load { address }, span)
                 }
                 _ => unreachable!("an arm holds only cheap instructions"),
             });

@@ -207,6 +207,21 @@ fn edit_bodies(nodes: &mut [Node], machine: &Machine, mut edit: impl Edit) -> bo
     bodies.fold(false, |has_changed, body| body.edit(machine, &mut edit) | has_changed)
 }
 
+impl If {
+    /// Whether it is seldom false: it tests for the end of the tape, or guards a skip of some turns.
+    pub fn is_likely(&self) -> bool {
+        let skips = |first: &Node| match &first.kind {
+            Kind::If(inner) => inner.is_likely(),
+            Kind::Compute(operation, _) => {
+                matches!(&**operation, Operation::Minimum(bounds) if bounds.iter().any(|bound| bound.divisor.as_constant().is_none()))
+            }
+            _ => false,
+        };
+        matches!(self.condition, Condition::OnTape(_))
+            || self.arms[1].nodes.is_empty() && self.arms[0].nodes.first().is_some_and(skips)
+    }
+}
+
 impl Switch {
     /// Equal arms become one, and arms that no value leads to are dropped.
     pub fn new(value: Polynomial, targets: &[usize], arms: Vec<Body>) -> Self {

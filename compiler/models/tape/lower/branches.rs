@@ -2,8 +2,9 @@
 
 use super::Lowering;
 use super::cells::Loaded;
-use crate::models::tape::ir::{Body, Condition, If, Switch};
-use crate::models::tape::slots::SlotMap;
+use crate::models::tape::ir::{Body, Condition, If, Kind, Node, Switch};
+use crate::models::tape::polynomial::Polynomial;
+use crate::models::tape::slots::{Slot, SlotMap};
 use crate::models::tape::summary::Write;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, types};
@@ -14,11 +15,18 @@ const LIGHT_SIZE: usize = 60;
 const COMPARED_STRETCHES: usize = 4;
 
 impl<'n> Lowering<'_, '_, '_, 'n> {
-    pub(super) fn branch(&mut self, If { condition, arms }: &'n If) {
+    pub(super) fn branch(&mut self, branch @ If { condition, arms }: &'n If) {
+        if let Some(store) = self.register_copy(arms) {
+            return self.select(condition, store);
+        }
         let after = self.builder.create_block();
-        let blocks = self.blocks_for(arms, after);
-        if matches!(condition, Condition::OnTape(_)) && blocks[1] != after {
-            self.builder.set_cold_block(blocks[1]);
+        let mut blocks = self.blocks_for(arms, after);
+        if branch.is_likely() {
+            // Without a block of its own, the moves on that edge would lie in the way of the other.
+            if blocks[1] == after && !self.promoted.is_empty() {
+                blocks[1] = self.builder.create_block();
+            }
+            blocks[1..].iter().filter(|&&block| block != after).for_each(|&block| self.builder.set_cold_block(block));
         }
         let value = self.truth(condition);
         let [holds, fails] = if matches!(condition, Condition::Zero(_)) { [1, 0] } else { [0, 1] };
@@ -66,6 +74,23 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         let value = self.truth(condition);
         let (not_zero, zero) = if matches!(condition, Condition::Zero(_)) { (fails, holds) } else { (holds, fails) };
         self.builder.ins().brif(value, not_zero, &[], zero, &[]);
+    }
+
+    /// The store of an if that only puts a constant or another register in one register.
+    fn register_copy(&self, [first, second]: &'n [Body; 2]) -> Option<(Slot, &'n Polynomial)> {
+        let ([Node { kind: Kind::Update(stores), .. }], []) = (&first.nodes[..], &second.nodes[..]) else {
+            return None;
+        };
+        let (slot, value) = stores.iter().next().filter(|_| stores.len() == 1)?;
+        (self.promoted.contains(slot) && (value.as_constant().is_some() || value.as_slot().is_some()))
+            .then_some((slot, value))
+    }
+
+    fn select(&mut self, condition: &Condition, (slot, value): (Slot, &Polynomial)) {
+        let (truth, new, old) = (self.truth(condition), self.value(value), self.read(slot));
+        let [not_zero, zero] = if matches!(condition, Condition::Zero(_)) { [old, new] } else { [new, old] };
+        let chosen = self.builder.ins().select(truth, not_zero, zero);
+        self.write(slot, chosen);
     }
 
     /// The value that a condition tests, or else one that is not 0 when it holds.

@@ -109,12 +109,18 @@ impl Shortcut {
     fn along(Path { guards, stores, .. }: Path, machine: &Machine) -> Option<Self> {
         let width = machine.width;
         // A scratch cell that every turn leaves at one constant is steady once it holds it.
-        let mut scratch = stores.clone();
-        scratch.retain(|_, value| value.as_constant().is_some());
+        // That may leave another at a constant, as when one is moved to the other.
+        let (mut stores, mut scratch) = (stores, Stores::default());
+        while stores.iter().any(|(_, value)| value.as_constant().is_some()) {
+            let constants = stores.iter().filter(|(_, value)| value.as_constant().is_some());
+            scratch.extend(constants.map(|(slot, value)| (slot, value.clone())));
+            let others = stores.iter().filter(|&(slot, _)| !scratch.contains(slot));
+            let steady =
+                |(slot, value): (Slot, &Polynomial)| Some((slot, value.substitute(|slot| scratch.get(slot).cloned())?));
+            stores = others.map(steady).collect::<Option<_>>()?;
+        }
+        stores.retain(|slot, value| value.as_slot() != Some(slot));
         let steady = |value: &Polynomial| value.substitute(|slot| scratch.get(slot).cloned());
-        let mut stores: Stores =
-            stores.iter().map(|(slot, value)| Some((slot, steady(value)?))).collect::<Option<_>>()?;
-        stores.retain(|slot, value| !scratch.contains(slot) && value.as_slot() != Some(slot));
 
         let (mut conditions, mut bounds) = (unchanged_by(&scratch, machine), Vec::new());
         for guard in guards {
@@ -140,7 +146,7 @@ impl Shortcut {
         self.bounds.iter().all(|bound| bound.divisor.as_constant() == Some(1)).then_some(())?;
         self.bounds.iter().find_map(|Bound { value: length, .. }| {
             let from = Path { guards: self.conditions.clone(), stores: self.repeated(length)?, distance: 0 };
-            turns(from, repeat, machine).find_map(|path| self.cycle_along(path, length, machine))
+            turns(from, repeat, machine).find_map(|path| self.cycle_along(path, length, repeat.test, machine))
         })
     }
 
@@ -154,6 +160,7 @@ impl Shortcut {
         &self,
         Path { mut guards, mut stores, .. }: Path,
         length: &Polynomial,
+        test: Slot,
         machine: &Machine,
     ) -> Option<Self> {
         // Cycles are alike if each gives back what it took from these slots, and only adds to the others.
@@ -169,10 +176,22 @@ impl Shortcut {
         let period = length.clone().plus_constant(1);
         let mut bounds = Vec::new();
         for Bound { value, .. } in self.bounds.iter().filter(|bound| bound.value != *length) {
+            // One that each cycle starts at the largest value is never the nearer.
+            let at_start =
+                value.substitute(|slot| restored.get(slot).filter(|new| new.as_constant().is_some()).cloned());
+            if at_start?.as_constant() == Some(machine.width.mask()) {
+                continue;
+            }
             let is_restored = |slot: Slot| restored.contains(slot);
             (!value.slots().any(is_restored) && change(value, &stores)? == period.scaled(u64::MAX)).then_some(())?;
             let on_last_turn = Condition::NotZero(value.clone().minus(length));
             guards.retain(|guard| *guard != on_last_turn);
+            // The last turn may also look at the loop's own cell before it counts that down.
+            let before = value.clone().plus_constant(1);
+            if before.as_slot() == Some(test) {
+                let at_last_start = Condition::NotZero(before.minus(length));
+                guards.retain(|guard| *guard != at_last_start);
+            }
             bounds.push(Bound { value: value.clone(), divisor: period.clone() });
         }
 

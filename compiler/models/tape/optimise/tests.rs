@@ -155,7 +155,7 @@ fn each_optimisation_shows_in_the_listing() {
         ("a store that only an if needs", ",>,[-]+<[>[.+]<[-]]"),
         ("a scan", ",[>,]<[<]>>[>>]."),
         ("a far transfer", &format!(",[>-[-{}+{}]<-]>.", ">".repeat(20_000), "<".repeat(20_000))),
-        ("pointers that part and meet", ",[>+<[.>-]>[->>+<]<<,]>>>."),
+        ("pointers that part and meet", ",[>[-]+>[-]<<-[.>-]>[<,.>->]<<,]"),
         ("a remainder", ">,>,<[>->+<[>]>[<+>-]<<[<]>-]>>."),
         ("a nest on one cell", &format!(",>+<{}[-]>-<{}", "-[".repeat(6), "]>[->+.<]<".repeat(6))),
         ("a table", ",[->+<[->--<[->>+<<[->[-]<[->+++<[->-<[-]]]]]]]>.>."),
@@ -174,5 +174,8 @@ fn each_optimisation_shows_in_the_listing() {
         ("round trips", ">,[>,]<[<]>>,[-[>]<+[<]>>]"),
         ("a loop that travels", ",[>,]<[-<<]."),
     ];
-    insta::assert_snapshot!(cases.map(|(name, text)| format!("# {name}: {text}\n{}", optimised(text))).join("\n"));
+    let brief = |text: &str| text.replace(&">".repeat(20_000), "(20,000 >)").replace(&"<".repeat(20_000), "(20,000 <)");
+    insta::assert_snapshot!(
+        cases.map(|(name, text)| format!("# {name}: {}\n{}", brief(text), optimised(text))).join("\n")
+    );
 }

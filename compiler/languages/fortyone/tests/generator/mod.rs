@@ -1,6 +1,8 @@
 //! Writes well-typed programs, steered by a list of choices. Smaller choices give simpler programs.
 
-use Type::{Array, Bool, Character, Matrix, Number, Record, Text};
+mod library;
+
+use Type::{Array, Bool, Character, Map, Matrix, Number, Record, Text};
 
 const PREAMBLE: &str = "\
 Define a structure called record; which contains a number called _n, a string called _s, and an (array of number) called _a.
@@ -14,6 +16,17 @@ Define a function called three of _item that takes a _T called _item and outputs
 Define a function called a record of _n and _s that takes a number called _n and a string called _s and outputs a record.
     Define a record called _made with an s of _s, an a of (three of _n), and an n of _n.
     Exit the function and output _made.
+Define a function called a table of _key and _value that takes a _K called _key and a _V called _value and outputs a map from _K to _V.
+    Define a map from _K to _V called _made.
+    Set the entry for _key in _made to _value.
+    Exit the function and output _made.
+Define a function called _a < _b that takes a record called _a and a record called _b and outputs a bool.
+    Exit the function and output (the n of _a) < (the n of _b).
+Define a structure called ring; which contains a string called label and an (array of ring) called others.
+Define a function called Tie a ring to _label that takes a string called _label.
+    Define a ring called _ring with a label of _label.
+    Append _ring to (the others of _ring).
+    Exit the function.
 Define a function called a grid that outputs a matrix.
     Define a matrix called _made with a height of 3 and a width of 4.
     Exit the function and output _made.
@@ -45,7 +58,7 @@ pub const EDGES: [&str; 22] = [
     "0.0000000000000000001",
 ];
 
-const TYPES: [Type; 14] = [
+const TYPES: [Type; 16] = [
     Number,
     Number,
     Number,
@@ -60,6 +73,8 @@ const TYPES: [Type; 14] = [
     Array(&Bool),
     Array(&Record),
     Matrix,
+    Map(&Text, &Record),
+    Map(&Number, &Text),
 ];
 
 #[derive(Clone, Copy, PartialEq)]
@@ -71,6 +86,7 @@ enum Type {
     Record,
     Matrix,
     Array(&'static Type),
+    Map(&'static Type, &'static Type),
 }
 
 impl Type {
@@ -83,6 +99,7 @@ impl Type {
             Record => "record".to_owned(),
             Matrix => "matrix".to_owned(),
             Array(element) => format!("(array of {})", element.name()),
+            Map(key, value) => format!("(map from {} to {})", key.name(), value.name()),
         }
     }
 }
@@ -121,6 +138,8 @@ struct Generator<'c> {
     current: Option<Function>,
     /// Keeps to what a quick copy can do.
     is_quick: bool,
+    /// Whether the innermost loop is a `For each`, which may be skipped in without a count being missed.
+    may_skip: bool,
 }
 
 impl Generator<'_> {
@@ -190,7 +209,7 @@ impl Generator<'_> {
         } else if self.is_quick && self.below(6) != 1 {
             11
         } else {
-            18
+            24
         };
         let line = match (self.below(kinds), self.variable(held, false)) {
             (1 | 2, Some(name)) => format!("Set the value of {name} to {}.", self.value(held, 3)),
@@ -206,12 +225,13 @@ impl Generator<'_> {
                 self.line(format!("Define a number called {name}."));
                 self.variables.push(Variable { name: name.clone(), held: Number, is_counter: true });
                 self.is_quick |= self.below(2) == 1;
+                let could_skip = std::mem::take(&mut self.may_skip);
                 self.body(
                     format!("While {name} < {turns}:"),
                     depth,
                     Some(format!("Set the value of {name} to {name} + 1.")),
                 );
-                return self.is_quick = was_quick;
+                return (self.is_quick, self.may_skip) = (was_quick, could_skip);
             }
             (6, _) if self.current.is_some() => {
                 let result = self.current.as_ref().map_or(Number, |function| function.result);
@@ -254,6 +274,8 @@ impl Generator<'_> {
                     self.value(Text, 1)
                 )
             }
+            (18 | 19, _) if depth > 0 => return self.for_each(depth),
+            (18.., name) => self.library_sentence(held, name),
             _ => return self.define(held),
         };
         self.line(line);
@@ -277,7 +299,8 @@ impl Generator<'_> {
             return self.variable(held, true).filter(|_| takes_variable).unwrap_or_else(|| self.literal(held));
         }
         let depth = depth - 1;
-        let phrase = match (held, self.below(if self.is_quick { 9 } else { 14 })) {
+        let phrase = match (held, self.below(if self.is_quick { 9 } else { 18 })) {
+            (Number | Text | Bool | Character | Array(Text | Number), 14..) => self.library_value(held, depth),
             (_, 8) => match self.call(held, depth) {
                 Some(call) => call,
                 None => return self.value(held, depth),
@@ -336,6 +359,7 @@ impl Generator<'_> {
             }
             (Array(element), _) => format!("three of {}", self.value(*element, depth)),
             (Matrix, _) => "a grid".to_owned(),
+            (Map(key, value), _) => format!("a table of {} and {}", self.value(*key, depth), self.value(*value, depth)),
             _ => {
                 let array = TYPES.into_iter().find(|array| matches!(array, Array(element) if **element == held));
                 format!("the {} th element of {}", self.index(), self.value(array.unwrap(), depth))
@@ -361,6 +385,7 @@ impl Generator<'_> {
             Record => "(a record of 1 and 'one')".to_owned(),
             Matrix => "(a grid)".to_owned(),
             Array(element) => format!("(three of {})", self.literal(*element)),
+            Map(key, value) => format!("(a table of {} and {})", self.literal(*key), self.literal(*value)),
         }
     }
 
