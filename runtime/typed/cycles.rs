@@ -22,7 +22,9 @@ static LISTED: Global<RefCell<Vec<Value>>> = Global(RefCell::new(Vec::new()));
 static FIRST_VACANT: Global<Cell<usize>> = Global(Cell::new(NO_SLOT));
 static NEXT_COLLECTION_BYTES: Global<Cell<usize>> = Global(Cell::new(0));
 /// A pointer, so that the linker drops the collector from programs that can make no cycle.
-static COLLECTOR: Global<Cell<Option<fn()>>> = Global(Cell::new(None));
+static COLLECTOR: Global<Collector> = Global(Cell::new(None));
+
+type Collector = Cell<Option<fn()>>;
 
 /// What the bodies of arrays and maps start with.
 #[repr(C)]

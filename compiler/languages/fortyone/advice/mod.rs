@@ -175,13 +175,16 @@ impl Attempt {
     }
 }
 
-/// Ends the hint with the code of the replacements, unless a label already says what to write, or only lines move.
+/// Ends the hint with the code of the replacements, unless it or a label already says what to write, or only lines move.
 fn offer(diagnostic: Diagnostic, replacements: Vec<Replacement>) -> Diagnostic {
     let on_one_line = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join(" ");
     let shown = replacements.iter().filter(|replacement| !replacement.text.ends_with(char::is_whitespace));
     let code: Vec<String> = shown.map(|replacement| format!("`{}`", on_one_line(&replacement.text))).collect();
     let hint = match &diagnostic.hint {
         hint if code.is_empty() || diagnostic.label.is_some() => hint.clone(),
+        Some(words) if matches!(&*replacements, [only] if words.ends_with(&format!(" {}", only.text))) => {
+            Some(words.clone())
+        }
         Some(words) => Some(format!("{words}: write {}", code.join(" or ")).into()),
         None => Some(format!("write {}", code.join(" or ")).into()),
     };

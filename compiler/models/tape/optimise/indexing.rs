@@ -21,7 +21,7 @@ pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
         return;
     }
     edit_inner_first(nodes, machine, &mut |nodes: &mut Vec<Node>| {
-        nodes.iter_mut().fold(false, |has_changed, node| index(node, machine).is_some() || has_changed)
+        nodes.iter_mut().filter_map(|node| index(node, machine)).count() > 0
     });
 }
 

@@ -21,6 +21,7 @@ const WAY_LIMIT: usize = 3;
 /// A body whose entry has been corrected this often starts knowing nothing, which bounds the work.
 const CORRECTION_LIMIT: u8 = 24;
 
+#[expect(clippy::ptr_arg, reason = "every pass has this signature")]
 pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
     let mut visits = Vec::new();
     follow(nodes, &mut visits, Known::at_start(), machine);

@@ -22,6 +22,7 @@ const LEAST_SIZES: [usize; 2] = [80, 30];
 /// Code that optimises to less takes no more room than a call.
 const LEAST_ROUTINE: usize = 20;
 
+#[expect(clippy::ptr_arg, reason = "every pass has this signature")]
 pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
     let mut sharing = Sharing { context, groups: FxHashMap::default(), routines: 0 };
     sharing.count(nodes);

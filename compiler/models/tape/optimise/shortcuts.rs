@@ -30,6 +30,7 @@ const SHORTCUT_LIMIT: usize = 2;
 /// The largest body that is copied for a first turn.
 const COPY_LIMIT: usize = 60;
 
+#[expect(clippy::ptr_arg, reason = "every pass has this signature")]
 pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
     add_all(nodes, context);
 }

@@ -23,7 +23,7 @@ const COPY_LIMIT: usize = 40;
 
 pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
     edit_outer_first(nodes, machine, &mut |nodes: &mut Vec<Node>| {
-        nodes.iter_mut().fold(false, |has_changed, node| flatten(node, machine).is_some() || has_changed)
+        nodes.iter_mut().filter_map(|node| flatten(node, machine)).count() > 0
     });
 }
 

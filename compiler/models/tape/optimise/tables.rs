@@ -23,7 +23,7 @@ const SLOT_LIMIT: usize = 8;
 
 pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
     edit_inner_first(nodes, machine, &mut |nodes: &mut Vec<Node>| {
-        nodes.iter_mut().fold(false, |has_changed, node| tabulate(node, machine).is_some() || has_changed)
+        nodes.iter_mut().filter_map(|node| tabulate(node, machine)).count() > 0
     });
 }
 

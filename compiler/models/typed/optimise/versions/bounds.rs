@@ -86,6 +86,9 @@ pub(super) fn hoist(procedure: &mut Procedure, copied: &Copied) -> Option<BlockI
     Some(entry)
 }
 
+/// A block that checks a position, that position, and the length.
+type PositionCheck = (BlockId, Term, Term);
+
 impl Term {
     fn changing(&self) -> Vec<Register> {
         match self {
@@ -128,8 +131,7 @@ impl<'t> Turn<'t> {
         Self { procedure, copied, instructions, terms: FxHashMap::default() }
     }
 
-    /// Gives the blocks that are checks of a position, each with that position and the length.
-    fn checks(mut self) -> Option<(Counter, Vec<(BlockId, Term, Term)>)> {
+    fn checks(mut self) -> Option<(Counter, Vec<PositionCheck>)> {
         let (procedure, blocks) = (self.procedure, &self.copied.blocks);
         let (mut counter, mut checks, mut id) = (None::<Counter>, Vec::new(), self.copied.header);
         loop {
