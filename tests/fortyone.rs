@@ -1,4 +1,4 @@
-//! 41++ programs under a cap on memory.
+//! 41++ programs under a cap on memory, and their size.
 
 #![cfg(target_os = "linux")]
 
@@ -34,6 +34,23 @@ While _i < 10000000:
     Set the value of _i to _i + 1.
 Say _i.";
     assert_eq!(run_capped(source, 20_000).expect_status(0).text(), "10000000\n");
+}
+
+#[test]
+fn three_million_cycles_fit_in_30_megabytes() {
+    let source = "
+Define a structure called node; which contains an (array of node) called others.
+For each _i from 1 to 3000000:
+    Define a node called _a. Define a node called _b.
+    Append _b to (the others of _a). Append _a to (the others of _b).
+Say 'done'.";
+    assert_eq!(run_capped(source, 30_000).expect_status(0).text(), "done\n");
+}
+
+#[test]
+fn a_program_pays_only_for_what_it_uses() {
+    let folder = Folder::new();
+    assert!(folder.build("hello.41pp", "Say 'Hello'.", &[]).metadata().unwrap().len() < 30_000);
 }
 
 #[test]

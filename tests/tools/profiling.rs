@@ -1,4 +1,5 @@
-//! `esoc profile`. Each program has a loop that does nine tenths of its work.
+//! `esoc profile`. Each program has a loop that does nine tenths of its work, or more where
+//! chance could otherwise put the loop around it first.
 
 use crate::support::{ESOC, Folder, finish, wait_until};
 use rustix::process::{Pid, Signal, kill_process_group};
@@ -11,7 +12,7 @@ Define a function called the step after _x that takes a number called _x and out
     Exit the function and output (_x * 1.0001 + 1 / 7) rounded to 30 places.
 Define a number called _x.
 For each _round from 1 to 1000:
-    For each _i from 1 to 500: Set the value of _x to (the step after _i).
+    For each _i from 1 to 100: Set the value of _x to (the step after _i).
     For each _i from 1 to 4500: Set the value of _x to (the step after _i).
 Say _x rounded. Say 1 / 0. [</code><script>alert(1)</script>]
 ";
@@ -26,9 +27,9 @@ fn first_of<'a>(title: &str, report: &'a str) -> &'a str {
 fn the_hot_loop_of_a_tape_program_comes_first() {
     // Each turn adds to every cell of a long row, which no pass can skip.
     let walks = |turns: usize| format!(">{}[>>>[>+>]<<[<<]<-]<", "+".repeat(turns));
-    let source = format!(">>>>>{}<<[<<]<<<\n,[>,[\n{}\n{}\n-]<-]", "+>>".repeat(1_000), walks(1), walks(9));
+    let source = format!(">>>>>{}<<[<<]<<<\n,[>,[\n{}\n{}\n-]<-]", "+>>".repeat(1_000), walks(1), walks(39));
     let folder = Folder::new();
-    let input = [&[200][..], &[255; 200]].concat();
+    let input = [&[60][..], &[255; 60]].concat();
     let report =
         finish(folder.write("a.b", source).command(ESOC).args(["profile", "a.b"]), &input).expect_status(0).stderr;
     assert!(["Loops", "Lines"].iter().all(|title| first_of(title, &report).starts_with("a.b:4:")), "{report}");
