@@ -20,7 +20,7 @@ pub(crate) use outline::Outline;
 pub use report::{MessageFormat, Report};
 pub(crate) use span::Span;
 
-/// The most source that a program may have, also after Brainfck++ expansion.
+/// The most source that a program may have.
 pub(crate) const SOURCE_LIMIT: usize = 256 << 20;
 /// How deep the loops of a tape program may nest.
 pub(crate) const LOOP_DEPTH_LIMIT: usize = 10_000;

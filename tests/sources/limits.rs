@@ -72,5 +72,5 @@ fn the_size_of_a_source() {
 fn the_size_of_an_expansion() {
     let doubling: String = (0..16).map(|n| format!("|d{}:{{d{n}}}{{d{n}}}|", n + 1)).collect();
     let source = format!("|d0:{}|{doubling}{{d16}}p", "+".repeat(SOURCE_LIMIT >> 16));
-    run("a.bfpp", source).expect_status(1).expect_message("256 MiB");
+    run("a.bfpp", source).expect_status(1).expect_message("64 MiB more than its source");
 }

@@ -5,9 +5,11 @@
 
 use super::directives::{self, Directive, Kind};
 use super::library::{Library, shorten};
-use crate::source::{Diagnostic, Diagnostics, SOURCE_LIMIT, Sources, Span, nearest};
+use crate::source::{Diagnostic, Diagnostics, Sources, Span, nearest};
 use rustc_hash::FxHashMap;
 
+/// How much longer than its files a program may become. A few lines could otherwise ask for gigabytes.
+const GROWTH_LIMIT: usize = 64 << 20;
 /// How many of the uses that led to an error are shown, from the innermost. The outermost is one.
 const USES_SHOWN: usize = 6;
 
@@ -42,8 +44,10 @@ impl Expansion {
         let mut resolver = Resolver { library, sources, diagnostics, nodes, stack, known, has_failed: false };
         resolver.run();
         let main = resolver.nodes.last()?;
-        if let Some(piece) = main.pieces.iter().find(|piece| piece.end > SOURCE_LIMIT) {
-            let message = format!("the program expands past the limit of {} MiB of source", SOURCE_LIMIT >> 20);
+        let written: usize = sources.files().iter().map(|file| file.text.len()).sum();
+        if let Some(piece) = main.pieces.iter().find(|piece| piece.end > written + GROWTH_LIMIT) {
+            let message =
+                format!("the program expands past the limit of {} MiB more than its source", GROWTH_LIMIT >> 20);
             resolver.diagnostics.report(Diagnostic::error(piece.span, message).label("this takes it past"));
             return None;
         }
