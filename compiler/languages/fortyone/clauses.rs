@@ -1,16 +1,12 @@
-//! From text to clauses of terms, with parentheses paired and literals decoded.
+//! From tokens to clauses of terms, with parentheses paired and literals decoded.
 
 use super::literal::unescape;
 use super::syntax::{Term, TermKind, end_of};
+use super::tokens::{Rule, Tokens};
 use crate::source::{Diagnostic, Diagnostics, Lookalike, NESTING_LIMIT, Sources, Span};
-use pest::Parser;
 use std::borrow::Cow;
 
 const TAB_STOP: u32 = 8;
-
-#[derive(pest_derive::Parser)]
-#[grammar = "compiler/languages/fortyone/grammar.pest"]
-struct Grammar;
 
 #[derive(Debug)]
 pub(super) struct Clause<'a> {
@@ -31,6 +27,7 @@ pub(super) enum Ending {
 /// Gives nothing if the text nests past the limit. `sources` know which bytes of it could not be decoded.
 pub(super) fn read<'a>(
     text: &'a str,
+    tokens: &Tokens,
     sources: Option<&Sources>,
     is_lenient: bool,
     diagnostics: &mut Diagnostics,
@@ -47,24 +44,8 @@ pub(super) fn read<'a>(
         starts_line: true,
         is_lenient,
     };
-    tokens(text).try_for_each(|(rule, span)| reader.take(rule, &text[span.range()], span))?;
+    tokens.list.iter().try_for_each(|&(rule, span)| reader.take(rule, &text[span.range()], span))?;
     Some(reader.clauses)
-}
-
-/// All but blanks and comments. The last is the end of the text.
-pub(super) fn tokens(text: &str) -> impl Iterator<Item = (Rule, Span)> {
-    let mut next = Some(0);
-    let stretches = std::iter::from_fn(move || {
-        // A stretch at a time, and no blank lines, because pest takes far more memory than the terms do.
-        let mut offset = next?;
-        let blank = text[offset..].len() - text[offset..].trim_ascii_start().len();
-        offset += text[offset..offset + blank].rfind('\n').unwrap_or(0);
-        let stretch = Grammar::parse(Rule::stretch, &text[offset..]).ok()?.next()?;
-        let (end, pairs) = (offset + stretch.as_str().len(), stretch.into_inner());
-        next = pairs.clone().next_back().filter(|last| last.as_rule() != Rule::EOI).map(|_| end);
-        Some(pairs.map(move |pair| (pair.as_rule(), Span::from(pair.as_span()).shifted(offset))))
-    });
-    stretches.flatten()
 }
 
 impl Clause<'_> {

@@ -12,10 +12,12 @@ mod parse;
 mod syntax;
 #[cfg(test)]
 mod tests;
+mod tokens;
 
 use super::Context;
 use crate::models::{Model, typed};
 use crate::source::{Counters, Diagnostics, Outline, Sources, Span};
+use tokens::Tokens;
 
 /// The ready structures, and the part of the library that is written in 41++.
 const READY: &str = include_str!("ready.41pp");
@@ -40,35 +42,46 @@ struct Wishes<'w> {
     focus: Span,
     counters: Option<&'w mut Counters>,
     outline: Option<&'w mut Outline>,
-    /// Whether a line that starts like a sentence ends an unfinished one. It makes more of a text with errors.
-    is_lenient: bool,
+    /// Whether a line that starts like a sentence ends an unfinished one. It makes more of a text with
+    /// errors. The first pass leaves that open.
+    leniency: Option<bool>,
 }
 
 fn program(context: &mut Context) -> Option<typed::Program> {
     let (main, sources) = (context.sources.main(), Some(&*context.sources));
     let (counters, outline) = (context.counters.as_deref_mut(), context.outline.as_deref_mut());
-    let wishes = Wishes { focus: main.span(), counters, outline, is_lenient: false };
-    let analysis = analyse(&main.text, sources, wishes, context.diagnostics);
+    let wishes = Wishes { focus: main.span(), counters, outline, leniency: None };
+    let tokens = Tokens::read(&main.text);
+    let analysis = analyse(&main.text, &tokens, sources, wishes, context.diagnostics);
     let (program, own_words) = analysis.map(|analysis| (analysis.program, analysis.own_words)).unwrap_or_default();
-    context.diagnostics.revise(|found| advice::revise(&main.text, &own_words, found));
+    context.diagnostics.revise(|found| advice::revise(&main.text, &tokens, &own_words, found));
     program
 }
 
 /// It gives nothing if the text nests past the limit.
-fn analyse(text: &str, sources: Option<&Sources>, wishes: Wishes, diagnostics: &mut Diagnostics) -> Option<Analysis> {
-    let Wishes { focus, counters, mut outline, is_lenient } = wishes;
-    let ready_clauses = clauses::read(READY, None, false, diagnostics)?;
-    let clauses = clauses::read(text, sources, is_lenient, diagnostics)?;
+fn analyse(
+    text: &str,
+    tokens: &Tokens,
+    sources: Option<&Sources>,
+    wishes: Wishes,
+    diagnostics: &mut Diagnostics,
+) -> Option<Analysis> {
+    let Wishes { focus, counters, outline, leniency } = wishes;
+    let ready_clauses = clauses::read(READY, &Tokens::read(READY), None, false, diagnostics)?;
+    let clauses = clauses::read(text, tokens, sources, leniency == Some(true), diagnostics)?;
     let ready = parse::document(&ready_clauses, READY, diagnostics)?;
     let document = parse::document(&clauses, text, diagnostics)?;
-    let mut findings = outline.as_ref().map(|_| check::Findings::default());
+    let is_outlined_now =
+        outline.is_some() && (leniency.is_some() || !clauses.iter().any(clauses::Clause::may_have_run_on));
+    let mut findings = is_outlined_now.then(check::Findings::default);
     let (program, work) = check::program(&ready, &document, text, focus, counters, findings.as_mut(), diagnostics);
-    if program.is_none() && !is_lenient && outline.is_some() && clauses.iter().any(clauses::Clause::may_have_run_on) {
-        let wishes = Wishes { outline: outline.take(), is_lenient: true, ..Wishes::default() };
-        analyse(text, None, wishes, &mut Diagnostics::default().keeping(0));
-    }
-    if let Some((outline, findings)) = outline.zip(findings) {
-        outline::describe(text, &clauses, &document, findings, outline);
+    match (outline, findings) {
+        (Some(outline), Some(findings)) => outline::describe(text, tokens, &clauses, &document, findings, outline),
+        (None, _) => {}
+        (outline, None) => {
+            let wishes = Wishes { outline, leniency: Some(program.is_none()), ..Wishes::default() };
+            analyse(text, tokens, None, wishes, &mut Diagnostics::default().keeping(0));
+        }
     }
     let own_words = if program.is_some() { Vec::new() } else { document.own_words() };
     Some(Analysis { program, own_words, work })

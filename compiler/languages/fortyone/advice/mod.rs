@@ -13,6 +13,7 @@ mod habits;
 mod line;
 mod spellings;
 
+use super::tokens::Tokens;
 use super::{Wishes, analyse};
 use crate::source::diagnostic::Replacement;
 use crate::source::{Diagnostic, Diagnostics, Span};
@@ -28,9 +29,9 @@ const STEPS: usize = 12;
 const READINGS: usize = 2;
 
 /// `own_words` are those to which the program's functions give a meaning.
-pub(super) fn revise(text: &str, own_words: &[String], mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+pub(super) fn revise(text: &str, tokens: &Tokens, own_words: &[String], mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
     found.sort_by_key(|diagnostic| place(diagnostic).start);
-    let mut adviser = Adviser { text, own_words, found: &found, work: 0 };
+    let mut adviser = Adviser { text, tokens, own_words, found: &found, work: 0 };
     let mut is_explained = vec![false; found.len()];
     let mut revised: Vec<Diagnostic> = Vec::new();
     for (index, diagnostic) in found.iter().enumerate() {
@@ -51,6 +52,7 @@ pub(super) fn revise(text: &str, own_words: &[String], mut found: Vec<Diagnostic
 
 struct Adviser<'a> {
     text: &'a str,
+    tokens: &'a Tokens,
     own_words: &'a [String],
     found: &'a [Diagnostic],
     work: usize,
@@ -121,7 +123,7 @@ impl Adviser<'_> {
         text.replace_range(replacement.span.range(), &replacement.text);
         let mut diagnostics = Diagnostics::default().keeping(usize::MAX);
         let wishes = Wishes { focus: line::lines_of(&text, written(&replacement)), ..Wishes::default() };
-        let analysis = analyse(&text, None, wishes, &mut diagnostics)?;
+        let analysis = analyse(&text, &self.tokens.edited(&text, &replacement), None, wishes, &mut diagnostics)?;
         self.work += analysis.work;
         Some(Attempt { replacement, text, found: diagnostics.into_kept() })
     }

@@ -4,8 +4,9 @@ mod phrases;
 mod variables;
 
 use super::check::{Findings, spell_name};
-use super::clauses::{self, Clause, Rule};
+use super::clauses::Clause;
 use super::syntax::{Document, Statement, StatementKind, span_of};
+use super::tokens::{Rule, Tokens};
 use crate::source::outline::{Region, SymbolKind, Token};
 use crate::source::{Outline, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -28,7 +29,14 @@ const KEYWORDS: [&str; 14] = [
     "false",
 ];
 
-pub(super) fn describe(text: &str, clauses: &[Clause], document: &Document, findings: Findings, outline: &mut Outline) {
+pub(super) fn describe(
+    text: &str,
+    tokens: &Tokens,
+    clauses: &[Clause],
+    document: &Document,
+    findings: Findings,
+    outline: &mut Outline,
+) {
     let Findings { variables, mentions, fields, notes } = findings;
     define(text, document, outline);
     let symbols: FxHashMap<Span, usize> = outline.symbols.iter().map(|symbol| symbol.span).zip(0..).collect();
@@ -39,7 +47,7 @@ pub(super) fn describe(text: &str, clauses: &[Clause], document: &Document, find
     outline.notes = notes;
 
     let declared = document.structures.iter().flat_map(|structure| &structure.fields).map(|field| field.name.span);
-    add_tokens(text, &fields.into_iter().chain(declared).collect(), outline);
+    add_tokens(text, tokens, &fields.into_iter().chain(declared).collect(), outline);
     add_regions(&document.statements, outline);
     variables::add(text, clauses, variables, outline);
     outline.phrases = phrases::all(document);
@@ -89,9 +97,9 @@ fn add_regions(statements: &[Statement], outline: &mut Outline) -> u32 {
     statements.iter().map(end_of).max().unwrap_or(0)
 }
 
-fn add_tokens(text: &str, fields: &FxHashSet<Span>, outline: &mut Outline) {
+fn add_tokens(text: &str, tokens: &Tokens, fields: &FxHashSet<Span>, outline: &mut Outline) {
     let mut end = 0;
-    for (rule, span) in clauses::tokens(text) {
+    for &(rule, span) in &tokens.list {
         // The grammar skips nothing but blanks and comments.
         let gap = Span { start: end, end: span.start };
         outline.add_comment(gap, &text[gap.range()]);

@@ -2,8 +2,9 @@
 //! the checker could make nothing of.
 
 use super::super::check::FoundVariable;
-use super::super::clauses::{self, Clause, Rule};
+use super::super::clauses::Clause;
 use super::super::syntax::spell_variable;
+use super::super::tokens::{Rule, Tokens};
 use crate::source::outline::{SymbolKind, Token};
 use crate::source::{Outline, Span};
 use rustc_hash::FxHashMap;
@@ -57,7 +58,7 @@ fn bare(written: &str) -> &str {
 
 fn spell(name: &str) -> Option<String> {
     let spelled = spell_variable(bare(name));
-    let (rule, span) = clauses::tokens(&spelled).next()?;
+    let (rule, span) = *Tokens::read(&spelled).list.first()?;
     let is_one_variable = matches!(rule, Rule::variable | Rule::quoted_variable) && span.range().len() == spelled.len();
     (is_one_variable && !bare(name).is_empty()).then_some(spelled)
 }
