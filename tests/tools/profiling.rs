@@ -68,8 +68,9 @@ fn time_in_calls_and_in_the_runtime_goes_to_the_loop_even_after_an_error() {
 fn the_report_follows_an_interruption() {
     let folder = Folder::new();
     fs::create_dir(folder.write("a.b", "+\n[]").path("temporary")).unwrap();
-    let mut command = folder.command(ESOC);
-    command.args(["profile", "a.b"]).env("TMPDIR", folder.path("temporary")).process_group(0);
+    // Tests that were started in the background inherit an ignored SIGINT.
+    let mut command = folder.command("env");
+    command.args(["--default-signal", ESOC, "profile", "a.b"]).env("TMPDIR", folder.path("temporary")).process_group(0);
     let child = command.stdin(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
     let logged = || {
         Some(

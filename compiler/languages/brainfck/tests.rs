@@ -74,8 +74,7 @@ fn what_expands_to_little_costs_little() {
     check(&format!("|d0:|{doubling}+{{d200}}p"), &[], "", "1");
     let chain: String = (0..20_000).map(|n| format!("|c{}:{{c{n}}}|", n + 1)).collect();
     check(&format!("|c0:+|{chain}|d0:{{c20000}}|{doubling}{{d17}}p"), &[], "", "131072");
-    let limit = format!("{} MiB", crate::source::SOURCE_LIMIT >> 20);
-    assert!(testing::diagnostics(format!("|d0: |{doubling}{{d200}}"), &options(&[])).contains(&limit));
+    assert!(testing::diagnostics(format!("|d0: |{doubling}{{d200}}"), &options(&[])).contains("64 MiB"));
 }
 
 #[test]

@@ -3,7 +3,9 @@
 use crate::harness::{Program, Running, each, runnable_linux_targets, runnable_targets};
 use crate::support::{has_tool, wait_until};
 use std::fs::File;
+use std::io::Write;
 use std::process::Stdio;
+use std::time::{Duration, Instant};
 
 const CONTROL_C: &[u8] = b"\x03";
 
@@ -34,6 +36,19 @@ impl<'a> Terminal<'a> {
         String::from_utf8_lossy(&self.program.folder.read("screen")).into_owned()
     }
 
+    /// Wine changes the terminal's mode while the program runs, and can miss keys that come before that.
+    fn type_until_the_end(&mut self, keys: &[u8]) {
+        let mut typed: Option<Instant> = None;
+        wait_until(|| {
+            if typed.is_none_or(|moment| moment.elapsed() > Duration::from_secs(5)) {
+                // The write fails if the program has just ended.
+                let _ = self.running.0.stdin.as_mut().unwrap().write_all(keys);
+                typed = Some(Instant::now());
+            }
+            self.running.0.try_wait().unwrap().is_some()
+        });
+    }
+
     fn status(&mut self) -> Option<i32> {
         wait_until(|| self.running.0.try_wait().unwrap().is_some());
         self.running.0.wait().unwrap().code()
@@ -46,7 +61,7 @@ fn an_unfinished_line_shows_while_the_program_computes_and_only_once() {
         let program = Program::new(target, &format!("{}[]", each(b"QZ", ".")), &[]);
         let Some(mut terminal) = Terminal::open(&program, "") else { return };
         terminal.wait_for("QZ");
-        terminal.running.type_in(CONTROL_C);
+        terminal.type_until_the_end(CONTROL_C);
         assert_eq!(terminal.status(), Some(if target.name().ends_with("windows") { 0x3A } else { 130 }));
         assert_eq!(terminal.screen().matches("QZ").count(), 1);
     }
@@ -92,7 +107,7 @@ fn text_of_any_script_is_utf8_both_ways() {
         let program = Program::named(target, "main.bfpp", source, &[]);
         let Some(mut terminal) = Terminal::open(&program, "") else { return };
         terminal.wait_for("é€Ж:");
-        terminal.running.type_in("ñ€\r".as_bytes());
+        terminal.type_until_the_end("ñ€\r".as_bytes());
         assert_eq!(terminal.status(), Some(0));
         assert!(terminal.screen().contains("195,177,226,130,172,"), "{}", terminal.screen());
     }
