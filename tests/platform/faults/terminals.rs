@@ -61,7 +61,7 @@ fn an_unfinished_line_shows_while_the_program_computes_and_only_once() {
         let program = Program::new(target, &format!("{}[]", each(b"QZ", ".")), &[]);
         let Some(mut terminal) = Terminal::open(&program, "") else { return };
         terminal.wait_for("QZ");
-        terminal.type_until_the_end(CONTROL_C);
+        terminal.running.type_in(CONTROL_C);
         assert_eq!(terminal.status(), Some(if target.name().ends_with("windows") { 0x3A } else { 130 }));
         assert_eq!(terminal.screen().matches("QZ").count(), 1);
     }
@@ -107,7 +107,11 @@ fn text_of_any_script_is_utf8_both_ways() {
         let program = Program::named(target, "main.bfpp", source, &[]);
         let Some(mut terminal) = Terminal::open(&program, "") else { return };
         terminal.wait_for("é€Ж:");
-        terminal.type_until_the_end("ñ€\r".as_bytes());
+        let line = "ñ€\r".as_bytes();
+        match target.name().ends_with("windows") {
+            true => terminal.type_until_the_end(line),
+            false => terminal.running.type_in(line),
+        }
         assert_eq!(terminal.status(), Some(0));
         assert!(terminal.screen().contains("195,177,226,130,172,"), "{}", terminal.screen());
     }
