@@ -17,10 +17,13 @@ mod tokens;
 use super::Context;
 use crate::models::{Model, typed};
 use crate::source::{Counters, Diagnostics, Outline, Sources, Span};
+use std::sync::LazyLock;
 use tokens::Tokens;
 
 /// The ready structures, and the part of the library that is written in 41++.
 const READY: &str = include_str!("ready.41pp");
+/// Each hint that is tried, and each edit in an editor, analyses it again.
+static READY_TOKENS: LazyLock<Tokens> = LazyLock::new(|| Tokens::read(READY));
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
     Some(Box::new(program(context)?))
@@ -67,7 +70,7 @@ fn analyse(
     diagnostics: &mut Diagnostics,
 ) -> Option<Analysis> {
     let Wishes { focus, counters, outline, leniency } = wishes;
-    let ready_clauses = clauses::read(READY, &Tokens::read(READY), None, false, diagnostics)?;
+    let ready_clauses = clauses::read(READY, &READY_TOKENS, None, false, diagnostics)?;
     let clauses = clauses::read(text, tokens, sources, leniency == Some(true), diagnostics)?;
     let ready = parse::document(&ready_clauses, READY, diagnostics)?;
     let document = parse::document(&clauses, text, diagnostics)?;
