@@ -139,7 +139,7 @@ fn members_in(whole: Value) -> impl Iterator<Item = Value> {
     whole.held().iter().map(Cell::get).filter(|part| part.is_object()).filter(|&part| match part.kind() {
         Kind::Structure => true,
         Kind::Words | Kind::Map => container(part).slot.get() != NO_SLOT,
-        Kind::Number | Kind::Text | Kind::Flags => false,
+        Kind::Number | Kind::Deferred | Kind::Text | Kind::Flags => false,
     })
 }
 

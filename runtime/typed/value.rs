@@ -1,5 +1,6 @@
 //! Words, the objects that they point to, and the counting of those objects' owners.
 
+use super::formula::deferred;
 use super::layout::{ONE_OWNER, POINTER_TAG, SMALL_INTEGERS, consumes};
 use super::number::stored;
 use super::{array, map, text};
@@ -47,6 +48,8 @@ pub(super) enum Kind {
     Flags,
     Map,
     Structure,
+    /// A number that has only been estimated. No structure, array or map holds one.
+    Deferred,
 }
 
 /// Header bits that a walk sets on objects while it lasts. A comparison needs two.
@@ -111,7 +114,8 @@ impl Value {
             2 => Kind::Words,
             3 => Kind::Flags,
             4 => Kind::Map,
-            _ => Kind::Structure,
+            5 => Kind::Structure,
+            _ => Kind::Deferred,
         }
     }
 
@@ -165,6 +169,7 @@ impl Value {
             Kind::Structure => self.fields(),
             Kind::Words => self.array().words(),
             Kind::Map => map::keys_and_values(self),
+            Kind::Deferred => deferred::held(self),
             Kind::Number | Kind::Text | Kind::Flags => &[],
         }
     }
@@ -237,6 +242,7 @@ fn free_within(value: Value, depth: u32, later: &mut Vec<Value>) {
         Kind::Words | Kind::Flags => array::dispose(value),
         Kind::Map => map::dispose(value),
         Kind::Structure => size_of_val(value.fields()),
+        Kind::Deferred => deferred::body_bytes(value),
     };
     deallocate(value, body_bytes);
 }

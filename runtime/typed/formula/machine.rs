@@ -3,7 +3,7 @@
 //! It works on short numbers for as long as they fit. At a step where they do not, it leaps on
 //! estimates to the next rounding or cut, and failing that goes on with long numbers.
 
-use super::{DOUBTS, Form, INPUT_LIMIT, Instruction};
+use super::{DOUBTS, Form, INPUT_LIMIT, Instruction, deferred};
 use crate::typed::number::estimate::Estimate;
 use crate::typed::number::long::Long;
 use crate::typed::number::scratch::{self, Scratch};
@@ -26,6 +26,24 @@ pub(super) fn evaluate(rest: Rest) -> Value {
     let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
     let mut machine = Machine::new(rest, &mut stack);
     if machine.run(&mut Exactly) { machine.top.value() } else { machine.stopped().evaluate_slowly() }
+}
+
+#[inline(always)]
+pub(super) fn defer(rest: Rest) -> Value {
+    let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
+    let mut machine = Machine::new(rest, &mut stack);
+    if machine.run(&mut Exactly) {
+        return machine.top.value();
+    }
+    match machine.finish(&mut Roughly) {
+        Some([_, estimate]) => deferred::new(estimate, rest),
+        None => machine.stopped().evaluate_slowly(),
+    }
+}
+
+pub(super) fn work_out<'a>(rest: Rest, scratch: &mut Scratch<'a>) -> Long<'a> {
+    let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
+    Machine::new(rest, &mut stack).finish(scratch).expect("long numbers always fit")[1]
 }
 
 #[inline(always)]
@@ -73,7 +91,7 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
     #[inline(always)]
     fn new(rest: Rest<'f>, stack: &'m mut Stack<Short>) -> Self {
         let (input, after) = rest.take_input();
-        match Short::of(input) {
+        match Exactly.load(input) {
             Some(top) => Self { rest: Rest { instructions: &rest.instructions[1..], ..after }, top, stack, depth: 0 },
             None => Self { rest, top: Short { mantissa: 0, scale: 0 }, stack, depth: 0 },
         }
@@ -148,7 +166,11 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
         rough.run(&mut Roughly);
         let (cut, instructions) = rough.rest.instructions.split_first().filter(|(step, _)| step.is_cut())?;
         let (input, after) = rough.rest.take_input();
-        let result = rough.top.settle(cut.operation, input)?;
+        let result = match (cut.operation, input.integer()) {
+            (Operation::Round, places) => rough.top.rounded(places?)?,
+            (_, Some(1)) => rough.top.cut()?,
+            _ => rough.top.apply(Operation::Divide, Roughly.load(input)?)?.cut()?,
+        };
         self.stack[self.depth % INPUT_LIMIT].write(self.top);
         (self.rest, self.top, self.depth) = (Rest { instructions, ..after }, result, rough.depth);
         Some(())
@@ -255,7 +277,7 @@ impl Arithmetic for Exactly {
 
     #[inline(always)]
     fn load(&mut self, input: Value) -> Option<Short> {
-        Short::of(input)
+        if deferred::is_deferred(input) { None } else { Short::of(input) }
     }
 
     fn convert(&mut self, short: Short) -> Option<Short> {
@@ -278,7 +300,7 @@ impl Arithmetic for Roughly {
 
     #[inline(always)]
     fn load(&mut self, input: Value) -> Option<Estimate> {
-        Estimate::of(input)
+        if deferred::is_deferred(input) { Some(deferred::estimate(input)) } else { Estimate::of(input) }
     }
 
     #[inline(always)]
@@ -297,7 +319,7 @@ impl<'a> Arithmetic for Scratch<'a> {
 
     #[inline(always)]
     fn load(&mut self, input: Value) -> Option<Long<'a>> {
-        Some(Long::of(input, self))
+        Some(if deferred::is_deferred(input) { deferred::exact(input, self) } else { Long::of(input, self) })
     }
 
     #[inline(always)]

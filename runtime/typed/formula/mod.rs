@@ -3,6 +3,7 @@
 //! What lies between the steps is never allocated or trimmed, and a quotient or a root is worked out
 //! only as far as a cut or a rounding that follows it can see.
 
+pub(super) mod deferred;
 mod machine;
 
 use super::number::Operation;
@@ -18,6 +19,9 @@ use machine::Rest;
 exports! {
     /// The steps leave one number.
     EVALUATE = evaluate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
+    /// The same, but what does not fit in 128 bits may be left as an estimate, which only formulas can read.
+    /// The steps must last for as long as it is read.
+    DEFER = defer_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
     /// The steps leave two numbers. Gives -1, 0 or 1.
     COMPARE = compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64;
 }
@@ -144,7 +148,16 @@ pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, pl
 }
 
 /// # Safety
-/// As for [`evaluate_formula`], as in the next two.
+/// As for [`evaluate_formula`], as in the next three.
+pub(super) unsafe fn defer_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let result = machine::defer(decode(steps, inputs, place));
+        consume(steps, inputs);
+        result
+    }
+}
+
 pub(super) unsafe fn compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64 {
     // SAFETY: the caller's promise.
     unsafe {

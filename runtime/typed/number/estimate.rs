@@ -4,34 +4,41 @@
 //! out the same at both ends of the bound, that is the exact result. Every test here is one that
 //! infinity and NaN fail.
 
+use super::limbs::join;
 use super::long::Long;
+use super::pair::{LOSS, Pair, power_of_two};
 use super::powers::{LIMB_ZEROS, WIDE_POWERS};
 use super::short::Short;
-use super::{Operation, limbs, stored};
+use super::{Operation, stored};
 use crate::typed::value::Value;
 use core::cmp::Ordering;
 
-/// Twice what one floating-point operation can lose, as a part of its result.
-const LOSS: f64 = f64::EPSILON;
 /// More than underflow can lose.
 const UNDERFLOW: f64 = 1e-300;
 /// What `/` and a root lose by being cut.
 const CUT: f64 = 1e-100;
 /// Covers what is lost in working out the bounds themselves.
 const MARGIN: f64 = 1.001;
-const LIMB: f64 = 18_446_744_073_709_551_616.0;
+/// A longer mantissa is beyond the range of floats.
+const MOST_LIMBS: usize = 15;
 
-/// The negative powers of ten, each rounded at most three times.
-static TENTHS: [f64; 256] = {
-    let fine = [1e0, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6, 1e-7, 1e-8, 1e-9, 1e-10, 1e-11, 1e-12, 1e-13, 1e-14, 1e-15];
-    let coarse = [
-        1e0, 1e-16, 1e-32, 1e-48, 1e-64, 1e-80, 1e-96, 1e-112, 1e-128, 1e-144, 1e-160, 1e-176, 1e-192, 1e-208, 1e-224,
-        1e-240,
-    ];
-    let (mut tenths, mut scale) = ([0.0; 256], 0);
+static TENS: [Pair; LIMB_ZEROS] = {
+    let (mut tens, mut zeros) = ([Pair::of_integer(1); LIMB_ZEROS], 0);
+    while zeros < tens.len() {
+        tens[zeros] = Pair::of_integer(WIDE_POWERS[zeros] as i64);
+        zeros += 1;
+    }
+    tens
+};
+
+/// The negative powers of ten. They are worked out in 128 bits, so that errors do not pile up.
+static TENTHS: [Pair; 256] = {
+    let (mut tenths, mut scale) = ([Pair::of_integer(1); 256], 0);
+    let (mut bits, mut exponent) = (1_u128 << 127, -127);
     while scale < tenths.len() {
-        tenths[scale] = coarse[scale / 16] * fine[scale % 16];
-        scale += 1;
+        tenths[scale] = Pair::of_bits(bits, exponent);
+        let shift = (bits / 10).leading_zeros();
+        (bits, exponent, scale) = ((bits / 10) << shift, exponent - shift as i32, scale + 1);
     }
     tenths
 };
@@ -39,7 +46,7 @@ static TENTHS: [f64; 256] = {
 /// A number that is no further than `error` from `value`.
 #[derive(Clone, Copy)]
 pub(in crate::typed) struct Estimate {
-    value: f64,
+    value: Pair,
     error: f64,
 }
 
@@ -50,84 +57,107 @@ impl Estimate {
             return Self::of_short(stored::unpack(number));
         }
         let long @ Long { limbs, scale, .. } = stored::object(number);
-        let magnitude = match *limbs {
-            [only] => only as f64,
-            [ref lower @ .., second, first] if lower.len() < 14 => {
-                let weight = f64::from_bits(1_f64.to_bits() + ((64 * lower.len() as u64) << 52));
-                (first as f64 * LIMB + second as f64) * weight
-            }
+        let [third, second, first] = match *limbs {
+            [first] => [0, 0, first],
+            [second, first] => [0, second, first],
+            [.., third, second, first] if limbs.len() <= MOST_LIMBS => [third, second, first],
             _ => return None,
         };
-        Self::scaled(if long.is_negative() { -magnitude } else { magnitude }, scale)
+        let shift = first.leading_zeros() % 64;
+        let bits = (join(first, second) << shift) | (join(0, third) << shift >> 64);
+        let magnitude = Pair::of_bits(bits, 64 * (limbs.len() as i32 - 2) - shift as i32);
+        Self::scaled(magnitude.negated_if(long.is_negative()), scale)
     }
 
     #[inline(always)]
     pub fn of_short(Short { mantissa, scale }: Short) -> Option<Self> {
-        let [low, high] = limbs::split(mantissa as u128);
-        Self::scaled(
-            i64::try_from(mantissa).map_or_else(|_| high as i64 as f64 * LIMB + low as f64, |it| it as f64),
-            scale,
-        )
+        if let Ok(narrow) = i64::try_from(mantissa) {
+            return Self::scaled(Pair::of_integer(narrow), scale);
+        }
+        let shift = mantissa.unsigned_abs().leading_zeros();
+        Self::scaled(Pair::of_bits(mantissa.unsigned_abs() << shift, -(shift as i32)).negated_if(mantissa < 0), scale)
     }
 
     /// Gives nothing where the operation may be an error, or may jump within the bounds.
     #[inline(always)]
     pub fn apply(self, operation: Operation, other: Self) -> Option<Self> {
-        let (left, right) = (self.value, other.value);
+        let (left, right) = (self.size(), other.size());
         let (value, error) = match operation {
-            Operation::Add => (left + right, self.error + other.error),
-            Operation::Subtract => (left - right, self.error + other.error),
+            Operation::Add | Operation::Subtract => {
+                let sum = self.value.plus(other.value.negated_if(operation == Operation::Subtract));
+                (sum, self.error + other.error + (left + right) * LOSS)
+            }
             Operation::Multiply => {
-                (left * right, left.abs() * other.error + (right.abs() + other.error) * self.error + UNDERFLOW)
+                let inherited = left * other.error + (right + other.error) * self.error;
+                (self.value.times(other.value), inherited + left * right * LOSS + UNDERFLOW)
             }
-            Operation::Divide if right.abs() > 2.0 * other.error => {
-                let quotient = left / right;
-                (quotient, (self.error + quotient.abs() * other.error + UNDERFLOW) / (right.abs() - other.error) + CUT)
+            Operation::Divide if other.is_clear_of_zero() => {
+                let reciprocal = other.value.nearest().recip();
+                let size = left * reciprocal.abs();
+                // The divisor may be half of what it seems.
+                let inherited = (self.error + size * other.error + UNDERFLOW) * (2.0 * reciprocal.abs());
+                (self.value.over(other.value, reciprocal), inherited + size * LOSS + CUT)
             }
-            Operation::Root if left > 2.0 * self.error + UNDERFLOW => {
-                let root = square_root(left);
-                (root, self.error / root + root * LOSS + CUT)
+            Operation::Root if self.is_clear_of_zero() && self.value.lead > 0.0 => {
+                let root = self.value.root();
+                (root, (self.error + UNDERFLOW) / root.lead + root.lead * LOSS + CUT)
             }
-            Operation::Absolute => (left.abs(), self.error),
+            Operation::Absolute => (self.value.negated_if(self.value.lead < 0.0), self.error),
             _ => return None,
         };
-        Some(Self { value, error: error + value.abs() * LOSS })
+        Some(Self { value, error })
     }
 
-    /// The exact result of a rounding or of `//`, if the bounds settle it.
+    /// The exact result of a rounding, if the bounds settle it.
     #[inline(always)]
-    pub fn settle(self, operation: Operation, other: Value) -> Option<Short> {
-        let (scaled, half, scale) = if operation == Operation::Round {
-            let places = usize::try_from(other.integer()?).ok()?;
-            let factor = Self { value: *WIDE_POWERS[..LIMB_ZEROS].get(places)? as i64 as f64, error: 0.0 };
-            (self.apply(Operation::Multiply, factor)?, 0.5, places)
-        } else {
-            (self.apply(Operation::Divide, Self::of(other)?)?, 0.0, 0)
-        };
-        let middle = scaled.value.abs() + half;
-        let error = (scaled.error + middle * LOSS) * MARGIN;
-        let whole = (middle + error) as i64;
-        let mantissa = if scaled.value < 0.0 { -whole } else { whole };
-        (error < 0.5 && (middle - error) as i64 == whole).then_some(Short { mantissa: mantissa.into(), scale })
+    pub fn rounded(self, places: i64) -> Option<Short> {
+        let scale = usize::try_from(places).ok()?;
+        let scaled = self.apply(Operation::Multiply, Self { value: *TENS.get(scale)?, error: 0.0 })?;
+        Some(Short { mantissa: scaled.nearest_whole(0.0)?.into(), scale })
+    }
+
+    /// The exact result of a cut toward zero, if the bounds settle it.
+    #[inline(always)]
+    pub fn cut(self) -> Option<Short> {
+        let is_tiny = (self.value.nearest().abs() + self.error) * MARGIN < 1.0;
+        let whole = if is_tiny { 0 } else { self.nearest_whole(0.5_f64.copysign(self.value.lead))? };
+        Some(Short { mantissa: whole.into(), scale: 0 })
     }
 
     #[inline(always)]
     pub fn compare(self, other: Self) -> Option<Ordering> {
         let difference = self.apply(Operation::Subtract, other)?;
-        difference.value.partial_cmp(&0.0).filter(|_| difference.value.abs() > difference.error * MARGIN)
+        difference.value.nearest().partial_cmp(&0.0).filter(|_| difference.is_clear_of_zero())
     }
 
-    /// The mantissa has been rounded at most three times.
+    /// The whole number that is surely nearest, once `offset` is taken away.
     #[inline(always)]
-    fn scaled(mantissa: f64, scale: usize) -> Option<Self> {
-        let value = mantissa * TENTHS.get(scale)?;
-        Some(Self { value, error: value.abs() * (4.0 * LOSS) })
+    fn nearest_whole(self, offset: f64) -> Option<i64> {
+        /// The last bit of this float is worth 1, and that of any sum of it and a rest.
+        const ROUNDER: f64 = 1.5 * power_of_two(52);
+        // SAFETY: it is within the range of an `i64`.
+        let whole: i64 = (self.size() < power_of_two(62)).then(|| unsafe { self.value.lead.to_int_unchecked() })?;
+        let rest = (self.value.lead - whole as f64) + (self.value.rest - offset);
+        let rounded = rest + ROUNDER;
+        let error = (self.error + self.size() * LOSS) * MARGIN + 4.0 * f64::EPSILON;
+        ((rest - (rounded - ROUNDER)).abs() + error < 0.5)
+            .then(|| whole + (rounded.to_bits() as i64 - ROUNDER.to_bits() as i64))
     }
-}
 
-/// `core` has none. Halving the exponent is right to a sixteenth, and each of Newton's steps squares that.
-#[inline(always)]
-fn square_root(square: f64) -> f64 {
-    let guess = f64::from_bits(square.to_bits().midpoint(1_f64.to_bits()));
-    (0..4).fold(guess, |root, _| (root + square / root) * 0.5)
+    /// Its magnitude, well enough for a bound.
+    #[inline(always)]
+    fn size(self) -> f64 {
+        self.value.lead.abs()
+    }
+
+    #[inline(always)]
+    fn is_clear_of_zero(self) -> bool {
+        self.size() > 2.0 * self.error + UNDERFLOW
+    }
+
+    #[inline(always)]
+    fn scaled(mantissa: Pair, scale: usize) -> Option<Self> {
+        let value = if scale == 0 { mantissa } else { mantissa.times(*TENTHS.get(scale)?) };
+        Some(Self { value, error: value.lead.abs() * LOSS })
+    }
 }

@@ -12,6 +12,7 @@ pub(super) mod stored;
 
 mod division;
 mod limbs;
+mod pair;
 mod powers;
 #[cfg(test)]
 mod tests;

@@ -218,7 +218,7 @@ proptest! {
     /// Here an estimate is most likely to land on the wrong side.
     #[test]
     fn estimates_next_to_a_boundary_are_exact(
-        (whole, places) in (-99_999..99_999, 0..14_u32),
+        (whole, places) in ((any::<i64>(), 0..64).prop_map(|(bits, shift)| bits >> shift), 0..20_u32),
         (factor, offset) in (numbers(), numbers()),
         (nudge, depth) in (-9..10, 1..25_u32),
         is_cut in any::<bool>(),
@@ -236,6 +236,31 @@ proptest! {
             let Some(expected) = tree.exact() else { continue };
             alone(|owner| check(tree.whole(owner), &expected, owner));
         }
+    }
+
+    /// A deferred number is read twice, so that one which was worked out is also read again.
+    #[test]
+    fn deferred_numbers_are_exact_when_seen(inner in trees(2), divisor in numbers(), places in prop_oneof![0..20_u8, 20..220_u8]) {
+        let quotient = Tree::Step(Operation::Divide, Box::new([inner, Tree::Input(divisor)]));
+        let Some(exact) = quotient.exact() else { return Ok(()) };
+        let places = Exact(places.into(), 0);
+        let expected = exact.apply(Operation::Multiply, &exact).and_then(|it| it.apply(Operation::Round, &places)).unwrap();
+        alone(|owner| {
+            let (mut steps, mut inputs) = (Vec::new(), Vec::new());
+            quotient.flatten(&mut steps, &mut inputs, owner);
+            let rounding = [Step::Input, Step::Input, Step::Round(PLACE)];
+            let [first, square, round] = [&steps[..], &[Step::Input, Step::Input, Step::Multiply], &rounding].map(formula::encode);
+            formula::DOUBTS.iter().for_each(|doubt| doubt.set(0));
+            // SAFETY: the steps are encoded, have their inputs, and last while the deferred numbers are read.
+            unsafe {
+                let quotient = owner.own(formula::defer_formula(first.as_ptr(), inputs.as_ptr(), PLACE));
+                let square = owner.own(formula::defer_formula(square.as_ptr(), [quotient; 2].as_ptr(), PLACE));
+                for _ in 0..2 {
+                    let inputs = [square, owner.number(&places.text())];
+                    check(owner.own(formula::evaluate_formula(round.as_ptr(), inputs.as_ptr(), PLACE)), &expected, owner);
+                }
+            }
+        });
     }
 
     #[test]

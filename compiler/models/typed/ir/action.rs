@@ -23,6 +23,8 @@ pub(in super::super) enum Action {
     Formula {
         steps: Box<[Step]>,
         consumed: u64,
+        /// Whether the result may be an estimate, which only formulas can read.
+        is_deferred: bool,
     },
     /// Two small integers whose result is one. Nothing is divided by zero, and `/` leaves no remainder.
     Small(Arithmetic),

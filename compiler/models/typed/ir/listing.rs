@@ -71,6 +71,7 @@ impl Lister<'_> {
         let shown = match &instruction.action {
             Action::Copy => operands[0].clone(),
             Action::Move => format!("move {}", operands[0]),
+            Action::Formula { steps, is_deferred: true, .. } => format!("defer {}", formula(steps, &operands)[0]),
             Action::Calculate { .. } | Action::Formula { .. } => formula(&instruction.steps()?, &operands).remove(0),
             Action::Small(arithmetic) | Action::Natural(arithmetic) => {
                 operands.join(&format!(" {}! ", arithmetic_sign(*arithmetic)))

@@ -102,7 +102,10 @@ impl Lowering<'_, '_, '_, '_> {
                 self.call_here(operator.function(), &[operands[0], operands[1], consumed])?
             }
             Action::Calculate { operator, .. } => self.call_here(operator.function(), operands)?,
-            Action::Formula { ref steps, consumed } => self.evaluate(formula::EVALUATE, steps, operands, consumed)?,
+            Action::Formula { ref steps, consumed, is_deferred } => {
+                let function = if is_deferred { formula::DEFER } else { formula::EVALUATE };
+                self.evaluate(function, steps, operands, consumed)?
+            }
             Action::Small(arithmetic) => self.wrapping(arithmetic, operands[0], operands[1]),
             Action::Natural(Arithmetic::Remainder) => self.builder.ins().urem(operands[0], operands[1]),
             Action::Natural(_) => {

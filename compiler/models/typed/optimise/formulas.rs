@@ -72,6 +72,6 @@ fn absorb(reader: &mut Instruction, index: usize, source: Instruction) {
     reader.operands.insert_many(index, source.operands);
     reader.action = match reader.action {
         Action::Branch(Test::Numbers(comparison, _)) => Action::Branch(Test::Numbers(comparison, steps.into())),
-        _ => Action::Formula { steps: steps.into(), consumed: 0 },
+        _ => Action::Formula { steps: steps.into(), consumed: 0, is_deferred: false },
     };
 }

@@ -3,6 +3,7 @@
 mod base_cases;
 mod checks;
 mod counts;
+mod deferral;
 mod fast_paths;
 mod formulas;
 mod inline;
@@ -28,6 +29,7 @@ pub(crate) enum Pass {
     Share,
     Ranges,
     Formulas,
+    Deferral,
     FastPaths,
     Versions,
     Checks,
@@ -38,7 +40,7 @@ pub(crate) enum Pass {
 }
 
 /// Each pass, and the least level that has it.
-const PIPELINE: [(Pass, Level); 19] = [
+const PIPELINE: [(Pass, Level); 20] = [
     (Pass::Tidy, Level::Basic),
     (Pass::Inline, Level::Full),
     (Pass::BaseCases, Level::Full),
@@ -49,6 +51,7 @@ const PIPELINE: [(Pass, Level); 19] = [
     (Pass::Ranges, Level::Basic),
     (Pass::Tidy, Level::Basic),
     (Pass::Formulas, Level::Basic),
+    (Pass::Deferral, Level::Basic),
     (Pass::FastPaths, Level::Basic),
     (Pass::Versions, Level::Full),
     (Pass::Ranges, Level::Basic),
@@ -75,6 +78,7 @@ impl Pass {
             Self::Share => on_each(share::run),
             Self::Ranges => on_each(ranges::run),
             Self::Formulas => on_each(formulas::run),
+            Self::Deferral => on_each(deferral::run),
             Self::FastPaths => on_each(fast_paths::run),
             Self::Versions => versions::run(code),
             Self::Checks => checks::run(code),

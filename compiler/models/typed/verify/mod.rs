@@ -10,6 +10,7 @@ use super::analysis::order;
 use super::analysis::threats::Threats;
 use super::graph::Components;
 use super::ir::{Action, BlockId, Code, Instruction, Procedure, Region, Test};
+use rustc_hash::FxHashSet;
 
 /// What is wrong.
 type Verdict = Result<(), String>;
@@ -23,6 +24,7 @@ pub(super) fn verify(code: &Code) -> Verdict {
             let unset = liveness.on_entry(BlockId::ENTRY).iter().find(|live| !procedure.parameters.contains(live));
             unset.map_or(Ok(()), |register| Err(format!("%{} may be read before it is set", register.0)))?;
             procedure.regions.iter().try_for_each(|region| check_region(procedure, region, &liveness))?;
+            check_deferred(procedure)?;
             references::check(procedure, &liveness, code.is_counted.then_some(&threats))
         };
         check().map_err(|fault| format!("in procedure #{index}, {fault}"))?;
@@ -80,6 +82,20 @@ fn check_region(procedure: &Procedure, region: &Region, liveness: &Liveness) -> 
         }
     }
     Ok(())
+}
+
+/// Nothing but a formula may hand on what could be a deferred number. A test can show that it is none.
+fn check_deferred(procedure: &Procedure) -> Verdict {
+    let defers = |instruction: &&Instruction| matches!(instruction.action, Action::Formula { is_deferred: true, .. });
+    let deferred: FxHashSet<_> = procedure.instructions().filter(defers).filter_map(|each| each.result).collect();
+    let needs_digits = |instruction: &&Instruction| match &instruction.action {
+        Action::Formula { .. } => false,
+        Action::Branch(Test::Numbers(_, steps)) => steps.len() == instruction.operands.len(),
+        action => action.is_call() || matches!(action, Action::Store(_) | Action::Return),
+    };
+    let mut needed = procedure.instructions().filter(needs_digits).flat_map(Instruction::reads);
+    let misread = needed.find(|read| deferred.contains(read));
+    misread.map_or(Ok(()), |register| Err(format!("%{} may be only an estimate", register.0)))
 }
 
 /// No cycle may be made of calls that some path reaches without having checked the stack.

@@ -1,5 +1,6 @@
 //! Writes well-typed programs, steered by a list of choices. Smaller choices give simpler programs.
 
+mod fractions;
 mod library;
 
 use Type::{Array, Bool, Character, Map, Matrix, Number, Record, Text};
@@ -209,7 +210,7 @@ impl Generator<'_> {
         } else if self.is_quick && self.below(6) != 1 {
             11
         } else {
-            24
+            26
         };
         let line = match (self.below(kinds), self.variable(held, false)) {
             (1 | 2, Some(name)) => format!("Set the value of {name} to {}.", self.value(held, 3)),
@@ -275,6 +276,7 @@ impl Generator<'_> {
                 )
             }
             (18 | 19, _) if depth > 0 => return self.for_each(depth),
+            (24.., _) => return self.fractions(),
             (18.., name) => self.library_sentence(held, name),
             _ => return self.define(held),
         };

@@ -1,0 +1,73 @@
+//! A number that has only been estimated, with what it takes to work it out.
+//!
+//! Only formulas are ever given one. Its own formula cannot fail, since it could be estimated.
+
+use super::machine::{self, Rest};
+use super::{Form, Instruction};
+use crate::typed::number::estimate::Estimate;
+use crate::typed::number::long::Long;
+use crate::typed::number::scratch::Scratch;
+use crate::typed::value::{Kind, Value};
+use core::cell::Cell;
+
+/// The exact number follows, and then the inputs. It owns all of them.
+#[repr(C)]
+struct Deferred {
+    estimate: Estimate,
+    instructions: *const [Instruction],
+    inputs: usize,
+    is_worked_out: Cell<bool>,
+}
+
+/// The formula's instructions must last for as long as the result is read.
+#[inline(always)]
+pub(super) fn new(estimate: Estimate, Rest { instructions, inputs: first }: Rest) -> Value {
+    let inputs = instructions.iter().filter(|step| matches!(step.form, Form::Push | Form::WithInput)).count();
+    let body = Deferred { estimate, instructions, inputs, is_worked_out: Cell::new(false) };
+    let number = Value::allocate(Kind::Deferred, body, (1 + inputs) * size_of::<Value>());
+    let exact = number.body::<Deferred>().wrapping_add(1).cast::<Value>();
+    // SAFETY: there is an input for each instruction that takes one, and the object has room for them.
+    unsafe {
+        exact.write(Value::ZERO);
+        (0..inputs).for_each(|index| exact.add(1 + index).write((*first.add(index)).retained()));
+    }
+    number
+}
+
+#[inline(always)]
+pub(super) fn is_deferred(number: Value) -> bool {
+    number.is_object() && number.kind() == Kind::Deferred
+}
+
+#[inline(always)]
+pub(super) fn estimate(number: Value) -> Estimate {
+    body(number).estimate
+}
+
+/// It is worked out once at most.
+#[inline(never)]
+pub(super) fn exact<'a>(number: Value, scratch: &mut Scratch<'a>) -> Long<'a> {
+    let (deferred, (exact, inputs)) = (body(number), held(number).split_at(1));
+    if !deferred.is_worked_out.replace(true) {
+        // SAFETY: `new` was promised that the instructions last.
+        let whole = Rest { instructions: unsafe { &*deferred.instructions }, inputs: inputs.as_ptr().cast() };
+        exact[0].set(machine::work_out(whole, scratch).value(scratch));
+    }
+    Long::of(exact[0].get(), scratch)
+}
+
+/// The numbers that it owns.
+pub(in crate::typed) fn held<'a>(number: Value) -> &'a [Cell<Value>] {
+    // SAFETY: they follow the body, which counts them.
+    unsafe { core::slice::from_raw_parts(number.body::<Deferred>().add(1).cast(), 1 + body(number).inputs) }
+}
+
+/// The size of the object after its header.
+pub(in crate::typed) fn body_bytes(number: Value) -> usize {
+    size_of::<Deferred>() + size_of_val(held(number))
+}
+
+fn body<'a>(number: Value) -> &'a Deferred {
+    // SAFETY: the number is a deferred one.
+    unsafe { &*number.body() }
+}
