@@ -66,11 +66,16 @@ pub(super) fn new(bytes: &[u8]) -> Value {
     short_text(bytes).map_or_else(|| new_long(bytes, utf8::count_letters(bytes)), Value)
 }
 
+#[inline(always)]
+pub(super) fn from_ascii(bytes: &[u8]) -> Value {
+    short_text(bytes).map_or_else(|| new_long(bytes, bytes.len()), Value)
+}
+
 /// A string for bytes from outside the program, which need not be UTF-8.
 #[inline]
 pub(super) fn from_outside(bytes: &[u8]) -> Value {
     if bytes.is_ascii() {
-        short_text(bytes).map_or_else(|| new_long(bytes, bytes.len()), Value)
+        from_ascii(bytes)
     } else if str::from_utf8(bytes).is_ok() {
         new(bytes)
     } else {
@@ -131,9 +136,16 @@ pub(super) fn count_letters(text: Value) -> usize {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn are_equal(left: Value, right: Value) -> bool {
-    left == right || (left.is_object() && right.is_object() && left.bytes() == right.bytes())
+    if left == right || !(left.is_object() && right.is_object()) {
+        return left == right;
+    }
+    // Most strings end within their second word, and so need no call.
+    let (left, right) = (left.bytes(), right.bytes());
+    left.len() == right.len()
+        && left.first_chunk::<8>() == right.first_chunk()
+        && if left.len() <= 16 { left.last_chunk::<8>() == right.last_chunk() } else { left == right }
 }
 
 /// The first seven bytes, from the top down, and then how many there are, up to eight. Strings whose

@@ -45,11 +45,12 @@ pub(super) fn split_at_separator(text: Value, separator: Value, place: Place) ->
 pub(super) fn split_into_words(text: Value, place: Place) -> Value {
     fault::set_current_place(place);
     let words = array::zeros(Kind::Words, 0);
+    let is_ascii = text::count_letters(text) == text.bytes().len();
     let mut rest = trim_start(text.bytes());
     while !rest.is_empty() {
-        let length = word_length(rest);
-        array::push(words, text::new(&rest[..length]));
-        rest = trim_start(&rest[length..]);
+        let (word, after) = split_word(rest);
+        array::push(words, if is_ascii { text::from_ascii(word) } else { text::new(word) });
+        rest = trim_start(after);
     }
     words
 }
@@ -70,7 +71,7 @@ pub(super) fn trim_text(text: Value, place: Place) -> Value {
     fault::set_current_place(place);
     let mut kept = trim_start(text.bytes());
     while let Some(last) = kept.iter().rposition(|&byte| utf8::starts_letter(byte))
-        && starts_with_space(&kept[last..])
+        && after_space(&kept[last..]).is_some()
     {
         kept = &kept[..last];
     }
@@ -79,15 +80,15 @@ pub(super) fn trim_text(text: Value, place: Place) -> Value {
 
 #[inline(always)]
 fn trim_start(mut bytes: &[u8]) -> &[u8] {
-    while starts_with_space(bytes) {
-        bytes = &bytes[utf8::width(bytes[0])..];
+    while let Some(rest) = after_space(bytes) {
+        bytes = rest;
     }
     bytes
 }
 
-/// How many bytes come before the first white space.
+/// What comes before the first white space, and what comes after it.
 #[inline(always)]
-fn word_length(bytes: &[u8]) -> usize {
+fn split_word(bytes: &[u8]) -> (&[u8], &[u8]) {
     const ONES: u64 = u64::MAX / 0xFF;
     let mut length = 0;
     while length < bytes.len() {
@@ -99,17 +100,24 @@ fn word_length(bytes: &[u8]) -> usize {
                 continue;
             }
         }
-        if starts_with_space(&bytes[length..]) {
-            break;
+        if let Some(after) = after_space(&bytes[length..]) {
+            return (&bytes[..length], after);
         }
         length += utf8::width(bytes[length]);
     }
-    length
+    (bytes, &[])
 }
 
+/// What follows the first letter, if that is white space.
 #[inline(always)]
-fn starts_with_space(bytes: &[u8]) -> bool {
-    !bytes.is_empty() && char::from_u32(utf8::decode(bytes)).is_some_and(char::is_whitespace)
+fn after_space(bytes: &[u8]) -> Option<&[u8]> {
+    match *bytes {
+        [b' ' | b'\t'..=b'\r', ref rest @ ..] => Some(rest),
+        [lead @ 0x80..=0xFF, ..] => {
+            char::from_u32(utf8::decode(bytes))?.is_whitespace().then(|| &bytes[utf8::width(lead)..])
+        }
+        _ => None,
+    }
 }
 
 #[cfg(test)]

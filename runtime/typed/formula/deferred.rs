@@ -5,7 +5,6 @@
 use super::machine::{self, Rest};
 use super::{Form, Instruction};
 use crate::typed::number::estimate::Estimate;
-use crate::typed::number::long::Long;
 use crate::typed::number::scratch::Scratch;
 use crate::typed::value::{Kind, Value};
 use core::cell::Cell;
@@ -44,16 +43,16 @@ pub(super) fn estimate(number: Value) -> Estimate {
     body(number).estimate
 }
 
-/// It is worked out once at most.
+/// It is worked out once at most, and stays the deferred number's.
 #[inline(never)]
-pub(super) fn exact<'a>(number: Value, scratch: &mut Scratch<'a>) -> Long<'a> {
+pub(super) fn exact(number: Value, scratch: &mut Scratch) -> Value {
     let (deferred, (exact, inputs)) = (body(number), held(number).split_at(1));
     if !deferred.is_worked_out.replace(true) {
         // SAFETY: `new` was promised that the instructions last.
         let whole = Rest { instructions: unsafe { &*deferred.instructions }, inputs: inputs.as_ptr().cast() };
         exact[0].set(machine::work_out(whole, scratch).value(scratch));
     }
-    Long::of(exact[0].get(), scratch)
+    exact[0].get()
 }
 
 /// The numbers that it owns.

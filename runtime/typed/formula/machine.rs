@@ -24,8 +24,19 @@ pub(super) struct Rest<'f> {
 #[inline(always)]
 pub(super) fn evaluate(rest: Rest) -> Value {
     let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
-    let mut machine = Machine::new(rest, &mut stack);
+    let Some(mut machine) = Machine::start(rest, &mut Exactly, &mut stack) else { return evaluate_from_long(rest) };
     if machine.run(&mut Exactly) { machine.top.value() } else { machine.stopped().evaluate_slowly() }
+}
+
+#[inline(never)]
+fn evaluate_from_long(rest: Rest) -> Value {
+    if rest.leads_to_cut() {
+        return Machine::new(rest, &mut [MaybeUninit::uninit(); INPUT_LIMIT]).evaluate_slowly();
+    }
+    scratch::with(
+        #[inline(always)]
+        |scratch| work_out(rest, scratch).value(scratch),
+    )
 }
 
 #[inline(always)]
@@ -41,9 +52,12 @@ pub(super) fn defer(rest: Rest) -> Value {
     }
 }
 
+#[inline(always)]
 pub(super) fn work_out<'a>(rest: Rest, scratch: &mut Scratch<'a>) -> Long<'a> {
     let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
-    Machine::new(rest, &mut stack).finish(scratch).expect("long numbers always fit")[1]
+    let mut machine = Machine::start(rest, scratch, &mut stack).expect("long numbers always fit");
+    machine.run(scratch);
+    machine.top
 }
 
 #[inline(always)]
@@ -198,7 +212,19 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
     }
 }
 
-impl<Number: Copy> Machine<'_, '_, Number> {
+impl<'f, 'm, Number: Copy> Machine<'f, 'm, Number> {
+    /// Stands after the first push.
+    #[inline(always)]
+    fn start(
+        rest: Rest<'f>,
+        arithmetic: &mut impl Arithmetic<Number = Number>,
+        stack: &'m mut Stack<Number>,
+    ) -> Option<Self> {
+        let (input, after) = rest.take_input();
+        let top = arithmetic.load(input)?;
+        Some(Self { rest: Rest { instructions: &rest.instructions[1..], ..after }, top, stack, depth: 0 })
+    }
+
     /// Says whether it has reached the end. If not, it stands before the step that it could not take.
     #[inline(always)]
     fn run(&mut self, arithmetic: &mut impl Arithmetic<Number = Number>) -> bool {
@@ -244,19 +270,9 @@ impl Rest<'_> {
         unsafe { (*self.inputs, Self { inputs: self.inputs.add(1), ..self }) }
     }
 
-    /// Whether the result of the next step goes into a cut, before which it leaves nothing on the stack.
     #[inline(always)]
     fn leads_to_cut(self) -> bool {
-        let mut pushed = 0_usize;
-        for (index, step) in self.instructions.iter().enumerate() {
-            match step.form {
-                _ if step.is_cut() => return pushed == 0,
-                Form::Push if index > 0 => pushed += 1,
-                Form::WithStack => pushed = pushed.saturating_sub(1),
-                _ => {}
-            }
-        }
-        false
+        self.instructions.first().is_some_and(|step| step.leads_to_cut)
     }
 
     /// How many places of the last result can make a difference to the next.
@@ -319,7 +335,8 @@ impl<'a> Arithmetic for Scratch<'a> {
 
     #[inline(always)]
     fn load(&mut self, input: Value) -> Option<Long<'a>> {
-        Some(if deferred::is_deferred(input) { deferred::exact(input, self) } else { Long::of(input, self) })
+        let number = if deferred::is_deferred(input) { deferred::exact(input, self) } else { input };
+        Some(Long::of(number, self))
     }
 
     #[inline(always)]

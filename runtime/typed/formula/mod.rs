@@ -65,6 +65,8 @@ struct Heading {
 struct Instruction {
     form: Form,
     operation: Operation,
+    /// Its result goes into a cut, before which it leaves nothing on the stack.
+    leads_to_cut: bool,
     place: Place,
 }
 
@@ -90,7 +92,7 @@ pub fn encode(steps: &[Step]) -> Vec<u8> {
             assert!(inputs < INPUT_LIMIT, "the formula has too many inputs");
             consumed |= u16::from(step == Step::Consume) << inputs;
             (inputs, depth) = (inputs + 1, depth + 1);
-            instructions.push(Instruction { form: Form::Push, operation: Operation::Add, place: Place::START });
+            instructions.push(Instruction::new(Form::Push, Operation::Add, Place::START));
             continue;
         };
         let is_unary = matches!(operation, Operation::Root | Operation::Absolute);
@@ -101,14 +103,30 @@ pub fn encode(steps: &[Step]) -> Vec<u8> {
             false if instructions.pop_if(|last| last.form == Form::Push).is_some() => Form::WithInput,
             false => Form::WithStack,
         };
-        instructions.push(Instruction { form, operation, place });
+        instructions.push(Instruction::new(form, operation, place));
     }
     assert!(matches!(depth, 1 | 2), "the formula must leave one number or two");
     let count = u8::try_from(instructions.len()).expect("the formula has too many steps");
-    let bytes = |&Instruction { form, operation, place }: &Instruction| {
-        [form as u8, operation as u8].into_iter().chain(place.0.to_le_bytes())
+    for index in 0..instructions.len() {
+        instructions[index].leads_to_cut = leads_to_cut(&instructions[index..]);
+    }
+    let bytes = |&Instruction { form, operation, leads_to_cut, place }: &Instruction| {
+        [form as u8, operation as u8, leads_to_cut.into()].into_iter().chain(place.0.to_le_bytes())
     };
     consumed.to_le_bytes().into_iter().chain([count]).chain(instructions.iter().flat_map(bytes)).collect()
+}
+
+fn leads_to_cut(instructions: &[Instruction]) -> bool {
+    let mut pushed = 0_usize;
+    for (index, step) in instructions.iter().enumerate() {
+        match step.form {
+            _ if step.is_cut() => return pushed == 0,
+            Form::Push if index > 0 => pushed += 1,
+            Form::WithStack => pushed = pushed.saturating_sub(1),
+            _ => {}
+        }
+    }
+    false
 }
 
 impl Step {
@@ -129,6 +147,10 @@ impl Step {
 }
 
 impl Instruction {
+    fn new(form: Form, operation: Operation, place: Place) -> Self {
+        Self { form, operation, leads_to_cut: false, place }
+    }
+
     /// Whether it rounds, or cuts to a whole number, as an input says.
     #[inline(always)]
     fn is_cut(&self) -> bool {

@@ -77,6 +77,12 @@ pub(super) fn new_map(key_form: u64, may_cycle: u64, place: Place) -> Value {
 }
 
 pub(super) fn set_entry(key: Value, map: Value, value: Value, place: Place) {
+    let old = body(map).table.borrow().find_again(key).map(|entry| entry.replace(value.retained()));
+    old.map_or_else(|| insert(key, map, value, place), value::release);
+}
+
+#[inline(never)]
+fn insert(key: Value, map: Value, value: Value, place: Place) {
     fault::set_current_place(place);
     let replaced = body(map).table.borrow_mut().insert(key, value.retained());
     match replaced {
@@ -86,8 +92,14 @@ pub(super) fn set_entry(key: Value, map: Value, value: Value, place: Place) {
 }
 
 fn get_entry(key: Value, map: Value, place: Place) -> Value {
+    let value = body(map).table.borrow().find_again(key).map(Cell::get);
+    value.unwrap_or_else(|| search(key, map, place)).retained()
+}
+
+#[inline(never)]
+fn search(key: Value, map: Value, place: Place) -> Value {
     let fail = || fault::fail(place, &[b"the map has no entry for ", &show::brief_scalar(key, body(map).key_form)]);
-    find(key, map).unwrap_or_else(fail).retained()
+    find(key, map).unwrap_or_else(fail)
 }
 
 fn has_entry(map: Value, key: Value, _: Place) -> Value {

@@ -1,8 +1,8 @@
 //! A list of entries in order, and an index into it with linear probing.
 
 use super::hash;
-use crate::typed::value::Value;
-use crate::typed::{layout, walk};
+use crate::typed::value::{Kind, Value};
+use crate::typed::{layout, text, walk};
 use crate::{fault, memory};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -17,6 +17,8 @@ pub(super) struct Table {
     /// None, or a power of two that is at least twice the number of entries.
     slots: Vec<Slot>,
     removed: usize,
+    /// The entry that was last found. Any number will do, since its key is compared again.
+    recent: Cell<usize>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -30,6 +32,13 @@ impl Table {
     #[inline(always)]
     pub fn find(&self, key: Value) -> Option<&Cell<Value>> {
         self.probe(key, hash::of(key)).map(|(_, [_, value])| value)
+    }
+
+    /// Programs test for a key, read it and then set it, so this spares two searches in three.
+    #[inline(always)]
+    pub fn find_again(&self, key: Value) -> Option<&Cell<Value>> {
+        let [recent, value] = self.entries.get(self.recent.get())?;
+        are_same(recent.get(), key).then_some(value)
     }
 
     /// Takes over the value, and gives the one that it replaces. It retains a new key.
@@ -91,8 +100,8 @@ impl Table {
         loop {
             let slot = self.slots[position];
             let entry = self.entries.get((slot.entry as usize).wrapping_sub(1))?;
-            if slot.hash == hash && (entry[0].get() == key || walk::compare_scalars(entry[0].get(), key) == Some(true))
-            {
+            if slot.hash == hash && are_same(entry[0].get(), key) {
+                self.recent.set(slot.entry as usize - 1);
                 return Some((position, entry));
             }
             position = (position + 1) & mask;
@@ -128,5 +137,14 @@ impl Table {
         for slot in old.into_iter().filter(|slot| slot.entry != 0) {
             self.place(Slot { entry: renumbered.get(slot.entry as usize - 1).map_or(slot.entry, |&new| new), ..slot });
         }
+    }
+}
+
+#[inline(always)]
+fn are_same(stored: Value, key: Value) -> bool {
+    match stored.is_object() && key.is_object() {
+        false => stored == key,
+        true if key.kind() == Kind::Text => text::are_equal(stored, key),
+        true => walk::compare_scalars(stored, key) == Some(true),
     }
 }

@@ -77,7 +77,7 @@ pub(super) fn show_long(number: Long, shown: &mut Vec<u8>) {
     let mut start = digits.len();
     while length > 0 {
         let dividend = rest;
-        let mut group = DIVISORS[LIMB_ZEROS].divide(&mut rest[..length], &dividend[..length]);
+        let mut group = DIVISORS[LIMB_ZEROS].divide_product(&mut rest[..length], &dividend[..length], 1);
         length = limbs::significant(&rest[..length]).len();
         let end = start;
         while group != 0 || (length > 0 && start > end - LIMB_ZEROS) {

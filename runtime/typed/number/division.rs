@@ -30,10 +30,10 @@ impl Divisor {
         Self { normal, shift, reciprocal: (join(!normal, u64::MAX) / normal as u128) as u64 }
     }
 
-    /// Writes a quotient as long as the dividend, and gives the remainder.
+    /// Writes a quotient as long as the dividend, and gives the remainder. The factor is at most the divisor.
     #[inline(always)]
-    pub fn divide(self, quotient: &mut [u64], dividend: &[u64]) -> u64 {
-        let top = limbs::shift_left(quotient, dividend, self.shift);
+    pub fn divide_product(self, quotient: &mut [u64], dividend: &[u64], factor: u64) -> u64 {
+        let top = limbs::set_product(quotient, dividend, factor << self.shift);
         let step = |rest, limb: &mut u64| {
             let remainder;
             (*limb, remainder) = self.step(rest, *limb);
@@ -50,7 +50,7 @@ impl Divisor {
             return self.step(high, low).0.into();
         }
         let mut quotient = [0; 2];
-        self.divide(&mut quotient, &[low, high]);
+        self.divide_product(&mut quotient, &[low, high], 1);
         join(quotient[1], quotient[0])
     }
 
@@ -80,19 +80,20 @@ pub(super) fn divide(rest: &mut [u64], divisor: &[u64]) {
     }
 }
 
-/// Like [`divide`], but it skips all that lies under the remainder's top two limbs, and says whether
-/// the quotient is surely right. Each digit then leaves the top limb too large by less than 1.
+/// Like [`divide`], but `rest` lacks all that lies under the remainder's top two limbs. It says whether
+/// the quotient is surely right: each digit leaves the top limb too large by less than 1, and what is
+/// lacking leaves it too small by less than 1.
 #[inline(always)]
 pub(super) fn find_quotient(rest: &mut [u64], divisor: &[u64]) -> bool {
     let &[ref lower @ .., second, first] = divisor else { return false };
-    let (leading, digits) = (Leading::new(first, second), rest.len() - divisor.len());
+    let (leading, digits) = (Leading::new(first, second), rest.len() - 2);
     for start in (0..digits).rev() {
-        let skipped = lower.len().saturating_sub(start);
-        if !leading.take_digit(&mut rest[start + skipped..=start + divisor.len()], &divisor[skipped..]) {
+        let seen = lower.len().min(start);
+        if !leading.take_digit(&mut rest[start - seen..start + 3], &divisor[lower.len() - seen..]) {
             return false;
         }
     }
-    rest[divisor.len() - 1] > digits as u64
+    (digits as u64 + 1..first - 1).contains(&rest[1])
 }
 
 impl Leading {

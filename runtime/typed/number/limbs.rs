@@ -2,6 +2,15 @@
 
 use core::cmp::Ordering;
 
+/// How many a quotient or a root has, with its 100 places, from a thousandth to 10^15.
+const USUAL_LIMBS: usize = 6;
+
+/// Compiles the work a second time for the usual number of limbs, so that its loops are unrolled.
+#[inline(always)]
+pub(super) fn unrolled<T>(count: usize, mut work: impl FnMut(usize) -> T) -> T {
+    if count == USUAL_LIMBS { work(USUAL_LIMBS) } else { work(count) }
+}
+
 #[inline(always)]
 pub(super) const fn join(high: u64, low: u64) -> u128 {
     (high as u128) << 64 | low as u128
@@ -60,6 +69,14 @@ pub(super) fn combine(
     step: impl Fn(u64, u64, bool) -> (u64, bool),
 ) -> bool {
     let mut carry = false;
+    if let (Some(result), Ok(long), Ok(short)) = (
+        result.first_chunk_mut::<USUAL_LIMBS>(),
+        <&[u64; USUAL_LIMBS]>::try_from(long),
+        <&[u64; USUAL_LIMBS]>::try_from(short),
+    ) {
+        (0..USUAL_LIMBS).for_each(|index| (result[index], carry) = step(long[index], short[index], carry));
+        return carry;
+    }
     // Within a group the carry stays in the processor's flag.
     let (groups, _) = short.as_chunks::<4>();
     for ((result, long), short) in result.as_chunks_mut::<4>().0.iter_mut().zip(long.as_chunks::<4>().0).zip(groups) {

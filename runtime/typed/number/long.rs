@@ -94,7 +94,10 @@ impl<'a> Long<'a> {
     /// Cuts toward zero after `places`.
     #[inline(always)]
     fn divide(self, other: Self, places: usize, scratch: &mut Scratch<'a>) -> Self {
-        let quotient = natural::quotient(self.at_scale(other.scale + places, scratch), other.limbs, scratch);
+        let quotient = match (other.scale + places).checked_sub(self.scale) {
+            Some(zeros) => natural::scaled_quotient(self.limbs, zeros, other.limbs, scratch),
+            None => natural::quotient(self.at_scale(other.scale + places, scratch), other.limbs, scratch),
+        };
         Self::new(quotient, self.sign != other.sign, places)
     }
 

@@ -4,7 +4,7 @@
 //! that, `dashu` has better ones.
 
 use super::division::{self, Divisor};
-use super::limbs::{self, significant};
+use super::limbs::{self, significant, unrolled};
 use super::powers::{self, DIVISORS, LIMB_ZEROS, WIDE_POWERS};
 use super::scratch::Scratch;
 use crate::{fault, memory, sys};
@@ -44,7 +44,7 @@ pub(super) fn multiply<'a>(left: Natural, right: Natural, scratch: &mut Scratch<
     let (long, short) = if left.len() >= right.len() { (left, right) } else { (right, left) };
     let &[factor] = short else { return multiply_long(long, short, scratch) };
     let product = scratch.take(long.len() + 1);
-    let carry = limbs::set_product(product, long, factor);
+    let carry = unrolled(long.len(), |count| limbs::set_product(&mut product[..count], long, factor));
     product[long.len()] = carry;
     &product[..long.len() + usize::from(carry != 0)]
 }
@@ -52,7 +52,23 @@ pub(super) fn multiply<'a>(left: Natural, right: Natural, scratch: &mut Scratch<
 /// The divisor is not 0.
 #[inline(always)]
 pub(super) fn quotient<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
-    if let [1] = divisor { dividend } else { long_quotient(dividend, divisor, scratch) }
+    if let [1] = divisor { dividend } else { long_quotient(dividend, 1, divisor, scratch) }
+}
+
+/// Divides a number with that many zeros added to its digits. The divisor is not 0.
+#[inline(always)]
+pub(super) fn scaled_quotient<'a>(
+    number: Natural<'a>,
+    zeros: usize,
+    divisor: Natural,
+    scratch: &mut Scratch<'a>,
+) -> Natural<'a> {
+    match (number, divisor) {
+        (&[factor], &[.., top]) if zeros > 0 && (factor - 1).leading_zeros() > top.leading_zeros() => {
+            long_quotient(power_of_ten(zeros, scratch), factor, divisor, scratch)
+        }
+        _ => quotient(scale_up(number, zeros, scratch), divisor, scratch),
+    }
 }
 
 /// The divisor is not 0.
@@ -106,7 +122,7 @@ pub(super) fn scale_down<'a>(number: Natural<'a>, zeros: usize, scratch: &mut Sc
         _ if zeros > limbs::bits(number) / 3 => &[],
         _ => match powers::kept(zeros).and_then(|power| power.estimate_quotient(number)) {
             Some(quotient) => from_wide(quotient, scratch),
-            None => long_quotient(number, power_of_ten(zeros, scratch), scratch),
+            None => long_quotient(number, 1, power_of_ten(zeros, scratch), scratch),
         },
     }
 }
@@ -152,10 +168,17 @@ fn multiply_long<'a>(long: Natural, short: Natural, scratch: &mut Scratch<'a>) -
         return multiply_huge(long, short, scratch);
     }
     let product = scratch.take(long.len() + short.len());
-    product[long.len()] = limbs::set_product(product, long, first);
-    for (start, &factor) in (1..).zip(others) {
-        product[start + long.len()] = limbs::add_product(&mut product[start..], long, factor);
-    }
+    unrolled(
+        long.len(),
+        #[inline(always)]
+        |count| {
+            product[count] = limbs::set_product(&mut product[..count], long, first);
+            for (start, &factor) in (1..).zip(others) {
+                let row = &mut product[start..][..=count];
+                row[count] = limbs::add_product(&mut row[..count], long, factor);
+            }
+        },
+    );
     significant(product)
 }
 
@@ -165,20 +188,46 @@ fn multiply_huge<'a>(left: Natural, right: Natural, scratch: &mut Scratch<'a>) -
     scratch.copy(if core::ptr::eq(left, right) { factor.sqr() } else { factor * UBig::from_words(right) }.as_words())
 }
 
-/// Without the remainder, the lower limbs of the divisor seldom matter.
-fn long_quotient<'a>(dividend: Natural<'a>, divisor: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
+/// Divides `dividend * factor`. The factor, which is at most the divisor's top bit, joins the shift that
+/// the dividend needs anyway. Without the remainder, the lower limbs of both seldom matter.
+fn long_quotient<'a>(dividend: Natural<'a>, factor: u64, divisor: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {
     let Some(extra_limbs) = dividend.len().checked_sub(divisor.len()) else { return &[] };
     if let &[divisor] = divisor {
-        return divide_by_limb(dividend, Divisor::new(divisor), scratch).0;
+        let (divisor, quotient) = (Divisor::new(divisor), scratch.take(dividend.len()));
+        unrolled(
+            dividend.len(),
+            #[inline(always)]
+            |count| divisor.divide_product(&mut quotient[..count], dividend, factor),
+        );
+        return significant(quotient);
     }
-    if divisor.len() > 2 && extra_limbs <= SCHOOL_LIMBS {
-        let dropped = divisor.len().saturating_sub(extra_limbs + 3);
-        let (rest, normal, _) = normalise(&dividend[dropped..], &divisor[dropped..], scratch);
-        if division::find_quotient(rest, normal) {
-            return significant(&rest[normal.len()..]);
-        }
+    if extra_limbs <= SCHOOL_LIMBS
+        && let Some(quotient) = unrolled(
+            extra_limbs + 1,
+            #[inline(always)]
+            |digits| quotient_from_top(&dividend[divisor.len() - 2..][..=digits], factor, divisor, scratch),
+        )
+    {
+        return quotient;
     }
-    divide(dividend, divisor, scratch).0
+    divide(if factor == 1 { dividend } else { multiply(dividend, &[factor], scratch) }, divisor, scratch).0
+}
+
+/// The dividend lacks as many limbs as the divisor has under its top two.
+#[inline(always)]
+fn quotient_from_top<'a>(
+    top: Natural,
+    factor: u64,
+    divisor: Natural,
+    scratch: &mut Scratch<'a>,
+) -> Option<Natural<'a>> {
+    // Zeros under a shorter divisor change nothing, and leave all lengths known once the dividend's is.
+    let (rest, normal) = scratch.take(2 * (top.len() + 1)).split_at_mut(top.len() + 1);
+    let (shift, seen) = (divisor[divisor.len() - 1].leading_zeros(), divisor.len().min(normal.len()));
+    rest[top.len()] = limbs::set_product(rest, top, factor << shift);
+    normal.fill(0);
+    limbs::shift_left(&mut normal[top.len() + 1 - seen..], &divisor[divisor.len() - seen..], shift);
+    division::find_quotient(rest, normal).then(|| significant(&rest[2..]))
 }
 
 /// The quotient and the remainder.
@@ -211,7 +260,7 @@ fn normalise<'a>(dividend: Natural, divisor: Natural, scratch: &mut Scratch<'a>)
 #[inline(always)]
 fn divide_by_limb<'a>(dividend: Natural, divisor: Divisor, scratch: &mut Scratch<'a>) -> (Natural<'a>, Natural<'a>) {
     let (remainder, quotient) = scratch.take(1 + dividend.len()).split_at_mut(1);
-    remainder[0] = divisor.divide(quotient, dividend);
+    remainder[0] = divisor.divide_product(quotient, dividend, 1);
     (significant(quotient), significant(remainder))
 }
 

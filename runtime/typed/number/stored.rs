@@ -178,8 +178,8 @@ fn new(number: Long) -> Value {
     let heading = number.heading().unwrap_or_else(|| memory::exhausted(fault::current_place()));
     let value = Value::allocate(Kind::Number, heading, size_of_val(number.limbs));
     // SAFETY: the object has room for the limbs after its `Big`.
-    unsafe {
-        value.body::<Big>().add(1).cast::<u64>().copy_from_nonoverlapping(number.limbs.as_ptr(), number.limbs.len());
-    }
+    limbs::unrolled(number.limbs.len(), |count| unsafe {
+        value.body::<Big>().add(1).cast::<u64>().copy_from_nonoverlapping(number.limbs.as_ptr(), count);
+    });
     value
 }

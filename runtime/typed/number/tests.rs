@@ -202,6 +202,17 @@ proptest! {
         }
     }
 
+    /// The same where the dividend is short, and so is never multiplied out in full.
+    #[test]
+    fn divisors_next_to_a_factor_are_exact(digits in any::<u64>(), shift in 0..64, quotient in numbers(), scale in 0..250_u32, nudge in -1..2) {
+        let dividend = BigInt::from(digits >> shift);
+        let Some(divisor) = (&dividend * ten_to(100 + scale)).checked_div(&quotient.0) else { return Ok(()) };
+        let tree = Tree::Step(Operation::Divide, Box::new([Exact(dividend, 0), Exact(divisor + nudge, scale)].map(Tree::Input)));
+        if tree.exact().is_some() {
+            alone(|owner| _ = tree.by_steps(owner));
+        }
+    }
+
     #[test]
     fn numbers_next_to_a_half_are_rounded_and_written(whole in numbers(), zeros in 1..250_u32, places in 0..30_u32, nudge in -1..2) {
         let number = Exact(whole.0 * ten_to(zeros) + ten_to(zeros) / 2 + nudge, zeros + places);
