@@ -1,4 +1,4 @@
-//! A number that has only been estimated, with what it takes to work it out.
+//! A number that has only been estimated, as a rule with what it takes to work it out.
 //!
 //! Only formulas are ever given one. Its own formula cannot fail, since it could be estimated.
 
@@ -18,9 +18,10 @@ struct Deferred {
     is_worked_out: Cell<bool>,
 }
 
-/// The formula's instructions must last for as long as the result is read.
+/// Without its formula it can never be worked out. The instructions must last for as long as the result is read.
 #[inline(always)]
-pub(super) fn new(estimate: Estimate, Rest { instructions, inputs: first }: Rest) -> Value {
+pub(super) fn new(estimate: Estimate, formula: Option<Rest>) -> Value {
+    let Rest { instructions, inputs: first } = formula.unwrap_or(Rest { instructions: &[], inputs: core::ptr::null() });
     let inputs = instructions.iter().filter(|step| matches!(step.form, Form::Push | Form::WithInput)).count();
     let body = Deferred { estimate, instructions, inputs, is_worked_out: Cell::new(false) };
     let number = Value::allocate(Kind::Deferred, body, (1 + inputs) * size_of::<Value>());
@@ -45,14 +46,18 @@ pub(super) fn estimate(number: Value) -> Estimate {
 
 /// It is worked out once at most, and stays the deferred number's.
 #[inline(never)]
-pub(super) fn exact(number: Value, scratch: &mut Scratch) -> Value {
+pub(super) fn exact(number: Value, scratch: &mut Scratch) -> Option<Value> {
     let (deferred, (exact, inputs)) = (body(number), held(number).split_at(1));
-    if !deferred.is_worked_out.replace(true) {
+    if inputs.is_empty() {
+        return None;
+    }
+    if !deferred.is_worked_out.get() {
         // SAFETY: `new` was promised that the instructions last.
         let whole = Rest { instructions: unsafe { &*deferred.instructions }, inputs: inputs.as_ptr().cast() };
-        exact[0].set(machine::work_out(whole, scratch).value(scratch));
+        exact[0].set(machine::work_out(whole, scratch)?.value(scratch));
+        deferred.is_worked_out.set(true);
     }
-    exact[0].get()
+    Some(exact[0].get())
 }
 
 /// The numbers that it owns.

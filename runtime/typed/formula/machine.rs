@@ -3,7 +3,7 @@
 //! It works on short numbers for as long as they fit. At a step where they do not, it leaps on
 //! estimates to the next rounding or cut, and failing that goes on with long numbers.
 
-use super::{DOUBTS, Form, INPUT_LIMIT, Instruction, deferred};
+use super::{DOUBTS, Form, INPUT_LIMIT, Instruction, UNDECIDED, deferred};
 use crate::typed::number::estimate::Estimate;
 use crate::typed::number::long::Long;
 use crate::typed::number::scratch::{self, Scratch};
@@ -35,29 +35,28 @@ fn evaluate_from_long(rest: Rest) -> Value {
     }
     scratch::with(
         #[inline(always)]
-        |scratch| work_out(rest, scratch).value(scratch),
+        |scratch| work_out(rest, scratch).map_or(Value(UNDECIDED), |number| number.value(scratch)),
     )
 }
 
 #[inline(always)]
-pub(super) fn defer(rest: Rest) -> Value {
+pub(super) fn estimate(rest: Rest, keeps_inputs: bool) -> Value {
     let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
     let mut machine = Machine::new(rest, &mut stack);
     if machine.run(&mut Exactly) {
         return machine.top.value();
     }
     match machine.finish(&mut Roughly) {
-        Some([_, estimate]) => deferred::new(estimate, rest),
+        Some([_, estimate]) => deferred::new(estimate, keeps_inputs.then_some(rest)),
         None => machine.stopped().evaluate_slowly(),
     }
 }
 
 #[inline(always)]
-pub(super) fn work_out<'a>(rest: Rest, scratch: &mut Scratch<'a>) -> Long<'a> {
+pub(super) fn work_out<'a>(rest: Rest, scratch: &mut Scratch<'a>) -> Option<Long<'a>> {
     let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
-    let mut machine = Machine::start(rest, scratch, &mut stack).expect("long numbers always fit");
-    machine.run(scratch);
-    machine.top
+    let mut machine = Machine::start(rest, scratch, &mut stack)?;
+    machine.run(scratch).then_some(machine.top)
 }
 
 #[inline(always)]
@@ -124,7 +123,7 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
         }
         scratch::with(
             #[inline(always)]
-            |scratch| self.finish(scratch).expect("long numbers always fit")[1].value(scratch),
+            |scratch| self.finish(scratch).map_or(Value(UNDECIDED), |[_, number]| number.value(scratch)),
         )
     }
 
@@ -137,7 +136,7 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
             return order;
         }
         scratch::with(|scratch| {
-            let [left, right] = self.finish(scratch).expect("long numbers always fit");
+            let [left, right] = self.finish(scratch).expect("no comparison reads a bare estimate");
             left.compare(right, scratch)
         })
     }
@@ -335,7 +334,7 @@ impl<'a> Arithmetic for Scratch<'a> {
 
     #[inline(always)]
     fn load(&mut self, input: Value) -> Option<Long<'a>> {
-        let number = if deferred::is_deferred(input) { deferred::exact(input, self) } else { input };
+        let number = if deferred::is_deferred(input) { deferred::exact(input, self)? } else { input };
         Some(Long::of(number, self))
     }
 

@@ -6,6 +6,7 @@
 pub(super) mod deferred;
 mod machine;
 
+use super::layout;
 use super::number::Operation;
 use super::value::{self, Value};
 use crate::abi::Place;
@@ -22,11 +23,16 @@ exports! {
     /// The same, but what does not fit in 128 bits may be left as an estimate, which only formulas can read.
     /// The steps must last for as long as it is read.
     DEFER = defer_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
+    /// The same, but the estimate keeps nothing. A formula that needs more of it gives [`UNDECIDED`].
+    ESTIMATE = estimate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
     /// The steps leave two numbers. Gives -1, 0 or 1.
     COMPARE = compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64;
 }
 
 pub const INPUT_LIMIT: usize = u16::BITS as usize;
+
+/// A word that no number is.
+pub const UNDECIDED: u64 = layout::REMOVED_KEY;
 
 /// How often estimates have lately missed, by the address of the step. Only speed depends on it.
 pub(super) static DOUBTS: Global<[Cell<u8>; 256]> = Global([const { Cell::new(0) }; 256]);
@@ -174,7 +180,16 @@ pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, pl
 pub(super) unsafe fn defer_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
-        let result = machine::defer(decode(steps, inputs, place));
+        let result = machine::estimate(decode(steps, inputs, place), true);
+        consume(steps, inputs);
+        result
+    }
+}
+
+pub(super) unsafe fn estimate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let result = machine::estimate(decode(steps, inputs, place), false);
         consume(steps, inputs);
         result
     }

@@ -1,6 +1,7 @@
 //! What the passes and the verifier find out about code. Nothing here changes it.
 
 pub(super) mod calls;
+pub(super) mod digits;
 pub(super) mod facts;
 pub(super) mod flow;
 pub(super) mod liveness;

@@ -23,8 +23,7 @@ pub(in super::super) enum Action {
     Formula {
         steps: Box<[Step]>,
         consumed: u64,
-        /// Whether the result may be an estimate, which only formulas can read.
-        is_deferred: bool,
+        precision: Precision,
     },
     /// Two small integers whose result is one. Nothing is divided by zero, and `/` leaves no remainder.
     Small(Arithmetic),
@@ -78,6 +77,16 @@ pub(in super::super) enum Action {
     Unreachable,
 }
 
+/// What the result of a formula may be. Only formulas can read an estimate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in super::super) enum Precision {
+    Exact,
+    /// An estimate that keeps its inputs, and so can be worked out.
+    Deferred,
+    /// One that does not. Whatever formula reads it must be followed by [`Test::Decided`].
+    Estimated,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in super::super) enum Test {
     /// Two words.
@@ -86,6 +95,8 @@ pub(in super::super) enum Test {
     Numbers(Comparison, Box<[Step]>),
     /// Numbers that are all to be small integers, or a string that is to be no object.
     Small,
+    /// The result of a formula, for which the estimates that it read are to have been enough.
+    Decided,
     /// Two small integers, whose sum, difference or product is to be one. That is the branch's result.
     Fits(Arithmetic),
     /// A small integer and a length, which it is to be a position in.

@@ -6,8 +6,8 @@
 use super::super::analysis::order;
 use super::super::{Arithmetic, Comparison, FunctionId, Program};
 use super::{
-    Action, BlockId, Code, Failure, Heat, Instruction, Location, Operand, Operator, Procedure, ProcedureId, Register,
-    Step, Test,
+    Action, BlockId, Code, Failure, Heat, Instruction, Location, Operand, Operator, Precision, Procedure, ProcedureId,
+    Register, Step, Test,
 };
 use crate::source::{Sources, Span};
 
@@ -71,7 +71,12 @@ impl Lister<'_> {
         let shown = match &instruction.action {
             Action::Copy => operands[0].clone(),
             Action::Move => format!("move {}", operands[0]),
-            Action::Formula { steps, is_deferred: true, .. } => format!("defer {}", formula(steps, &operands)[0]),
+            Action::Formula { steps, precision: Precision::Deferred, .. } => {
+                format!("defer {}", formula(steps, &operands)[0])
+            }
+            Action::Formula { steps, precision: Precision::Estimated, .. } => {
+                format!("estimate {}", formula(steps, &operands)[0])
+            }
             Action::Calculate { .. } | Action::Formula { .. } => formula(&instruction.steps()?, &operands).remove(0),
             Action::Small(arithmetic) | Action::Natural(arithmetic) => {
                 operands.join(&format!(" {}! ", arithmetic_sign(*arithmetic)))

@@ -7,7 +7,7 @@ mod action;
 mod edit;
 pub(super) mod listing;
 
-pub(super) use action::{Action, Failure, Location, Operator, Step, Test};
+pub(super) use action::{Action, Failure, Location, Operator, Precision, Step, Test};
 
 use super::{FunctionId, VariableId};
 use crate::source::Span;

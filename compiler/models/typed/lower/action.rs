@@ -1,7 +1,7 @@
 //! Arithmetic, calls and the ends of blocks, and the way to every other instruction.
 
 use super::super::Arithmetic;
-use super::super::ir::{Action, Failure, Instruction, Operator, Step};
+use super::super::ir::{Action, Failure, Instruction, Operator, Precision, Step};
 use super::function::Lowering;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use esoc_runtime::abi;
@@ -102,8 +102,12 @@ impl Lowering<'_, '_, '_, '_> {
                 self.call_here(operator.function(), &[operands[0], operands[1], consumed])?
             }
             Action::Calculate { operator, .. } => self.call_here(operator.function(), operands)?,
-            Action::Formula { ref steps, consumed, is_deferred } => {
-                let function = if is_deferred { formula::DEFER } else { formula::EVALUATE };
+            Action::Formula { ref steps, consumed, precision } => {
+                let function = match precision {
+                    Precision::Exact => formula::EVALUATE,
+                    Precision::Deferred => formula::DEFER,
+                    Precision::Estimated => formula::ESTIMATE,
+                };
                 self.evaluate(function, steps, operands, consumed)?
             }
             Action::Small(arithmetic) => self.wrapping(arithmetic, operands[0], operands[1]),

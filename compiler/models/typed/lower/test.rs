@@ -76,6 +76,7 @@ impl Lowering<'_, '_, '_, '_> {
                 let tags = tags.unwrap_or_else(|| self.builder.word(0));
                 self.builder.ins().band_imm_s(tags, 1)
             }
+            Test::Decided => self.builder.ins().icmp_imm_s(IntCC::Equal, operands[0], formula::UNDECIDED as i64),
             Test::Fits(arithmetic) => self.overflowing(arithmetic, operands[0], operands[1]).1,
             Test::Within => {
                 let from_zero = self.builder.ins().iadd_imm_s(operands[0], -2);

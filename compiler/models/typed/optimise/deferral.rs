@@ -7,8 +7,8 @@
 //! _y = round(_y + (_dy * _pull), 9)             _y = round(_y + (_dy * _pull), 9)
 //! ```
 
-use super::super::Arithmetic;
-use super::super::ir::{Action, Instruction, Operator, Procedure, Register, Step};
+use super::super::analysis::digits::{is_long, is_smooth, read_in_full};
+use super::super::ir::{Action, Instruction, Precision, Procedure, Register};
 use rustc_hash::FxHashSet;
 
 /// A deferred number keeps its inputs, which may be deferred too, to this depth.
@@ -30,7 +30,8 @@ pub(super) fn run(procedure: &mut Procedure) {
             && !instruction.action.ends_block()
             && let Some(steps) = instruction.steps()
         {
-            instruction.action = Action::Formula { steps: steps.into(), consumed: 0, is_deferred };
+            let precision = if is_deferred { Precision::Deferred } else { Precision::Exact };
+            instruction.action = Action::Formula { steps: steps.into(), consumed: 0, precision };
         }
     }
 }
@@ -38,48 +39,17 @@ pub(super) fn run(procedure: &mut Procedure) {
 /// The registers for which an estimate will do, given that it will for those in `rough`.
 fn read_roughly(procedure: &Procedure, rough: &Registers) -> Registers {
     let mut found: Registers = procedure.instructions().flat_map(Instruction::reads).collect();
-    for instruction in procedure.instructions() {
-        let needs = if may_be_deferred(instruction, rough) { continue } else { needs_all_digits(instruction) };
-        let exact = instruction.operands.iter().zip(needs).filter(|&(_, is_exact)| is_exact);
-        exact.filter_map(|(operand, _)| operand.register()).for_each(|register| _ = found.remove(&register));
-    }
+    let readers = procedure.instructions().filter(|instruction| !may_be_deferred(instruction, rough));
+    readers.flat_map(read_in_full).for_each(|register| _ = found.remove(&register));
     found
-}
-
-/// For each operand, whether it reaches anything but a rounding, a cut or a comparison of formulas.
-fn needs_all_digits(instruction: &Instruction) -> Vec<bool> {
-    let mut needs = vec![true; instruction.operands.len()];
-    let Some(steps) = instruction.steps().filter(|steps| steps.len() > needs.len()) else { return needs };
-    // Backwards, each step tells its operands what is needed of them.
-    let (mut wanted, mut inputs) = (vec![!instruction.action.ends_block(); 2], needs.iter_mut().rev());
-    for step in steps.iter().rev() {
-        let is_exact = wanted.pop().expect("a formula leaves two numbers at most");
-        match *step {
-            Step::Input => *inputs.next().expect("a formula has an operand for each input") = is_exact,
-            Step::Apply(Operator::Arithmetic(Arithmetic::Remainder), _) => wanted.extend([true, true]),
-            Step::Apply(Operator::Round | Operator::Arithmetic(Arithmetic::Quotient), _) => {
-                wanted.extend([false, true])
-            }
-            Step::Apply(operator, _) => wanted.extend(std::iter::repeat_n(is_exact, operator.operands())),
-        }
-    }
-    needs
 }
 
 /// A formula that cuts could keep the deferred number of its last turn, and that one the one before.
 fn may_be_deferred(instruction: &Instruction, rough: &Registers) -> bool {
-    let jumps = |step: &Step| {
-        use Arithmetic::{Quotient, Remainder};
-        matches!(step, Step::Apply(Operator::Round | Operator::Arithmetic(Quotient | Remainder), _))
-    };
-    instruction.result.is_some_and(|result| rough.contains(&result))
-        && instruction.steps().is_some_and(|steps| !steps.iter().any(jumps))
+    instruction.result.is_some_and(|result| rough.contains(&result)) && is_smooth(instruction)
 }
 
 fn is_worth_deferring(instruction: &Instruction, rough: &Registers, deferred: &Registers) -> bool {
-    let is_long =
-        |step: &Step| matches!(step, Step::Apply(Operator::Root | Operator::Arithmetic(Arithmetic::Divide), _));
     may_be_deferred(instruction, rough)
-        && (instruction.reads().any(|read| deferred.contains(&read))
-            || instruction.steps().is_some_and(|steps| steps.iter().any(is_long)))
+        && (is_long(instruction) || instruction.reads().any(|read| deferred.contains(&read)))
 }

@@ -9,8 +9,9 @@
 
 use super::super::analysis::liveness::Liveness;
 use super::super::analysis::order;
-use super::super::ir::{Action, Instruction, Operand, Procedure, Step, Test};
+use super::super::ir::{Action, Instruction, Kind, Operand, Operator, Precision, Procedure, Step, Test};
 use esoc_runtime::typed::formula::INPUT_LIMIT;
+use esoc_runtime::typed::numeric;
 
 /// How far back an operand is looked for.
 const REACH: usize = 32;
@@ -18,6 +19,7 @@ const REACH: usize = 32;
 const OPERAND_STEPS: usize = 2 * INPUT_LIMIT;
 
 pub(super) fn run(procedure: &mut Procedure) {
+    round_before_writing(procedure);
     let liveness = Liveness::find(procedure);
     for block in order::forward(procedure) {
         let dying = liveness.dying(procedure, block);
@@ -35,6 +37,24 @@ pub(super) fn run(procedure: &mut Procedure) {
             kept.push(instruction);
         }
         procedure[block].instructions = kept;
+    }
+}
+
+/// `written with` rounds, and as a step of its own that rounding can end a formula.
+fn round_before_writing(procedure: &mut Procedure) {
+    for block in procedure.block_ids() {
+        for index in (0..procedure[block].instructions.len()).rev() {
+            let Instruction { action, operands, origin, .. } = &procedure[block].instructions[index];
+            if matches!(action, Action::Runtime { function, .. } if *function == numeric::WRITTEN)
+                && operands[1].integer().is_some_and(|places| (0..=100).contains(&places))
+            {
+                let round = Action::Calculate { operator: Operator::Round, consumed: 0 };
+                let mut rounding = Instruction::new(None, round, &operands[..2], *origin);
+                let rounded = *rounding.result.insert(procedure.temporary(Kind::Number));
+                procedure[block].instructions[index].operands[0] = rounded.into();
+                procedure[block].instructions.insert(index, rounding);
+            }
+        }
     }
 }
 
@@ -72,6 +92,6 @@ fn absorb(reader: &mut Instruction, index: usize, source: Instruction) {
     reader.operands.insert_many(index, source.operands);
     reader.action = match reader.action {
         Action::Branch(Test::Numbers(comparison, _)) => Action::Branch(Test::Numbers(comparison, steps.into())),
-        _ => Action::Formula { steps: steps.into(), consumed: 0, is_deferred: false },
+        _ => Action::Formula { steps: steps.into(), consumed: 0, precision: Precision::Exact },
     };
 }

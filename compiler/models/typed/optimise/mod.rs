@@ -15,6 +15,7 @@ mod regions;
 mod rotate;
 mod share;
 mod tidy;
+mod trials;
 mod versions;
 
 use super::ir::{Code, Procedure};
@@ -29,6 +30,7 @@ pub(crate) enum Pass {
     Share,
     Ranges,
     Formulas,
+    Trials,
     Deferral,
     FastPaths,
     Versions,
@@ -40,7 +42,7 @@ pub(crate) enum Pass {
 }
 
 /// Each pass, and the least level that has it.
-const PIPELINE: [(Pass, Level); 20] = [
+const PIPELINE: [(Pass, Level); 21] = [
     (Pass::Tidy, Level::Basic),
     (Pass::Inline, Level::Full),
     (Pass::BaseCases, Level::Full),
@@ -51,6 +53,7 @@ const PIPELINE: [(Pass, Level); 20] = [
     (Pass::Ranges, Level::Basic),
     (Pass::Tidy, Level::Basic),
     (Pass::Formulas, Level::Basic),
+    (Pass::Trials, Level::Full),
     (Pass::Deferral, Level::Basic),
     (Pass::FastPaths, Level::Basic),
     (Pass::Versions, Level::Full),
@@ -78,6 +81,7 @@ impl Pass {
             Self::Share => on_each(share::run),
             Self::Ranges => on_each(ranges::run),
             Self::Formulas => on_each(formulas::run),
+            Self::Trials => on_each(trials::run),
             Self::Deferral => on_each(deferral::run),
             Self::FastPaths => on_each(fast_paths::run),
             Self::Versions => versions::run(code),

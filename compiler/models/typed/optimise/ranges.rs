@@ -164,7 +164,10 @@ impl Ranges<'_> {
                 let small = |&operand: &Operand| self.of(operand, &state).or(operand.register().map(|_| Range::ANY));
                 narrowed = operands.iter().map(small).collect::<Option<_>>()?;
             }
-            (Some(Test::Small), _) => _ = operands.iter().find(|&&operand| self.of(operand, &state).is_none())?,
+            (Some(Test::Decided), _) if passes => {}
+            (Some(Test::Small | Test::Decided), _) => {
+                _ = operands.iter().find(|&&operand| self.of(operand, &state).is_none())?
+            }
             (Some(&Test::Fits(arithmetic)), _) => {
                 let [left, right] = self.of_small(operands, &state);
                 let (range, is_sure) = left.calculate(arithmetic, right);

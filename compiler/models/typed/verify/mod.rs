@@ -9,7 +9,7 @@ use super::analysis::liveness::Liveness;
 use super::analysis::order;
 use super::analysis::threats::Threats;
 use super::graph::Components;
-use super::ir::{Action, BlockId, Code, Instruction, Procedure, Region, Test};
+use super::ir::{Action, BlockId, Code, Instruction, Precision, Procedure, Region, Test};
 use rustc_hash::FxHashSet;
 
 /// What is wrong.
@@ -86,7 +86,7 @@ fn check_region(procedure: &Procedure, region: &Region, liveness: &Liveness) -> 
 
 /// Nothing but a formula may hand on what could be a deferred number. A test can show that it is none.
 fn check_deferred(procedure: &Procedure) -> Verdict {
-    let defers = |instruction: &&Instruction| matches!(instruction.action, Action::Formula { is_deferred: true, .. });
+    let defers = |instruction: &&Instruction| matches!(instruction.action, Action::Formula { precision, .. } if precision != Precision::Exact);
     let deferred: FxHashSet<_> = procedure.instructions().filter(defers).filter_map(|each| each.result).collect();
     let needs_digits = |instruction: &&Instruction| match &instruction.action {
         Action::Formula { .. } => false,

@@ -1,7 +1,7 @@
 //! The verifier refuses each kind of mistake, in code that it accepts without the mistake.
 
 use super::super::ir::{
-    Action, BlockId, Code, Failure, Heat, Instruction, Kind, Location, Operand, Operator, Origin, Procedure,
+    Action, BlockId, Code, Failure, Heat, Instruction, Kind, Location, Operand, Operator, Origin, Precision, Procedure,
     ProcedureId, Register, Step, Test,
 };
 use super::super::{Arithmetic, Comparison, FunctionId};
@@ -90,14 +90,16 @@ fn small_arithmetic_needs_a_test_of_its_operands() {
 #[test]
 fn only_a_formula_reads_a_deferred_number() {
     let steps = [Step::Input, Step::Apply(Operator::Root, None)];
-    let root = |consumed, is_deferred| Action::Formula { steps: steps.into(), consumed, is_deferred };
-    let roots = |is_last_deferred| {
-        let inner = instruction(FIELD, root(0, true), &[NUMBER]);
-        let outer = instruction(OTHER, root(1, is_last_deferred), &[FIELD]);
+    let root = |consumed, precision| Action::Formula { steps: steps.into(), consumed, precision };
+    let roots = |last| {
+        let inner = instruction(FIELD, root(0, Precision::Deferred), &[NUMBER]);
+        let outer = instruction(OTHER, root(1, last), &[FIELD]);
         verdict(vec![(vec![inner, outer, instruction(None, Action::Return, &[OTHER])], &[])])
     };
-    assert_eq!(roots(false), Ok(()));
-    assert!(roots(true).is_err_and(|fault| fault.contains("%3 may be only an estimate")));
+    assert_eq!(roots(Precision::Exact), Ok(()));
+    for rough in [Precision::Deferred, Precision::Estimated] {
+        assert!(roots(rough).is_err_and(|fault| fault.contains("%3 may be only an estimate")));
+    }
 }
 
 #[test]

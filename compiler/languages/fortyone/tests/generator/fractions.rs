@@ -1,4 +1,4 @@
-//! Quotients and roots that are kept in variables, and then rounded, cut or compared.
+//! Quotients and roots that are kept in variables or summed, and then rounded, cut or compared.
 
 use super::Type::Number;
 use super::{Generator, Variable};
@@ -24,6 +24,37 @@ impl Generator<'_> {
         }
     }
 
+    /// Some of the terms fail, or cancel so that no estimate will do.
+    pub(super) fn series(&mut self) {
+        let (start, number) = (self.value(Number, 0), self.value(Number, 0));
+        let [sum, scale] = [start, number].map(|value| self.fraction(&[value]));
+        let (counter, turns) = (self.name(), self.below(7));
+        self.line(format!("For each {counter} from 1 to {turns}:"));
+        self.indent += 1;
+        let term = self.fraction(&[
+            format!("{scale} / (2 * {counter} + 1)"),
+            format!("(the square root of {counter}) * {scale}"),
+            format!("{sum} * 0.37"),
+            format!("({counter} - 2) / 3"),
+            format!("1 / ({counter} - 4)"),
+            format!("{scale} / ({sum} * {sum} + 1 / 3)"),
+            format!("the {counter} th element of (three of {scale}) / 7"),
+        ]);
+        let next = match self.below(5) {
+            0 => format!("({sum} + {term}) / 2"),
+            1 => format!("{sum} + ({term} rounded to 3 places) / 7"),
+            2 => format!("{sum} + {term} - {sum}"),
+            _ => format!("{sum} + {term}"),
+        };
+        let condition = if self.below(4) == 1 { format!("If {counter} > 1: ") } else { String::new() };
+        self.line(format!("{condition}Set the value of {sum} to {next}."));
+        self.indent -= 1;
+        let name = if self.below(3) == 1 { self.fraction(&[format!("1 / {sum}"), format!("{sum} * 3")]) } else { sum };
+        for _ in 0..=self.below(4) / 3 {
+            self.see_roughly(&name, &scale);
+        }
+    }
+
     fn fraction(&mut self, values: &[String]) -> String {
         let (name, value) = (self.name(), &values[self.below(values.len())]);
         self.line(format!("Define a number called {name} with a value of ({value})."));
@@ -32,11 +63,12 @@ impl Generator<'_> {
 
     /// Seven times a seventh of `number` is too near to it for any estimate, as 40 places are too many.
     fn see_roughly(&mut self, name: &str, number: &str) {
-        let seen = match self.below(5) {
+        let seen = match self.below(6) {
             0 => format!("{name} rounded to {} places", self.pick(&[2, 15, 40])),
             1 => format!("({number} + {name} * {name}) rounded to {} places", self.pick(&[0, 12, 18, 150])),
             2 => format!("{name} * 7 // {}", self.pick(&["1", "0.001", "-3"])),
             3 => format!("{name} * 7 {} {number}", self.pick(&["<", "=", ">="])),
+            4 => format!("{name} written with {} places", self.pick(&[0, 6])),
             _ => return,
         };
         self.line(format!("Say {seen}."));

@@ -210,7 +210,7 @@ impl Generator<'_> {
         } else if self.is_quick && self.below(6) != 1 {
             11
         } else {
-            26
+            28
         };
         let line = match (self.below(kinds), self.variable(held, false)) {
             (1 | 2, Some(name)) => format!("Set the value of {name} to {}.", self.value(held, 3)),
@@ -276,6 +276,7 @@ impl Generator<'_> {
                 )
             }
             (18 | 19, _) if depth > 0 => return self.for_each(depth),
+            (26.., _) => return self.series(),
             (24.., _) => return self.fractions(),
             (18.., name) => self.library_sentence(held, name),
             _ => return self.define(held),

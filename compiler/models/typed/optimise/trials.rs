@@ -1,0 +1,192 @@
+//! Tries a loop on estimates, where it only calculates and what it sums up is then rounded or cut.
+//! If an estimate proves too rough the loop starts again, which nobody can tell, since it changed nothing.
+//!
+//! ```text
+//!                                             %1 = _sum
+//!                                        b3:  %1 = estimate %1 + (1 / _k)
+//!                                             if decided(%1) else b1
+//!                                             if ... then b3
+//!                                             _r = round(%1, 6)
+//! b1:  _sum = _sum + (1 / _k)                 if decided(_r) then b2
+//!      if ... then b1              =>    b1:  _sum = _sum + (1 / _k)
+//!      _r = round(_sum, 6)                    if ... then b1
+//!                                             _r = round(_sum, 6)
+//! b2:  ...                               b2:  ...
+//! ```
+
+use super::super::Arithmetic;
+use super::super::analysis::digits::{applies, is_long, is_smooth, read_in_full};
+use super::super::analysis::liveness::Liveness;
+use super::super::analysis::order::{self, Loop};
+use super::super::ir::{
+    Action, Block, BlockId, Instruction, Operand, Operator, Origin, Precision, Procedure, Register, Test,
+};
+use smallvec::smallvec;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// The most instructions that one trial has.
+const SIZE: usize = 500;
+
+type Registers = BTreeSet<Register>;
+
+/// A loop, and the start of the block after it as far as the last rounding or cut.
+struct Trial {
+    turns: Loop,
+    exit: BlockId,
+    tail: usize,
+    set: Registers,
+    /// Those of them that are read before they are set, and those that are read afterwards.
+    inputs: Registers,
+    outputs: Registers,
+    estimated: Registers,
+}
+
+pub(super) fn run(procedure: &mut Procedure) {
+    if !procedure.instructions().any(cuts) {
+        return;
+    }
+    let (liveness, predecessors) = (Liveness::find(procedure), order::predecessors(procedure));
+    let mut trials: Vec<Trial> = Vec::new();
+    for each in order::loops(procedure) {
+        if !trials.iter().any(|outer| outer.turns.contains(each.header)) {
+            trials.extend(Trial::plan(procedure, each, &liveness, &predecessors));
+        }
+    }
+    trials.iter().for_each(|trial| trial.add_to(procedure));
+}
+
+impl Trial {
+    fn plan(procedure: &Procedure, turns: Loop, liveness: &Liveness, predecessors: &[Vec<BlockId>]) -> Option<Self> {
+        let mut exits =
+            turns.blocks.iter().flat_map(|&block| &procedure[block].targets).filter(|&&to| !turns.contains(to));
+        let exit = *exits.next().filter(|&first| exits.all(|other| other == first))?;
+        let after = &procedure[exit].instructions;
+        let tail = 1 + after[..after.iter().position(|each| !is_repeatable(each) || each.action.ends_block())?]
+            .iter()
+            .rposition(cuts)?;
+        let within = turns.blocks.iter().flat_map(|&block| &procedure[block].instructions);
+        let instructions: Vec<&Instruction> = within.chain(&after[..tail]).collect();
+        if instructions.len() > SIZE
+            || !instructions.iter().copied().all(is_repeatable)
+            || !predecessors[exit.index()].iter().all(|&from| turns.contains(from))
+        {
+            return None;
+        }
+
+        let set: Registers = instructions.iter().filter_map(|instruction| instruction.result).collect();
+        let mut live = liveness.on_exit(procedure, exit);
+        after[tail..].iter().rev().for_each(|instruction| live.step_back(instruction));
+        let [inputs, outputs]: [Registers; 2] = [liveness.on_entry(turns.header), &live]
+            .map(|live| set.iter().copied().filter(|&register| live.contains(register)).collect());
+        let estimated = worth_estimating(&instructions, &read_roughly(&instructions, &set - &outputs));
+        // Where no estimate goes from one turn to the next, `deferral` does as well.
+        (!estimated.is_disjoint(&inputs)).then_some(Self { turns, exit, tail, set, inputs, outputs, estimated })
+    }
+
+    /// The copy sets registers of its own, so the original finds its own as they were.
+    fn add_to(&self, procedure: &mut Procedure) {
+        let header = self.turns.header;
+        procedure.split_block(self.exit, self.tail);
+        let own: BTreeMap<Register, Register> =
+            self.set.iter().map(|&register| (register, procedure.declare(procedure[register]))).collect();
+        let (first, outside) = (procedure.blocks.len(), procedure.block_ids());
+        let originals = [&self.turns.blocks[..], &[self.exit]].concat();
+        let copy_of = |block: BlockId| {
+            originals
+                .iter()
+                .position(|&original| original == block)
+                .map_or(block, |index| BlockId((first + index) as u32))
+        };
+        for &original in &originals {
+            let mut block = procedure[original].clone();
+            block.retarget(copy_of);
+            procedure.add_block(block);
+        }
+        let outputs =
+            self.outputs.iter().map(|output| Instruction::copy(*output, own[output].into(), Origin::default()));
+        procedure.insert_on_edge(copy_of(self.exit), 0, outputs.collect());
+        originals.iter().for_each(|&original| self.adapt(procedure, copy_of(original), &own));
+
+        let inputs = self.inputs.iter().map(|input| Instruction::copy(own[input], (*input).into(), Origin::default()));
+        let instructions = inputs.chain([Instruction::jump()]).collect();
+        let start =
+            Block { instructions, targets: smallvec![copy_of(header)], heat: procedure[header].heat, version: None };
+        let start = procedure.add_block(start);
+        for block in outside.filter(|&block| !self.turns.contains(block)) {
+            procedure[block].retarget(|target| if target == header { start } else { target });
+        }
+    }
+
+    /// Makes a copied block one of the trial.
+    fn adapt(&self, procedure: &mut Procedure, block: BlockId, own: &BTreeMap<Register, Register>) {
+        // From the end, so that splitting the block moves none of those still to come.
+        for index in (0..procedure[block].instructions.len()).rev() {
+            let instruction = &mut procedure[block].instructions[index];
+            let estimates = is_smooth(instruction) && instruction.result.is_some_and(|it| self.estimated.contains(&it));
+            let may_be_undecided = estimates || instruction.reads().any(|read| self.estimated.contains(&read));
+            instruction.result = instruction.result.map(|result| own[&result]);
+            for operand in &mut instruction.operands {
+                *operand = operand.register().and_then(|read| own.get(&read)).map_or(*operand, |&read| read.into());
+            }
+            if let (true, Some(steps), Some(result)) = (may_be_undecided, instruction.steps(), instruction.result) {
+                let precision = if estimates { Precision::Estimated } else { Precision::Exact };
+                instruction.action = Action::Formula { steps: steps.into(), consumed: 0, precision };
+                let test =
+                    Instruction::new(None, Action::Branch(Test::Decided), &[Operand::from(result)], instruction.origin);
+                let rest = procedure.split_block(block, index + 1);
+                procedure[block].end_with(test, &[rest, self.turns.header]);
+            }
+        }
+    }
+}
+
+/// One that fails does so as it would have, since every estimate before it was decided.
+fn is_repeatable(instruction: &Instruction) -> bool {
+    instruction.only_reads() || matches!(instruction.action, Action::Check(..) | Action::Jump | Action::Branch(_))
+}
+
+fn cuts(instruction: &Instruction) -> bool {
+    applies(instruction, |operator| matches!(operator, Operator::Round | Operator::Arithmetic(Arithmetic::Quotient)))
+}
+
+fn passes_on_estimates(instruction: &Instruction, registers: &Registers) -> bool {
+    (is_smooth(instruction) || instruction.action == Action::Copy)
+        && instruction.result.is_some_and(|result| registers.contains(&result))
+}
+
+/// Those of the registers for which an estimate will do. A branch has no way to say that it is undecided.
+fn read_roughly(instructions: &[&Instruction], mut rough: Registers) -> Registers {
+    loop {
+        let readers = instructions.iter().filter(|instruction| !passes_on_estimates(instruction, &rough));
+        let in_full = |reader: &&Instruction| match reader.action.ends_block() {
+            true => reader.reads().collect(),
+            false => read_in_full(reader),
+        };
+        let exact: Registers = readers.flat_map(in_full).collect();
+        if rough.is_disjoint(&exact) {
+            return rough;
+        }
+        rough = &rough - &exact;
+    }
+}
+
+/// Those of them that may have many places. Products do, where there is anything to round.
+fn worth_estimating(instructions: &[&Instruction], rough: &Registers) -> Registers {
+    let has_places =
+        instructions.iter().any(|instruction| applies(instruction, |operator| operator == Operator::Round));
+    let multiplies = |operator| operator == Operator::Arithmetic(Arithmetic::Multiply);
+    let mut found = Registers::new();
+    loop {
+        let is_worth = |instruction: &&&Instruction| {
+            passes_on_estimates(instruction, rough)
+                && (is_long(instruction)
+                    || has_places && applies(instruction, multiplies)
+                    || instruction.reads().any(|read| found.contains(&read)))
+        };
+        let more: Registers = instructions.iter().filter(is_worth).filter_map(|each| each.result).collect();
+        if more == found {
+            return found;
+        }
+        found = more;
+    }
+}
