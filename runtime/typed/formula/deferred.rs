@@ -5,6 +5,7 @@
 use super::machine::{self, Rest};
 use super::{Form, Instruction};
 use crate::typed::number::estimate::Estimate;
+use crate::typed::number::pair::Pair;
 use crate::typed::number::scratch::Scratch;
 use crate::typed::value::{Kind, Value};
 use core::cell::Cell;
@@ -12,7 +13,7 @@ use core::cell::Cell;
 /// The exact number follows, and then the inputs. It owns all of them.
 #[repr(C)]
 struct Deferred {
-    estimate: Estimate,
+    estimate: Estimate<Pair>,
     instructions: *const [Instruction],
     inputs: usize,
     is_worked_out: Cell<bool>,
@@ -20,7 +21,7 @@ struct Deferred {
 
 /// Without its formula it can never be worked out. The instructions must last for as long as the result is read.
 #[inline(always)]
-pub(super) fn new(estimate: Estimate, formula: Option<Rest>) -> Value {
+pub(super) fn new(estimate: Estimate<Pair>, formula: Option<Rest>) -> Value {
     let Rest { instructions, inputs: first } = formula.unwrap_or(Rest { instructions: &[], inputs: core::ptr::null() });
     let inputs = instructions.iter().filter(|step| matches!(step.form, Form::Push | Form::WithInput)).count();
     let body = Deferred { estimate, instructions, inputs, is_worked_out: Cell::new(false) };
@@ -40,7 +41,7 @@ pub(super) fn is_deferred(number: Value) -> bool {
 }
 
 #[inline(always)]
-pub(super) fn estimate(number: Value) -> Estimate {
+pub(super) fn estimate(number: Value) -> Estimate<Pair> {
     body(number).estimate
 }
 

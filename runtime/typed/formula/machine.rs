@@ -5,12 +5,15 @@
 
 use super::{DOUBTS, Form, INPUT_LIMIT, Instruction, UNDECIDED, deferred};
 use crate::typed::number::estimate::Estimate;
+use crate::typed::number::float::Float;
 use crate::typed::number::long::Long;
+use crate::typed::number::pair::Pair;
 use crate::typed::number::scratch::{self, Scratch};
 use crate::typed::number::short::Short;
 use crate::typed::number::{Operation, PLACES, stored};
 use crate::typed::value::Value;
 use core::cmp::Ordering;
+use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
 /// What is left of a formula to run. The instructions are ones that `encode` made, and there is an
@@ -46,7 +49,7 @@ pub(super) fn estimate(rest: Rest, keeps_inputs: bool) -> Value {
     if machine.run(&mut Exactly) {
         return machine.top.value();
     }
-    match machine.finish(&mut Roughly) {
+    match machine.finish(&mut Roughly(PhantomData)) {
         Some([_, estimate]) => deferred::new(estimate, keeps_inputs.then_some(rest)),
         None => machine.stopped().evaluate_slowly(),
     }
@@ -97,7 +100,7 @@ trait Arithmetic {
 }
 
 struct Exactly;
-struct Roughly;
+struct Roughly<F>(PhantomData<F>);
 
 impl<'f, 'm> Machine<'f, 'm, Short> {
     /// The first push is spared, unless its input is long: then a zero lies under the formula.
@@ -130,7 +133,7 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
     #[inline(never)]
     fn compare_slowly(&mut self) -> Ordering {
         self.run_with_leaps();
-        if let Some([left, right]) = self.finish(&mut Roughly)
+        if let Some([left, right]) = self.finish(&mut Roughly(PhantomData::<f64>))
             && let Some(order) = left.compare(right)
         {
             return order;
@@ -144,7 +147,7 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
     /// Says whether it has reached the end.
     #[inline(always)]
     fn run_with_leaps(&mut self) -> bool {
-        while self.rest.leads_to_cut() && self.try_leap() {
+        while self.rest.leads_to_cut() && (self.try_leap::<f64>() || self.try_leap::<Pair>()) {
             if self.rest.instructions.is_empty() || self.resume() {
                 return true;
             }
@@ -160,29 +163,30 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
     /// A formula that keeps more digits than an estimate has would always miss, so each miss
     /// makes the machine try less often at that step.
     #[inline(always)]
-    fn try_leap(&mut self) -> bool {
+    fn try_leap<F: Float>(&mut self) -> bool {
         const MISS: u8 = 32;
-        let doubt = &DOUBTS[self.rest.instructions.as_ptr().addr() / 2 % DOUBTS.len()];
+        let doubt = &DOUBTS[(self.rest.instructions.as_ptr().addr() + size_of::<F>() / 2) % DOUBTS.len()];
         if doubt.get() > 2 * MISS {
             doubt.set(doubt.get() - 1);
             return false;
         }
-        let has_leapt = self.leap().is_some();
+        let has_leapt = self.leap::<F>().is_some();
         doubt.set(if has_leapt { 0 } else { doubt.get() + MISS });
         has_leapt
     }
 
     #[inline(never)]
-    fn leap(&mut self) -> Option<()> {
+    fn leap<F: Float>(&mut self) -> Option<()> {
         let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
-        let mut rough = self.convert(&mut Roughly, &mut stack)?;
-        rough.run(&mut Roughly);
+        let mut roughly = Roughly::<F>(PhantomData);
+        let mut rough = self.convert(&mut roughly, &mut stack)?;
+        rough.run(&mut roughly);
         let (cut, instructions) = rough.rest.instructions.split_first().filter(|(step, _)| step.is_cut())?;
         let (input, after) = rough.rest.take_input();
         let result = match (cut.operation, input.integer()) {
             (Operation::Round, places) => rough.top.rounded(places?)?,
             (_, Some(1)) => rough.top.cut()?,
-            _ => rough.top.apply(Operation::Divide, Roughly.load(input)?)?.cut()?,
+            _ => rough.top.apply(Operation::Divide, roughly.load(input)?)?.cut()?,
         };
         self.stack[self.depth % INPUT_LIMIT].write(self.top);
         (self.rest, self.top, self.depth) = (Rest { instructions, ..after }, result, rough.depth);
@@ -310,21 +314,25 @@ impl Arithmetic for Exactly {
     }
 }
 
-impl Arithmetic for Roughly {
-    type Number = Estimate;
+impl<F: Float> Arithmetic for Roughly<F> {
+    type Number = Estimate<F>;
 
     #[inline(always)]
-    fn load(&mut self, input: Value) -> Option<Estimate> {
-        if deferred::is_deferred(input) { Some(deferred::estimate(input)) } else { Estimate::of(input) }
+    fn load(&mut self, input: Value) -> Option<Estimate<F>> {
+        if deferred::is_deferred(input) {
+            Some(Estimate::of_finer(deferred::estimate(input)))
+        } else {
+            Estimate::of(input)
+        }
     }
 
     #[inline(always)]
-    fn convert(&mut self, short: Short) -> Option<Estimate> {
+    fn convert(&mut self, short: Short) -> Option<Estimate<F>> {
         Estimate::of_short(short)
     }
 
     #[inline(always)]
-    fn apply(&mut self, left: Estimate, step: &Instruction, right: Estimate, _: Rest) -> Option<Estimate> {
+    fn apply(&mut self, left: Estimate<F>, step: &Instruction, right: Estimate<F>, _: Rest) -> Option<Estimate<F>> {
         left.apply(step.operation, right)
     }
 }

@@ -34,7 +34,7 @@ pub const INPUT_LIMIT: usize = u16::BITS as usize;
 /// A word that no number is.
 pub const UNDECIDED: u64 = layout::REMOVED_KEY;
 
-/// How often estimates have lately missed, by the address of the step. Only speed depends on it.
+/// How often estimates have lately missed, by the address of the step and their size. Only speed depends on it.
 pub(super) static DOUBTS: Global<[Cell<u8>; 256]> = Global([const { Cell::new(0) }; 256]);
 
 /// A formula is its steps in postfix order. One that can fail has the place to report.

@@ -4,9 +4,10 @@
 //! out the same at both ends of the bound, that is the exact result. Every test here is one that
 //! infinity and NaN fail.
 
+use super::float::{Float, power_of_two};
 use super::limbs::join;
 use super::long::Long;
-use super::pair::{LOSS, Pair, power_of_two};
+use super::pair::Pair;
 use super::powers::{LIMB_ZEROS, WIDE_POWERS};
 use super::short::Short;
 use super::{Operation, stored};
@@ -22,10 +23,14 @@ const MARGIN: f64 = 1.001;
 /// A longer mantissa is beyond the range of floats.
 const MOST_LIMBS: usize = 15;
 
+const ONE: Pair = Pair::new(1 << 127, -127);
+
+/// They are exact, as one float too.
 static TENS: [Pair; LIMB_ZEROS] = {
-    let (mut tens, mut zeros) = ([Pair::of_integer(1); LIMB_ZEROS], 0);
+    let (mut tens, mut zeros) = ([ONE; LIMB_ZEROS], 0);
     while zeros < tens.len() {
-        tens[zeros] = Pair::of_integer(WIDE_POWERS[zeros] as i64);
+        let shift = WIDE_POWERS[zeros].leading_zeros();
+        tens[zeros] = Pair::new(WIDE_POWERS[zeros] << shift, -(shift as i32));
         zeros += 1;
     }
     tens
@@ -33,10 +38,10 @@ static TENS: [Pair; LIMB_ZEROS] = {
 
 /// The negative powers of ten. They are worked out in 128 bits, so that errors do not pile up.
 static TENTHS: [Pair; 256] = {
-    let (mut tenths, mut scale) = ([Pair::of_integer(1); 256], 0);
+    let (mut tenths, mut scale) = ([ONE; 256], 0);
     let (mut bits, mut exponent) = (1_u128 << 127, -127);
     while scale < tenths.len() {
-        tenths[scale] = Pair::of_bits(bits, exponent);
+        tenths[scale] = Pair::new(bits, exponent);
         let shift = (bits / 10).leading_zeros();
         (bits, exponent, scale) = ((bits / 10) << shift, exponent - shift as i32, scale + 1);
     }
@@ -45,12 +50,17 @@ static TENTHS: [Pair; 256] = {
 
 /// A number that is no further than `error` from `value`.
 #[derive(Clone, Copy)]
-pub(in crate::typed) struct Estimate {
-    value: Pair,
+pub(in crate::typed) struct Estimate<F> {
+    value: F,
     error: f64,
 }
 
-impl Estimate {
+impl<F: Float> Estimate<F> {
+    #[inline(always)]
+    pub fn of_finer(finer: Estimate<Pair>) -> Self {
+        Self { value: F::of_pair(finer.value), error: finer.error + finer.size() * F::LOSS }
+    }
+
     #[inline(always)]
     pub fn of(number: Value) -> Option<Self> {
         if !number.is_object() {
@@ -65,17 +75,17 @@ impl Estimate {
         };
         let shift = first.leading_zeros() % 64;
         let bits = (join(first, second) << shift) | (join(0, third) << shift >> 64);
-        let magnitude = Pair::of_bits(bits, 64 * (limbs.len() as i32 - 2) - shift as i32);
+        let magnitude = F::of_bits(bits, 64 * (limbs.len() as i32 - 2) - shift as i32);
         Self::scaled(magnitude.negated_if(long.is_negative()), scale)
     }
 
     #[inline(always)]
     pub fn of_short(Short { mantissa, scale }: Short) -> Option<Self> {
         if let Ok(narrow) = i64::try_from(mantissa) {
-            return Self::scaled(Pair::of_integer(narrow), scale);
+            return Self::scaled(F::of_integer(narrow), scale);
         }
         let shift = mantissa.unsigned_abs().leading_zeros();
-        Self::scaled(Pair::of_bits(mantissa.unsigned_abs() << shift, -(shift as i32)).negated_if(mantissa < 0), scale)
+        Self::scaled(F::of_bits(mantissa.unsigned_abs() << shift, -(shift as i32)).negated_if(mantissa < 0), scale)
     }
 
     /// Gives nothing where the operation may be an error, or may jump within the bounds.
@@ -85,24 +95,24 @@ impl Estimate {
         let (value, error) = match operation {
             Operation::Add | Operation::Subtract => {
                 let sum = self.value.plus(other.value.negated_if(operation == Operation::Subtract));
-                (sum, self.error + other.error + (left + right) * LOSS)
+                (sum, self.error + other.error + (left + right) * F::LOSS)
             }
             Operation::Multiply => {
                 let inherited = left * other.error + (right + other.error) * self.error;
-                (self.value.times(other.value), inherited + left * right * LOSS + UNDERFLOW)
+                (self.value.times(other.value), inherited + left * right * F::LOSS + UNDERFLOW)
             }
             Operation::Divide if other.is_clear_of_zero() => {
                 let reciprocal = other.value.nearest().recip();
                 let size = left * reciprocal.abs();
                 // The divisor may be half of what it seems.
                 let inherited = (self.error + size * other.error + UNDERFLOW) * (2.0 * reciprocal.abs());
-                (self.value.over(other.value, reciprocal), inherited + size * LOSS + CUT)
+                (self.value.over(other.value, reciprocal), inherited + size * F::LOSS + CUT)
             }
-            Operation::Root if self.is_clear_of_zero() && self.value.lead > 0.0 => {
+            Operation::Root if self.is_clear_of_zero() && self.value.lead() > 0.0 => {
                 let root = self.value.root();
-                (root, (self.error + UNDERFLOW) / root.lead + root.lead * LOSS + CUT)
+                (root, (self.error + UNDERFLOW) / root.lead() + root.lead() * F::LOSS + CUT)
             }
-            Operation::Absolute => (self.value.negated_if(self.value.lead < 0.0), self.error),
+            Operation::Absolute => (self.value.negated_if(self.value.lead() < 0.0), self.error),
             _ => return None,
         };
         Some(Self { value, error })
@@ -112,7 +122,7 @@ impl Estimate {
     #[inline(always)]
     pub fn rounded(self, places: i64) -> Option<Short> {
         let scale = usize::try_from(places).ok()?;
-        let scaled = self.apply(Operation::Multiply, Self { value: *TENS.get(scale)?, error: 0.0 })?;
+        let scaled = self.apply(Operation::Multiply, Self { value: F::of_pair(*TENS.get(scale)?), error: 0.0 })?;
         Some(Short { mantissa: scaled.nearest_whole(0.0)?.into(), scale })
     }
 
@@ -120,7 +130,7 @@ impl Estimate {
     #[inline(always)]
     pub fn cut(self) -> Option<Short> {
         let is_tiny = (self.value.nearest().abs() + self.error) * MARGIN < 1.0;
-        let whole = if is_tiny { 0 } else { self.nearest_whole(0.5_f64.copysign(self.value.lead))? };
+        let whole = if is_tiny { 0 } else { self.nearest_whole(0.5_f64.copysign(self.value.lead()))? };
         Some(Short { mantissa: whole.into(), scale: 0 })
     }
 
@@ -136,10 +146,10 @@ impl Estimate {
         /// The last bit of this float is worth 1, and that of any sum of it and a rest.
         const ROUNDER: f64 = 1.5 * power_of_two(52);
         // SAFETY: it is within the range of an `i64`.
-        let whole: i64 = (self.size() < power_of_two(62)).then(|| unsafe { self.value.lead.to_int_unchecked() })?;
-        let rest = (self.value.lead - whole as f64) + (self.value.rest - offset);
+        let whole: i64 = (self.size() < power_of_two(62)).then(|| unsafe { self.value.lead().to_int_unchecked() })?;
+        let rest = (self.value.lead() - whole as f64) + (self.value.rest() - offset);
         let rounded = rest + ROUNDER;
-        let error = (self.error + self.size() * LOSS) * MARGIN + 4.0 * f64::EPSILON;
+        let error = (self.error + self.size() * F::LOSS) * MARGIN + 4.0 * f64::EPSILON;
         ((rest - (rounded - ROUNDER)).abs() + error < 0.5)
             .then(|| whole + (rounded.to_bits() as i64 - ROUNDER.to_bits() as i64))
     }
@@ -147,7 +157,7 @@ impl Estimate {
     /// Its magnitude, well enough for a bound.
     #[inline(always)]
     fn size(self) -> f64 {
-        self.value.lead.abs()
+        self.value.lead().abs()
     }
 
     #[inline(always)]
@@ -156,8 +166,8 @@ impl Estimate {
     }
 
     #[inline(always)]
-    fn scaled(mantissa: Pair, scale: usize) -> Option<Self> {
-        let value = if scale == 0 { mantissa } else { mantissa.times(*TENTHS.get(scale)?) };
-        Some(Self { value, error: value.lead.abs() * LOSS })
+    fn scaled(mantissa: F, scale: usize) -> Option<Self> {
+        let value = if scale == 0 { mantissa } else { mantissa.times(F::of_pair(*TENTHS.get(scale)?)) };
+        Some(Self { value, error: value.lead().abs() * F::LOSS })
     }
 }

@@ -4,15 +4,16 @@
 
 pub(super) mod digits;
 pub(super) mod estimate;
+pub(super) mod float;
 pub(super) mod long;
 pub(super) mod natural;
+pub(super) mod pair;
 pub(super) mod scratch;
 pub(super) mod short;
 pub(super) mod stored;
 
 mod division;
 mod limbs;
-mod pair;
 mod powers;
 #[cfg(test)]
 mod tests;

@@ -163,7 +163,10 @@ fn wide_value(mantissa: i128, mut scale: usize) -> Value {
         (magnitude, scale) = (magnitude / 10, scale - 1);
     }
     let limbs = limbs::split(magnitude);
-    let trimmed = Long::new(limbs::significant(&limbs), mantissa < 0, scale);
+    if limbs[1] != 0 {
+        return new(Long::new(&limbs, mantissa < 0, scale));
+    }
+    let trimmed = Long::new(&limbs[..1], mantissa < 0, scale);
     trimmed.word().unwrap_or_else(|| new(trimmed))
 }
 

@@ -254,6 +254,23 @@ For each _i from -1 to 1: Show _i.";
 }
 
 #[test]
+fn a_sum_that_is_tried_on_estimates_is_exact() {
+    let summed = |term: &str, seen: &str| {
+        let source = format!(
+            "Define a number called _sum.\nFor each _k from 1 to 1000: Set the value of _sum to _sum + {term}.\nSay {seen}."
+        );
+        let listing = crate::compile(testing::source(&*source, &options()), &Options { emit: Emit::Ir, ..options() });
+        assert!(String::from_utf8(listing.output.unwrap()).unwrap().contains("= estimate "), "{source}");
+        source
+    };
+    check(&summed("1 / _k", "_sum written with 12 places"), "7.485470860550\n");
+    // No estimate settles these two: the first has too many digits, and the second falls just short of 1,000.
+    check(&summed("1 / _k", "_sum * 1000000000000000000000000 // 1"), "7485470860550344912656518\n");
+    check(&summed("_k / _k / 3", "_sum * 3 // 1"), "999\n");
+    check_failure(&summed("1 / (_k - 500)", "_sum rounded"), "2:63: error: cannot divide by zero");
+}
+
+#[test]
 fn listing() {
     let source = "Define a number called _step with a value of 2 * 5.
 Define a function called _n stepped that takes a number called _n and outputs a string.

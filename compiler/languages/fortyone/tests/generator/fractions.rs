@@ -28,7 +28,8 @@ impl Generator<'_> {
     pub(super) fn series(&mut self) {
         let (start, number) = (self.value(Number, 0), self.value(Number, 0));
         let [sum, scale] = [start, number].map(|value| self.fraction(&[value]));
-        let (counter, turns) = (self.name(), self.below(7));
+        let (terms, counter, turns) = (self.name(), self.name(), self.below(7));
+        self.line(format!("Define an array of number called {terms} with a value of (three of {scale})."));
         self.line(format!("For each {counter} from 1 to {turns}:"));
         self.indent += 1;
         let term = self.fraction(&[
@@ -38,7 +39,7 @@ impl Generator<'_> {
             format!("({counter} - 2) / 3"),
             format!("1 / ({counter} - 4)"),
             format!("{scale} / ({sum} * {sum} + 1 / 3)"),
-            format!("the {counter} th element of (three of {scale}) / 7"),
+            format!("(the {counter} th element of {terms}) / 7"),
         ]);
         let next = match self.below(5) {
             0 => format!("({sum} + {term}) / 2"),
