@@ -18,6 +18,8 @@ const REACHES_WHEN_CHECKED: usize = 4;
 pub(super) const VECTOR_BYTES: i64 = 16;
 /// A scan that the padding does not stop takes this many steps between looks at the tape's end.
 pub(super) const SCAN_STEPS: i64 = 3;
+/// A scan whose stride fits a vector takes this many steps first, also with no look at the end.
+pub(super) const STEPS_BEFORE_VECTORS: i64 = 7;
 /// Room for a word for each side, whatever the width of a cell.
 const MARK_CELLS: i64 = 16;
 
@@ -77,7 +79,8 @@ impl Reach {
             Kind::Loop(repeat) => self.slot(repeat.test),
             Kind::Scan(scan) => {
                 self.slot(scan.test);
-                self.distance(scan.stride * if scan.target == 0 { 1 } else { SCAN_STEPS });
+                let steps = if scan.stride.abs() < VECTOR_BYTES { STEPS_BEFORE_VECTORS } else { SCAN_STEPS };
+                self.distance(scan.stride * if scan.target == 0 { 1 } else { steps });
             }
             Kind::Mark(edge) => self.distance(edge.offset),
             Kind::Indexed(indexed) => {

@@ -6,7 +6,7 @@
 use super::Lowering;
 use crate::backend::WORD;
 use crate::models::tape::ir::{Edge, Scan, Side};
-use crate::models::tape::padding::{self, SCAN_STEPS, VECTOR_BYTES};
+use crate::models::tape::padding::{self, SCAN_STEPS, STEPS_BEFORE_VECTORS, VECTOR_BYTES};
 use crate::models::tape::slots::Slot;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value, types};
@@ -27,10 +27,18 @@ impl Lowering<'_, '_, '_, '_> {
             let value = self.load(scan.test, self.cell_type);
             self.go_on_unless_found(value, scan, after);
         }
-        let steps = if scan.leaps { STEPS_AFTER_LEAP } else { SCAN_STEPS };
         let architecture = self.builder.module.settings.target.triple().architecture;
-        if self.probes(scan.stride) >= LEAST_PROBES && !matches!(architecture, Architecture::Riscv64(_)) {
+        let has_vectors = self.probes(scan.stride) >= LEAST_PROBES && !matches!(architecture, Architecture::Riscv64(_));
+        let steps = match (scan.leaps, has_vectors) {
+            (true, _) => STEPS_AFTER_LEAP,
+            (false, true) => STEPS_BEFORE_VECTORS,
+            (false, false) => SCAN_STEPS,
+        };
+        if has_vectors {
             (0..steps).for_each(|_| self.step(scan, after));
+            // Few scans get this far, so the call is kept out of the loop around them.
+            let far = self.builder.current_block().expect("a step ends in a block of its own");
+            self.builder.set_cold_block(far);
             self.call_search(scan);
             self.builder.ins().jump(after, &[]);
         } else {
