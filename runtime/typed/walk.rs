@@ -32,7 +32,7 @@ pub(super) fn compare_scalars(left: Value, right: Value) -> Option<bool> {
     match left.kind() {
         Kind::Number => Some(number::compare(left, right).is_eq()),
         Kind::Text => Some(text::are_equal(left, right)),
-        _ => None,
+        Kind::Words | Kind::Flags | Kind::Map | Kind::Structure | Kind::Deferred => None,
     }
 }
 
