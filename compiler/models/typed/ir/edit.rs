@@ -100,6 +100,18 @@ impl Procedure {
         BlockId(self.blocks.len() as u32 - 1)
     }
 
+    /// Adds copies of the sorted `blocks`, which jump to one another. Gives the way from a block to its copy, or to itself.
+    pub fn copy_blocks<'b>(&mut self, blocks: &'b [BlockId]) -> impl Fn(BlockId) -> BlockId + Copy + use<'b> {
+        let first = self.blocks.len();
+        let copy_of = move |block| blocks.binary_search(&block).map_or(block, |index| BlockId((first + index) as u32));
+        for &original in blocks {
+            let mut block = self[original].clone();
+            block.retarget(copy_of);
+            self.add_block(block);
+        }
+        copy_of
+    }
+
     /// The block still needs its end.
     pub fn start_block(&mut self, heat: Heat) -> BlockId {
         self.add_block(Block { instructions: Vec::new(), targets: SmallVec::new(), heat, version: None })

@@ -89,19 +89,10 @@ impl Trial {
         procedure.split_block(self.exit, self.tail);
         let own: BTreeMap<Register, Register> =
             self.set.iter().map(|&register| (register, procedure.declare(procedure[register]))).collect();
-        let (first, outside) = (procedure.blocks.len(), procedure.block_ids());
-        let originals = [&self.turns.blocks[..], &[self.exit]].concat();
-        let copy_of = |block: BlockId| {
-            originals
-                .iter()
-                .position(|&original| original == block)
-                .map_or(block, |index| BlockId((first + index) as u32))
-        };
-        for &original in &originals {
-            let mut block = procedure[original].clone();
-            block.retarget(copy_of);
-            procedure.add_block(block);
-        }
+        let outside = procedure.block_ids();
+        let mut originals = [&self.turns.blocks[..], &[self.exit]].concat();
+        originals.sort_unstable();
+        let copy_of = procedure.copy_blocks(&originals);
         let outputs =
             self.outputs.iter().map(|output| Instruction::copy(*output, own[output].into(), Origin::default()));
         procedure.insert_on_edge(copy_of(self.exit), 0, outputs.collect());

@@ -123,26 +123,26 @@ fn copy(
     version: Option<u32>,
     liveness: &Liveness,
 ) -> BlockId {
-    let first = procedure.blocks.len();
-    let copy_of = |block: BlockId| blocks.binary_search(&block).map_or(block, |index| BlockId((first + index) as u32));
+    let copy_of = procedure.copy_blocks(blocks);
     let mut read = FxHashSet::default();
     for &original in blocks {
-        let mut block = Block { version, ..procedure[original].clone() };
-        read.extend(block.instructions.iter().flat_map(Instruction::reads));
-        block.retarget(copy_of);
-        if let [.., last, end] = &*block.instructions
+        let copy = copy_of(original);
+        procedure[copy].version = version;
+        read.extend(procedure[copy].instructions.iter().flat_map(Instruction::reads));
+        if let [.., last, end] = &*procedure[copy].instructions
             && let Some(number) = doubtful_number(procedure, last).filter(|_| end.action == Action::Jump)
         {
             let test = Instruction::new(None, Action::Branch(Test::Small), &[number], last.origin);
-            block.end_with(test, &[block.targets[0], procedure[original].targets[0]]);
+            let targets = [copy, original].map(|block| procedure[block].targets[0]);
+            procedure[copy].end_with(test, &targets);
         }
+        let block = &mut procedure[copy];
         if let [check, _] = &*block.instructions
             && let Some(test) = checked(check).filter(|_| version.is_some())
         {
             block.instructions = vec![Instruction::new(None, Action::Branch(test), check.tested(), check.origin)];
             block.targets.push(original);
         }
-        procedure.add_block(block);
     }
     let numbers =
         liveness.on_entry(start).iter().filter(|live| procedure[*live].kind == Kind::Number && read.contains(live));
