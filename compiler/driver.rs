@@ -6,6 +6,7 @@ use crate::languages::{Context, Language};
 use crate::link;
 use crate::models::Model;
 use crate::options::{Emit, Options, Warnings};
+use crate::passes::{self, PassManager};
 use crate::progress::{Announce, Stage, Unwatched, Watcher};
 use crate::source::{Counters, Diagnostic, Diagnostics, Outline, Report, Source, Sources};
 use std::sync::mpsc::{self, RecvTimeoutError};
@@ -57,9 +58,19 @@ pub(crate) fn compile_for(
         let mut context = Context::new(&mut sources, &mut diagnostics, &options.settings);
         context.counters = is_counted.then_some(&mut counters);
         let model = translate(source, options.language, &mut context)?;
-        let Some(mut model) = model.filter(|_| !diagnostics.has_errors() && !targets.is_empty()) else { return Ok(()) };
+        let Some(mut model) = model else { return Ok(()) };
+        options.passes.check(&model.pass_names())?;
+        if diagnostics.has_errors() || targets.is_empty() {
+            return Ok(());
+        }
         announce(Stage::Optimising);
-        model.optimise(options.level, options.debug_info);
+        model.optimise(&PassManager {
+            level: options.level,
+            is_debugged: options.debug_info,
+            selection: &options.passes,
+            sources: &sources,
+            announce,
+        });
         for &target in targets {
             match generate(&*model, &sources, &counters, options, target, announce) {
                 Ok(bytes) => outputs.push((target, bytes)),
@@ -115,11 +126,13 @@ pub(crate) fn generate(
 ) -> Result<Vec<u8>, Diagnostic> {
     let lower = |product: backend::Product| {
         announce(Stage::Generating(target));
+        let is_optimised = options.level > Level::None;
         let settings = backend::Settings {
             target,
             cpu: options.cpu,
             level: options.level,
-            rewrites: options.level != Level::None && model.wants_rewrites(),
+            rewrites: is_optimised && model.wants_rewrites() && !options.passes.skips(passes::CRANELIFT),
+            compacts: is_optimised && !options.passes.skips(passes::COMPACTION),
             debug_info: options.debug_info,
             product,
         };

@@ -18,6 +18,7 @@ mod languages;
 mod link;
 mod models;
 mod options;
+mod passes;
 mod progress;
 mod source;
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use crate::backend::probes::Probe;
 use crate::backend::{Cpu, Level, Target};
 use crate::languages::{Language, Settings};
+use crate::passes::Selection;
 use clap::ValueEnum;
 
 /// How to compile. Start from [`Options::new`] and change the fields that differ.
@@ -18,6 +19,7 @@ pub struct Options {
     /// Whether to describe lines and variables for a debugger.
     pub debug_info: bool,
     pub warnings: Warnings,
+    pub(crate) passes: Selection,
     /// What the program is to measure of itself.
     pub(crate) probe: Option<Probe>,
 }
@@ -34,6 +36,7 @@ impl Options {
             emit: Emit::Executable,
             debug_info: false,
             warnings: Warnings::Show,
+            passes: Selection::default(),
             probe: None,
         }
     }

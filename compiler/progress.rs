@@ -7,6 +7,11 @@ use crate::backend::Target;
 pub(crate) enum Stage {
     Parsing,
     Optimising,
+    /// The program after a pass that `--print-after` names.
+    AfterPass {
+        name: &'static str,
+        listing: String,
+    },
     Generating(Target),
     /// With the crate that cargo has got to, once it has begun.
     BuildingRuntime(Target, Option<String>),

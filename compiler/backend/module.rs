@@ -22,6 +22,8 @@ pub(crate) struct Settings {
     pub level: Level,
     /// Whether Cranelift's own optimiser runs.
     pub rewrites: bool,
+    /// Whether x86-64 machine code is shortened afterwards.
+    pub compacts: bool,
     pub debug_info: bool,
     pub product: Product,
 }

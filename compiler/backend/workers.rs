@@ -3,7 +3,7 @@
 use super::compact::{self, MachineCode};
 use super::positions::PositionId;
 use super::tracing::Trace;
-use super::{Level, Product, Settings};
+use super::{Product, Settings};
 use crate::source::Span;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::Function;
@@ -65,7 +65,7 @@ struct Compiler {
 impl Workers {
     pub fn new(isa: OwnedTargetIsa, settings: &Settings) -> Self {
         let disassembles = settings.product == Product::Assembly;
-        let compacts = settings.target.architecture() == "x86_64" && settings.level > Level::None;
+        let compacts = settings.target.architecture() == "x86_64" && settings.compacts;
         let (jobs, queue) = mpsc::channel();
         Self {
             compiler: Compiler { isa, disassembles, compacts },

@@ -3,6 +3,7 @@
 use super::Failure;
 use super::target_list::{TARGET_LISTS, TargetList};
 use super::terminal;
+use crate::passes::Selection;
 use crate::source::{Diagnostic, nearest};
 use crate::{Cpu, Language, Level, MessageFormat, Options, Settings, Target, Warnings};
 use clap::Args;
@@ -37,6 +38,8 @@ pub(super) struct Flags {
     deny_warnings: bool,
     #[command(flatten)]
     settings: Settings,
+    #[command(flatten)]
+    passes: Selection,
 }
 
 impl Flags {
@@ -48,6 +51,7 @@ impl Flags {
         // The optimiser merges lines and runs some at compile time, which leaves nowhere to stop.
         options.level = self.level.unwrap_or(if self.debug_info { Level::None } else { Level::Full });
         options.debug_info = self.debug_info;
+        options.passes = self.passes.clone();
         let targets = self.targets().targets;
         options.target = targets[0];
         options.cpu = match (self.cpu, targets.iter().find(|&&target| target != Target::host())) {

@@ -36,6 +36,11 @@ impl Progress {
 
 impl Watcher for Progress {
     fn enter(&mut self, stage: Stage) {
+        if let Stage::AfterPass { name, listing } = &stage {
+            // The spinner's line would be drawn among the listing's.
+            (self.spinner, self.is_silent) = (None, true);
+            terminal::complain(&format!("; after {name}\n{listing}"));
+        }
         if let Stage::BuildingRuntime(_, part) = &stage
             && !self.is_silent
             && self.spinner().is_hidden()
@@ -58,7 +63,7 @@ impl Watcher for Progress {
 fn describe(stage: &Stage) -> String {
     match stage {
         Stage::Parsing => "Parsing".to_owned(),
-        Stage::Optimising => "Optimising".to_owned(),
+        Stage::Optimising | Stage::AfterPass { .. } => "Optimising".to_owned(),
         Stage::Generating(target) => format!("Generating code for {target}"),
         Stage::BuildingRuntime(target, part) => {
             let part = part.as_ref().map(|part| format!(" ({part})")).unwrap_or_default();

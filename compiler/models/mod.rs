@@ -4,12 +4,16 @@ pub(crate) mod lines;
 pub(crate) mod tape;
 pub(crate) mod typed;
 
-use crate::backend::{Level, Module};
+use crate::backend::Module;
+use crate::passes::PassManager;
 use crate::source::Sources;
 
 /// A whole program in one model's IR.
 pub(crate) trait Model {
-    fn optimise(&mut self, level: Level, is_debugged: bool);
+    /// The passes that can be skipped, in the order in which they first run.
+    fn pass_names(&self) -> Vec<&'static str>;
+
+    fn optimise(&mut self, manager: &PassManager);
 
     /// What `--emit ir` shows.
     fn listing(&self, sources: &Sources) -> String;

@@ -20,7 +20,8 @@ pub(crate) use graph::Graph;
 pub(crate) use machine::{Machine, Operator, Word};
 
 use super::Model;
-use crate::backend::{Level, Module};
+use crate::backend::Module;
+use crate::passes::PassManager;
 use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use graph::{Exit, Value};
 
@@ -43,8 +44,12 @@ impl Graph {
 }
 
 impl Model for Graph {
-    fn optimise(&mut self, level: Level, _: bool) {
-        optimise::run(self, level);
+    fn pass_names(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    fn optimise(&mut self, manager: &PassManager) {
+        optimise::run(self, manager.level);
     }
 
     fn listing(&self, sources: &Sources) -> String {

@@ -30,6 +30,7 @@ pub(crate) use machine::{Machine, Width};
 
 use super::Model;
 use crate::backend::{Level, Module};
+use crate::passes::PassManager;
 use crate::source::{Sources, Span};
 
 /// A program whose brackets match.
@@ -52,7 +53,12 @@ struct TapeModel {
 }
 
 impl Model for TapeModel {
-    fn optimise(&mut self, level: Level, is_debugged: bool) {
+    fn pass_names(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    fn optimise(&mut self, manager: &PassManager) {
+        let PassManager { level, is_debugged, .. } = *manager;
         let machine = &self.program.machine;
         self.nodes = tree::build(&std::mem::take(&mut self.program.commands), machine, level);
         // Even the lowest level skips turns of a loop, which someone who steps through it must see.

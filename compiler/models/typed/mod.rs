@@ -27,6 +27,7 @@ pub(crate) use tree::{
 
 use super::Model;
 use crate::backend::{Level, Module};
+use crate::passes::PassManager;
 use crate::source::Sources;
 
 /// How a program is optimised.
@@ -68,7 +69,12 @@ impl Program {
 }
 
 impl Model for Program {
-    fn optimise(&mut self, level: Level, is_debugged: bool) {
+    fn pass_names(&self) -> Vec<&'static str> {
+        Vec::new()
+    }
+
+    fn optimise(&mut self, manager: &PassManager) {
+        let PassManager { level, is_debugged, .. } = *manager;
         self.optimise_by(&Plan { keeps_variables: is_debugged && level == Level::None, ..Plan::at(level) });
     }
 
