@@ -1,8 +1,8 @@
-use super::super::layout::Form;
-use super::super::testing::{PLACE, alone};
-use super::super::value::{self, Value};
-use super::super::{array, map, text};
 use super::{collect, collect_all};
+use crate::typed::layout::Form;
+use crate::typed::testing::{PLACE, alone};
+use crate::typed::value::{self, Value};
+use crate::typed::{array, map, text};
 use proptest::prelude::*;
 
 /// A structure with a name, an array of its own type and a map to it.

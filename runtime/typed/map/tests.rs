@@ -1,9 +1,9 @@
-use super::super::layout::Form;
-use super::super::number::{Operation, calculate};
-use super::super::testing::{PLACE, alone, digits, elements, string};
-use super::super::value::Value;
-use super::super::walk::are_equal;
 use super::{find, get_entry, has_entry, length, list_keys, new_map, remove_entry, set_entry};
+use crate::typed::layout::Form;
+use crate::typed::number::{Operation, calculate};
+use crate::typed::testing::{PLACE, alone, digits, elements, string};
+use crate::typed::value::Value;
+use crate::typed::walk::are_equal;
 use proptest::prelude::*;
 
 proptest! {

@@ -1,5 +1,5 @@
-use super::super::testing::{PLACE, alone, digits, elements, string};
 use super::{sort_numbers, sort_texts};
+use crate::typed::testing::{PLACE, alone, digits, elements, string};
 use proptest::collection::vec;
 use proptest::prelude::*;
 

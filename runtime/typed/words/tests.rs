@@ -1,9 +1,9 @@
 //! Holds the library's functions of strings to those of the standard library.
 
-use super::super::testing::{PLACE, alone, elements, string};
-use super::super::value::Value;
-use super::super::{case, letters, text, utf8};
 use super::{join_by_separator, position_in_text, split_at_separator, split_into_words, trim_text};
+use crate::typed::testing::{PLACE, alone, elements, string};
+use crate::typed::value::Value;
+use crate::typed::{case, letters, text, utf8};
 use proptest::prelude::*;
 
 fn texts() -> impl Strategy<Value = String> {

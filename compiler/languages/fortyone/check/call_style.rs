@@ -1,9 +1,9 @@
 //! Warns of `the square of (3) + 1`, which is 16: parentheses round an argument do not end it.
 
-use super::super::syntax::{Phrase, Term, TermKind, span_of};
 use super::Checker;
 use super::operators::{LEVELS, run_length};
 use super::phrase::{Piece, span_of_pieces};
+use crate::languages::fortyone::syntax::{Phrase, Term, TermKind, span_of};
 use crate::source::Diagnostic;
 
 impl Checker<'_, '_> {

@@ -1,11 +1,11 @@
 //! Takes in every structure and every function's heading, so that they can be used in any order.
 
-use super::super::syntax::{self, Document, Phrase, Structure, span_of, spell_variable};
 use super::names::{NameId, parts_of_name, parts_of_outline};
 use super::overload::{Overload, Target};
 use super::types::{ARRAY, BUILT_IN, Field, MAP, UNKNOWN};
 use super::written_type::TypeVariables;
 use super::{Body, Checker, Signature};
+use crate::languages::fortyone::syntax::{self, Document, Phrase, Structure, span_of, spell_variable};
 use crate::models::typed::TypeId;
 use crate::source::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -209,7 +209,7 @@ impl<'a> Checker<'_, 'a> {
 }
 
 /// A function's name on one line.
-pub(in super::super) fn spell_name(name: Phrase) -> String {
+pub(in crate::languages::fortyone) fn spell_name(name: Phrase) -> String {
     let words = name.iter().map(|term| match term.variable() {
         Some(variable) => spell_variable(variable),
         None => term.word().or(term.operator()).unwrap_or_default().to_owned(),

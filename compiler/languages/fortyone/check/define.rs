@@ -1,10 +1,10 @@
 //! The value that a variable starts with: a default, a whole value, or fields.
 
-use super::super::syntax::{Name, Phrase, span_of, spell_variable};
 use super::instance::Job;
 use super::overload::fits;
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
+use crate::languages::fortyone::syntax::{Name, Phrase, span_of, spell_variable};
 use crate::models::typed::{Node, Operation, Primitive, TypeId};
 use crate::source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;

@@ -1,12 +1,12 @@
 //! Errors about phrases and types, in plain words.
 
-use super::super::syntax::{Name, Phrase, Term, missing_period};
 use super::Checker;
 use super::names::outline;
 use super::overload::Failure;
 use super::parentheses::Readings;
 use super::phrase::{Piece, span_of_pieces};
 use super::suggest::guess_variable;
+use crate::languages::fortyone::syntax::{Name, Phrase, Term, missing_period};
 use crate::models::typed::TypeId;
 use crate::source::{Diagnostic, Span, nearest};
 

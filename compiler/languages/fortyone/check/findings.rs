@@ -1,6 +1,5 @@
 //! What the checker learns that an outline needs. It is kept as it comes, so an error loses none of it.
 
-use super::super::syntax::span_of;
 use super::Checker;
 use super::library::LIBRARY;
 use super::names::parts_of_outline;
@@ -9,13 +8,14 @@ use super::phrase::{Piece, span_of_pieces};
 use super::ready::READY;
 use super::recipe::{Ready, Slot};
 use super::types::UNKNOWN;
+use crate::languages::fortyone::syntax::span_of;
 use crate::models::typed::{TypeId, VariableId};
 use crate::source::Span;
 use crate::source::outline::{Part, Phrase};
 use std::collections::BTreeMap;
 
 #[derive(Default)]
-pub(in super::super) struct Findings {
+pub(in crate::languages::fortyone) struct Findings {
     /// By where each is named.
     pub variables: BTreeMap<Span, FoundVariable>,
     /// A call, or the name of a type or a field, and where that is named in its definition.
@@ -25,7 +25,7 @@ pub(in super::super) struct Findings {
     pub notes: Vec<(Span, String)>,
 }
 
-pub(in super::super) struct FoundVariable {
+pub(in crate::languages::fortyone) struct FoundVariable {
     pub name: String,
     pub scope: Span,
     pub is_global: bool,
@@ -34,7 +34,7 @@ pub(in super::super) struct FoundVariable {
 }
 
 /// The ready functions and the library, each gap named by its type.
-pub(in super::super) fn ready_phrases() -> impl Iterator<Item = Phrase> {
+pub(in crate::languages::fortyone) fn ready_phrases() -> impl Iterator<Item = Phrase> {
     READY.iter().chain(LIBRARY).flat_map(|Ready(names, takes, gives, _)| {
         names.iter().map(move |name| {
             let mut slots = takes[0].iter();

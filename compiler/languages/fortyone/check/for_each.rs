@@ -1,9 +1,9 @@
 //! `For each`, as a `While` with a counter that the program cannot see.
 
-use super::super::syntax::{ForEach, Phrase, Visited, span_of};
 use super::overload::{fits, settle};
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
+use crate::languages::fortyone::syntax::{ForEach, Phrase, Visited, span_of};
 use crate::models::typed::{Arithmetic, Comparison, Node, Operation, Primitive, TypeId, VariableId};
 use crate::source::{Diagnostic, Span};
 

@@ -1,11 +1,11 @@
 //! The error for a name that fits when the types of its arguments do not.
 
-use super::super::syntax::Name;
 use super::Checker;
 use super::explain::{LISTED, listed};
 use super::names::NameId;
 use super::overload::{arguments, field_form};
 use super::phrase::{Piece, span_of_pieces};
+use crate::languages::fortyone::syntax::Name;
 use crate::models::typed::TypeId;
 use crate::source::Diagnostic;
 

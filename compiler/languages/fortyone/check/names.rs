@@ -1,7 +1,7 @@
 //! Names that mix words with slots for arguments, in a trie, so that matching a phrase takes no
 //! longer for a program with thousands of them.
 
-use super::super::syntax::{Phrase, canonical};
+use crate::languages::fortyone::syntax::{Phrase, canonical};
 use rustc_hash::FxHashMap;
 
 /// A word, or `None` for a slot.

@@ -1,9 +1,9 @@
 //! Arguments: runs of values with operators between them.
 
-use super::super::syntax::{Phrase, Term, TermKind, span_of};
 use super::phrase::Piece;
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
+use crate::languages::fortyone::syntax::{Phrase, Term, TermKind, span_of};
 use crate::models::typed::{Arithmetic, Node, Operation, TypeId, VariableId};
 use crate::source::{Diagnostic, Span};
 use esoc_runtime::typed::layout::SMALL_INTEGERS;

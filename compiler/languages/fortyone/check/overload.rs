@@ -1,12 +1,12 @@
 //! Choosing among the functions, fields and ready functions that share a name.
 
-use super::super::syntax::Phrase;
 use super::library::LIBRARY;
 use super::names::NameId;
 use super::phrase::Piece;
 use super::ready::READY;
 use super::types::{Bindings, UNKNOWN};
 use super::{Checker, unknown};
+use crate::languages::fortyone::syntax::Phrase;
 use crate::models::typed::{Node, Operation, Primitive, TypeId};
 use crate::source::Span;
 use smallvec::SmallVec;

@@ -3,10 +3,10 @@
 //! Pairs are added from the right and from the inside out. Each must enclose something that has a type, which
 //! the checker itself is asked. The readings that remain are ranked by how a person would hear the words.
 
-use super::super::syntax::{Phrase, Term, TermKind, span_of};
 use super::Checker;
 use super::names::Reading;
 use super::types::UNKNOWN;
+use crate::languages::fortyone::syntax::{Phrase, Term, TermKind, span_of};
 use crate::models::typed::{Node, Operation};
 use crate::source::Span;
 use crate::source::diagnostic::Replacement;

@@ -1,11 +1,11 @@
 //! Phrases: words with arguments between them, and the places where one may stand without parentheses.
 
-use super::super::syntax::{Phrase, Term, span_of};
 use super::names::Reading;
 use super::operators::{Chain, run_length};
 use super::overload::{Failure, Target};
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
+use crate::languages::fortyone::syntax::{Phrase, Term, span_of};
 use crate::models::typed::{Node, Operation, TypeId};
 use crate::source::{Diagnostic, Span};
 

@@ -1,8 +1,8 @@
 //! Which variable a name means.
 
-use super::super::syntax::{Name, StatementKind, spell_variable};
 use super::Checker;
 use super::suggest::guess_variable;
+use crate::languages::fortyone::syntax::{Name, StatementKind, spell_variable};
 use crate::models::typed::{Node, Operation, Storage, TypeId, Variable, VariableId};
 use crate::source::{Diagnostic, Span, nearest};
 use rustc_hash::FxHashMap;

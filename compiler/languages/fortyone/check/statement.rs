@@ -1,8 +1,8 @@
 //! Statements, other than definitions and calls.
 
-use super::super::syntax::{Arm, Function, Phrase, Statement, StatementKind, after, span_of};
 use super::overload::{fits, settle};
 use super::{Checker, unknown};
+use crate::languages::fortyone::syntax::{Arm, Function, Phrase, Statement, StatementKind, after, span_of};
 use crate::models::typed::{Node, Operation, TypeId};
 use crate::source::{Diagnostic, Span};
 

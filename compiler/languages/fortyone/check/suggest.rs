@@ -1,7 +1,7 @@
 //! Replacements that errors suggest. `advice` checks each before anyone sees it.
 
-use super::super::syntax::spell_variable;
 use super::Checker;
+use crate::languages::fortyone::syntax::spell_variable;
 use crate::source::{Diagnostic, Span};
 
 pub(super) fn guess_variable(error: Diagnostic, span: Span, name: &str) -> Diagnostic {

@@ -1,9 +1,9 @@
 //! Types as programs write them.
 
-use super::super::syntax::{Term, TermKind, missing_period, span_of, spell_variable};
 use super::Checker;
 use super::names::{NameId, Reading, outline};
 use super::types::{MAP, Types, UNKNOWN};
+use crate::languages::fortyone::syntax::{Term, TermKind, missing_period, span_of, spell_variable};
 use crate::models::typed::TypeId;
 use crate::source::{Diagnostic, nearest};
 

@@ -1,7 +1,7 @@
 //! All that a program can say.
 
-use super::super::check::{ready_phrases, spell_name};
-use super::super::syntax::{self, Document};
+use crate::languages::fortyone::check::{ready_phrases, spell_name};
+use crate::languages::fortyone::syntax::{self, Document};
 use crate::source::outline::{Part, Phrase};
 
 /// What the parser knows. A word in braces is a gap.

@@ -1,10 +1,10 @@
 //! Which variable each name means. It goes by scopes in the text, so it works in a sentence that
 //! the checker could make nothing of.
 
-use super::super::check::FoundVariable;
-use super::super::clauses::Clause;
-use super::super::syntax::spell_variable;
-use super::super::tokens::{Rule, Tokens};
+use crate::languages::fortyone::check::FoundVariable;
+use crate::languages::fortyone::clauses::Clause;
+use crate::languages::fortyone::syntax::spell_variable;
+use crate::languages::fortyone::tokens::{Rule, Tokens};
 use crate::source::outline::{SymbolKind, Token};
 use crate::source::{Outline, Span};
 use rustc_hash::FxHashMap;

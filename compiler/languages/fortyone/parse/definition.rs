@@ -1,10 +1,10 @@
 //! The sentences that start with `Define`.
 
-use super::super::clauses::{Clause, Ending};
-use super::super::syntax::{
+use super::Parser;
+use crate::languages::fortyone::clauses::{Clause, Ending};
+use crate::languages::fortyone::syntax::{
     Declaration, Function, Name, Phrase, StatementKind, Structure, Term, TermKind, after, span_of,
 };
-use super::Parser;
 use crate::source::{Diagnostic, Span};
 
 const DECLARATION: &str = "`a TYPE called NAME`";

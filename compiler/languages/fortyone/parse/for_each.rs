@@ -1,9 +1,9 @@
 //! The heading of a `For each`.
 
-use super::super::clauses::Clause;
-use super::super::syntax::{ForEach, Term, Visited, after};
 use super::Parser;
 use super::definition::not_a_variable;
+use crate::languages::fortyone::clauses::Clause;
+use crate::languages::fortyone::syntax::{ForEach, Term, Visited, after};
 use crate::source::Diagnostic;
 
 impl<'a> Parser<'_, 'a> {

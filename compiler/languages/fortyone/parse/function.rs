@@ -1,8 +1,8 @@
 //! Where a function's body ends.
 
-use super::super::clauses::Clause;
-use super::super::syntax::Function;
 use super::{Parser, definition};
+use crate::languages::fortyone::clauses::Clause;
+use crate::languages::fortyone::syntax::Function;
 use crate::source::Diagnostic;
 
 impl<'a> Parser<'_, 'a> {

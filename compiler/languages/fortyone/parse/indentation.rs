@@ -1,7 +1,7 @@
 //! Warns of a line that is indented as if it were part of a body which has already ended.
 
-use super::super::clauses::Ending;
 use super::Parser;
+use crate::languages::fortyone::clauses::Ending;
 use crate::source::{Diagnostic, Span};
 
 impl Parser<'_, '_> {

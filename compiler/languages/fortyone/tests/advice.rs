@@ -18,7 +18,7 @@ Define a map from string to number called _m.
 
 fn found(source: &str) -> Vec<Diagnostic> {
     testing::with_context(source, &options(), |context| {
-        super::super::program(context);
+        crate::languages::fortyone::program(context);
         std::mem::take(context.diagnostics).into_kept()
     })
 }

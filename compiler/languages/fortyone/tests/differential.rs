@@ -26,7 +26,7 @@ const OPERATORS: [(&str, Arithmetic); 6] = [
 fn check_runs(choices: &[u16], runs: impl Fn(&str) -> Vec<(String, Outcome)>) -> Result<(), TestCaseError> {
     let source = generator::program(choices);
     let (expected, stop, place) = testing::with_context(&source, &options(), |context| {
-        let program = super::super::program(context);
+        let program = crate::languages::fortyone::program(context);
         let program = program.unwrap_or_else(|| panic!("{}", testing::diagnostics(&*source, &options())));
         let (output, stop) = reference::evaluate(&program, INPUT);
         let location =
@@ -75,7 +75,7 @@ fn differential_with_any_of_the_passes() {
             check_runs(&choices, |source| {
                 let options = options();
                 let executable = testing::with_context(source, &options, |context| {
-                    let mut program = super::super::program(context).unwrap();
+                    let mut program = crate::languages::fortyone::program(context).unwrap();
                     program.optimise_by(&plan);
                     driver::generate(&program, context.sources, &Counters::default(), &options, options.target, &drop)
                         .unwrap()

@@ -15,7 +15,7 @@ Define a function called _a < _b that takes a pet called _a and a pet called _b 
 /// The output, and the line and column of the failure if there is one.
 fn evaluate(source: &str) -> (String, Option<String>) {
     testing::with_context(source, &options(), |context| {
-        let program = super::super::program(context);
+        let program = crate::languages::fortyone::program(context);
         let program = program.unwrap_or_else(|| panic!("{}", testing::diagnostics(source, &options())));
         let (output, stop) = reference::evaluate(&program, "");
         assert_ne!(stop, Some(Stop::GaveUp), "{source}");

@@ -1,9 +1,9 @@
 //! Which procedures call which.
 
-use super::super::graph::Components;
-use super::super::ir::{Code, Instruction, Procedure, ProcedureId};
+use crate::models::typed::graph::Components;
+use crate::models::typed::ir::{Code, Instruction, Procedure, ProcedureId};
 
-pub(in super::super) struct CallGraph {
+pub(in crate::models::typed) struct CallGraph {
     callees: Vec<Vec<usize>>,
     components: Components,
 }

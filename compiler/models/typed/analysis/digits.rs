@@ -1,13 +1,13 @@
 //! Which operands of arithmetic only a rounding, a cut or a comparison sees, so that an estimate may do.
 
-use super::super::Arithmetic::{Divide, Quotient, Remainder};
-use super::super::ir::{Instruction, Operand, Operator, Register, Step};
+use crate::models::typed::Arithmetic::{Divide, Quotient, Remainder};
+use crate::models::typed::ir::{Instruction, Operand, Operator, Register, Step};
 
 /// An estimate would seldom settle a rounding to more places.
 const MOST_PLACES: i64 = 18;
 
 /// The registers that it reads and that reach anything but a rounding, a cut or a comparison of formulas.
-pub(in super::super) fn read_in_full(instruction: &Instruction) -> Vec<Register> {
+pub(in crate::models::typed) fn read_in_full(instruction: &Instruction) -> Vec<Register> {
     let Some(steps) = instruction.steps().filter(|steps| steps.len() > instruction.operands.len()) else {
         return instruction.reads().collect();
     };
@@ -34,17 +34,17 @@ pub(in super::super) fn read_in_full(instruction: &Instruction) -> Vec<Register>
 }
 
 /// Whether it is arithmetic whose result changes little if its operands do.
-pub(in super::super) fn is_smooth(instruction: &Instruction) -> bool {
+pub(in crate::models::typed) fn is_smooth(instruction: &Instruction) -> bool {
     let jumps = |operator| matches!(operator, Operator::Round | Operator::Arithmetic(Quotient | Remainder));
     instruction.result.is_some() && instruction.steps().is_some() && !applies(instruction, jumps)
 }
 
 /// Whether it may give 100 places, however short its operands are.
-pub(in super::super) fn is_long(instruction: &Instruction) -> bool {
+pub(in crate::models::typed) fn is_long(instruction: &Instruction) -> bool {
     applies(instruction, |operator| matches!(operator, Operator::Root | Operator::Arithmetic(Divide)))
 }
 
-pub(in super::super) fn applies(instruction: &Instruction, is_wanted: impl Fn(Operator) -> bool) -> bool {
+pub(in crate::models::typed) fn applies(instruction: &Instruction, is_wanted: impl Fn(Operator) -> bool) -> bool {
     instruction
         .steps()
         .into_iter()

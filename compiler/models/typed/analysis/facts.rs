@@ -1,9 +1,9 @@
 //! A fact for each of a few registers. One is copied along every edge, so it is a sorted list.
 
-use super::super::ir::Register;
+use crate::models::typed::ir::Register;
 
 #[derive(Clone, Debug, PartialEq)]
-pub(in super::super) struct Facts<T>(Vec<(Register, T)>);
+pub(in crate::models::typed) struct Facts<T>(Vec<(Register, T)>);
 
 impl<T> Default for Facts<T> {
     fn default() -> Self {

@@ -1,14 +1,14 @@
 //! Carries what is known forward through a procedure's blocks, until it holds on every path.
 
-use super::super::ir::{BlockId, Procedure};
 use super::order;
+use crate::models::typed::ir::{BlockId, Procedure};
 use smallvec::SmallVec;
 use std::collections::BTreeSet;
 
 /// For each of a block's targets, what holds on the way there, unless the block never goes there.
-pub(in super::super) type Edges<State> = SmallVec<[Option<State>; 2]>;
+pub(in crate::models::typed) type Edges<State> = SmallVec<[Option<State>; 2]>;
 
-pub(in super::super) trait Analysis {
+pub(in crate::models::typed) trait Analysis {
     type State: Clone + PartialEq;
 
     fn through(&mut self, block: BlockId, state: Self::State) -> Edges<Self::State>;
@@ -23,7 +23,7 @@ pub(in super::super) trait Analysis {
 }
 
 /// Gives what holds on entry to each block, unless no path leads there.
-pub(in super::super) fn solve<A: Analysis>(
+pub(in crate::models::typed) fn solve<A: Analysis>(
     procedure: &Procedure,
     analysis: &mut A,
     start: A::State,

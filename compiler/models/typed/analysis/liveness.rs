@@ -1,19 +1,19 @@
 //! Which registers hold a value that may yet be read.
 
-use super::super::ir::{BlockId, Instruction, Procedure, Register};
 use super::order;
+use crate::models::typed::ir::{BlockId, Instruction, Procedure, Register};
 use smallvec::SmallVec;
 
 #[derive(Clone, PartialEq)]
-pub(in super::super) struct Registers(Vec<u64>);
+pub(in crate::models::typed) struct Registers(Vec<u64>);
 
-pub(in super::super) struct Liveness {
+pub(in crate::models::typed) struct Liveness {
     on_entry: Vec<Registers>,
     none: Registers,
 }
 
 /// Those of an instruction's operands whose values are never read again, and its result if that is never read.
-pub(in super::super) type Dying = SmallVec<[Register; 4]>;
+pub(in crate::models::typed) type Dying = SmallVec<[Register; 4]>;
 
 impl Liveness {
     pub fn find(procedure: &Procedure) -> Self {

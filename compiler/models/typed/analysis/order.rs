@@ -1,9 +1,9 @@
 //! The order of a procedure's blocks, and its loops.
 
-use super::super::ir::{BlockId, Procedure};
+use crate::models::typed::ir::{BlockId, Procedure};
 
 /// A header, which is the only way in, and the blocks from which it is reached again.
-pub(in super::super) struct Loop {
+pub(in crate::models::typed) struct Loop {
     pub header: BlockId,
     /// Sorted, and with the header.
     pub blocks: Vec<BlockId>,
@@ -16,7 +16,7 @@ impl Loop {
 }
 
 /// The blocks that can be reached, each before its targets except round a loop: reverse postorder.
-pub(in super::super) fn forward(procedure: &Procedure) -> Vec<BlockId> {
+pub(in crate::models::typed) fn forward(procedure: &Procedure) -> Vec<BlockId> {
     let mut is_seen = vec![false; procedure.blocks.len()];
     let mut path = vec![(BlockId::ENTRY, procedure[BlockId::ENTRY].targets.iter())];
     let mut order = Vec::new();
@@ -37,14 +37,14 @@ pub(in super::super) fn forward(procedure: &Procedure) -> Vec<BlockId> {
 }
 
 /// Where each block is in `order`.
-pub(in super::super) fn positions(procedure: &Procedure, order: &[BlockId]) -> Vec<usize> {
+pub(in crate::models::typed) fn positions(procedure: &Procedure, order: &[BlockId]) -> Vec<usize> {
     let mut positions = vec![usize::MAX; procedure.blocks.len()];
     order.iter().enumerate().for_each(|(position, block)| positions[block.index()] = position);
     positions
 }
 
 /// For each block, those that lead to it and can be reached, once for each edge.
-pub(in super::super) fn predecessors(procedure: &Procedure) -> Vec<Vec<BlockId>> {
+pub(in crate::models::typed) fn predecessors(procedure: &Procedure) -> Vec<Vec<BlockId>> {
     let mut predecessors = vec![Vec::new(); procedure.blocks.len()];
     for block in forward(procedure) {
         procedure[block].targets.iter().for_each(|target| predecessors[target.index()].push(block));
@@ -53,7 +53,7 @@ pub(in super::super) fn predecessors(procedure: &Procedure) -> Vec<Vec<BlockId>>
 }
 
 /// A loop comes before those within it. A cycle with two ways in is no loop.
-pub(in super::super) fn loops(procedure: &Procedure) -> Vec<Loop> {
+pub(in crate::models::typed) fn loops(procedure: &Procedure) -> Vec<Loop> {
     let order = forward(procedure);
     let (positions, predecessors) = (positions(procedure, &order), predecessors(procedure));
     let mut last_header = vec![None; procedure.blocks.len()];

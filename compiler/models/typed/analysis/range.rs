@@ -3,11 +3,11 @@
 //! A counter has no bound in theory. In practice, steps of at most 4 take 2^58 of them, which is
 //! years, to get from [`COUNTER_START`] to [`COUNTER_LIMIT`].
 
-use super::super::{Arithmetic, Comparison};
+use crate::models::typed::{Arithmetic, Comparison};
 use esoc_runtime::typed::layout::SMALL_INTEGERS;
 
-pub(in super::super) const LEAST: i64 = SMALL_INTEGERS.start;
-pub(in super::super) const MOST: i64 = SMALL_INTEGERS.end - 1;
+pub(in crate::models::typed) const LEAST: i64 = SMALL_INTEGERS.start;
+pub(in crate::models::typed) const MOST: i64 = SMALL_INTEGERS.end - 1;
 
 const COUNTER_STEP: i64 = 4;
 const COUNTER_START: i64 = 1 << 50;
@@ -17,7 +17,7 @@ const RUNGS: [i64; 3] = [1 << 30, 1 << 32, COUNTER_LIMIT];
 
 /// Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) struct Range {
+pub(in crate::models::typed) struct Range {
     pub low: i64,
     pub high: i64,
     /// Whether it has come by counter's steps alone from a value within [`COUNTER_START`].

@@ -1,16 +1,16 @@
 //! What can take a borrowed value away: a store that displaces it, or whatever holds it.
 
-use super::super::ir::{Action, Code, Instruction, Kind, Location, Procedure};
-use super::super::primitives::Effect;
 use super::calls::CallGraph;
+use crate::models::typed::ir::{Action, Code, Instruction, Kind, Location, Procedure};
+use crate::models::typed::primitives::Effect;
 use std::ops::BitOr;
 
 /// A set of the sorts of thing that code may displace, or that a loan depends on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) struct Sorts(u8);
+pub(in crate::models::typed) struct Sorts(u8);
 
 /// What each procedure may displace, itself or through others.
-pub(in super::super) struct Threats(Vec<Sorts>);
+pub(in crate::models::typed) struct Threats(Vec<Sorts>);
 
 impl Sorts {
     pub const NONE: Self = Self(0);

@@ -3,9 +3,9 @@
 //! A part that gives no value gives how it ended. If the whole function is to return, the result
 //! waits in the first slot of the frame, which is an array, so that a large one takes no stack.
 
-use super::super::ir::{Action, Failure, Kind, Location, Operand, ProcedureId, Test};
-use super::super::{Comparison, FunctionId, Node, Operation, Storage, TypeId};
 use super::{Builder, Job};
+use crate::models::typed::ir::{Action, Failure, Kind, Location, Operand, ProcedureId, Test};
+use crate::models::typed::{Comparison, FunctionId, Node, Operation, Storage, TypeId};
 use crate::source::Span;
 use esoc_runtime::typed::{array, program};
 

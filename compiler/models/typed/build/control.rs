@@ -1,9 +1,9 @@
 //! Statements, and conditions, which become branches rather than values wherever they can.
 
-use super::super::ir::{Action, BlockId, Heat, Kind, Operand, Step, Test};
-use super::super::{Comparison, Node, Operation, TypeId};
 use super::Builder;
 use super::call::Ending;
+use crate::models::typed::ir::{Action, BlockId, Heat, Kind, Operand, Step, Test};
+use crate::models::typed::{Comparison, Node, Operation, TypeId};
 use crate::source::Span;
 use esoc_runtime::typed::{program, text};
 

@@ -1,10 +1,10 @@
 //! Constants, arithmetic, strings and the library, and the way to every other kind of node.
 
-use super::super::ir::{Action, Failure, Kind, Operand, Operands, Operator, Test};
-use super::super::primitives::{Effect, Setting};
-use super::super::{Node, Operation, Primitive, Shape, TypeId};
 use super::Builder;
 use super::call::Ending;
+use crate::models::typed::ir::{Action, Failure, Kind, Operand, Operands, Operator, Test};
+use crate::models::typed::primitives::{Effect, Setting};
+use crate::models::typed::{Node, Operation, Primitive, Shape, TypeId};
 use crate::source::Span;
 use esoc_runtime::typed::constant::{self, Constant};
 use esoc_runtime::typed::layout::{Form, style};

@@ -1,10 +1,10 @@
 //! Variables, structures, arrays and matrices.
 
-use super::super::ir::{Action, Failure, Heat, Kind, Location, Operand, Operands, Test};
-use super::super::primitives::Effect;
-use super::super::{Arithmetic, Comparison, Node, Operation, Shape, Storage, TypeId, VariableId};
 use super::Builder;
 use super::expression::pieces_of;
+use crate::models::typed::ir::{Action, Failure, Heat, Kind, Location, Operand, Operands, Test};
+use crate::models::typed::primitives::Effect;
+use crate::models::typed::{Arithmetic, Comparison, Node, Operation, Shape, Storage, TypeId, VariableId};
 use crate::source::Span;
 use esoc_runtime::abi;
 use esoc_runtime::typed::layout::{MATRIX_HEIGHT, MATRIX_WIDTH};

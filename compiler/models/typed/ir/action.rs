@@ -1,14 +1,14 @@
 //! What an instruction does. The comments name the operands.
 
-use super::super::primitives::Effect;
-use super::super::{Arithmetic, Comparison};
 use super::{Instruction, Kind, Operand, ProcedureId};
+use crate::models::typed::primitives::Effect;
+use crate::models::typed::{Arithmetic, Comparison};
 use crate::source::Span;
 use esoc_runtime::abi;
 use esoc_runtime::typed::{number, numeric};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in super::super) enum Action {
+pub(in crate::models::typed) enum Action {
     /// Any value, which the result borrows.
     Copy,
     /// A value, whose owner the result becomes.
@@ -79,7 +79,7 @@ pub(in super::super) enum Action {
 
 /// What the result of a formula may be. Only formulas can read an estimate.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) enum Precision {
+pub(in crate::models::typed) enum Precision {
     Exact,
     /// An estimate that keeps its inputs, and so can be worked out.
     Deferred,
@@ -88,7 +88,7 @@ pub(in super::super) enum Precision {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(in super::super) enum Test {
+pub(in crate::models::typed) enum Test {
     /// Two words.
     Compare(Comparison),
     /// A number for each input of the steps, which leave two for the runtime to compare.
@@ -112,7 +112,7 @@ pub(in super::super) enum Test {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) enum Failure {
+pub(in crate::models::typed) enum Failure {
     Message(&'static str),
     /// A function that takes operands and then the place.
     Report(abi::Function),
@@ -121,7 +121,7 @@ pub(in super::super) enum Failure {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in super::super) enum Location {
+pub(in crate::models::typed) enum Location {
     /// None. Only its definition sets a fixed one.
     Global { slot: u32, is_fixed: bool },
     /// The frame that a function shares with its parts.
@@ -139,7 +139,7 @@ pub(in super::super) enum Location {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) enum Operator {
+pub(in crate::models::typed) enum Operator {
     Arithmetic(Arithmetic),
     /// A number and how many places to keep.
     Round,
@@ -149,7 +149,7 @@ pub(in super::super) enum Operator {
 
 /// A formula is its steps in postfix order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in super::super) enum Step {
+pub(in crate::models::typed) enum Step {
     /// The next operand.
     Input,
     /// It has a span if it can fail.

@@ -1,9 +1,9 @@
 //! Making and changing instructions, blocks and procedures.
 
-use super::super::FunctionId;
 use super::{
     Action, Block, BlockId, Declaration, Heat, Instruction, Kind, Operand, Origin, Procedure, ProcedureId, Register,
 };
+use crate::models::typed::FunctionId;
 use smallvec::{SmallVec, smallvec};
 
 impl Instruction {

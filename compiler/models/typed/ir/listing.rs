@@ -3,15 +3,15 @@
 //! A variable keeps its name, and other registers are numbers. Arithmetic that is marked with `!`
 //! is on small integers, and the rest is left to the runtime.
 
-use super::super::analysis::order;
-use super::super::{Arithmetic, Comparison, FunctionId, Program};
 use super::{
     Action, BlockId, Code, Failure, Heat, Instruction, Location, Operand, Operator, Precision, Procedure, ProcedureId,
     Register, Step, Test,
 };
+use crate::models::typed::analysis::order;
+use crate::models::typed::{Arithmetic, Comparison, FunctionId, Program};
 use crate::source::{Sources, Span};
 
-pub(in super::super) fn list(program: &Program, code: &Code, sources: &Sources) -> String {
+pub(in crate::models::typed) fn list(program: &Program, code: &Code, sources: &Sources) -> String {
     let list_one = |(index, procedure)| Lister { program, code, sources, procedure }.procedure(ProcedureId(index));
     (0..).zip(&code.procedures).map(list_one).collect::<Vec<_>>().join("\n")
 }

@@ -1,8 +1,8 @@
 //! Arithmetic, calls and the ends of blocks, and the way to every other instruction.
 
-use super::super::Arithmetic;
-use super::super::ir::{Action, Failure, Instruction, Operator, Precision, Step};
 use super::function::Lowering;
+use crate::models::typed::Arithmetic;
+use crate::models::typed::ir::{Action, Failure, Instruction, Operator, Precision, Step};
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use esoc_runtime::abi;
 use esoc_runtime::typed::{formula, text};

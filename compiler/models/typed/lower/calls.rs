@@ -1,9 +1,9 @@
 //! The tables from which a run-time error lists the calls that led to it. The runtime finds a site by
 //! its return address, so no instruction is spent on them.
 
-use super::super::ir::{Code, Origin, Procedure};
-use super::super::{FunctionId, Program};
 use crate::backend::{Builder, Module, WORD};
+use crate::models::typed::ir::{Code, Origin, Procedure};
+use crate::models::typed::{FunctionId, Program};
 use crate::source::Span;
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_module::{DataDescription, DataId, FuncId};

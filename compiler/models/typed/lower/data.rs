@@ -1,8 +1,8 @@
 //! A program's static data: its globals and constants, and the descriptions of its types.
 
-use super::super::ir::Code;
-use super::super::{Program, Shape};
 use crate::backend::{Module, WORD};
+use crate::models::typed::ir::Code;
+use crate::models::typed::{Program, Shape};
 use cranelift_module::{DataDescription, DataId};
 use esoc_runtime::typed::formula::INPUT_LIMIT;
 use esoc_runtime::typed::layout::{Description, Form};

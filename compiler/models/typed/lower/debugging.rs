@@ -3,12 +3,12 @@
 //! In a program that is stepped through, each variable has a copy on the stack. Otherwise only an
 //! argument that never changes can be trusted, and the rest are said to be optimised away.
 
-use super::super::ir::Register;
-use super::super::{Operation, Program, Shape, Storage, TypeId, VariableId};
 use super::data::{global_offset, word_offset};
 use super::function::Lowering;
 use crate::backend::debug::{Form, Local, Scalar, Step, Variable};
 use crate::backend::{Module, WORD};
+use crate::models::typed::ir::Register;
+use crate::models::typed::{Operation, Program, Shape, Storage, TypeId, VariableId};
 use cranelift_codegen::ir::{StackSlot, StackSlotData, StackSlotKind, Value, ValueLabel};
 use cranelift_module::DataId;
 use esoc_runtime::typed::layout;

@@ -3,12 +3,12 @@
 //! A region takes its inputs as arguments. It gives the index of its exit, and leaves that exit's
 //! outputs in the scratch words.
 
-use super::super::analysis::order;
-use super::super::ir::{BlockId, Heat, Operand, Origin, Procedure, Region, Register};
 use super::Unit;
 use super::data::word_offset;
 use super::test::Failing;
 use crate::backend::{Builder, WORD};
+use crate::models::typed::analysis::order;
+use crate::models::typed::ir::{BlockId, Heat, Operand, Origin, Procedure, Region, Register};
 use crate::source::Span;
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
 use cranelift_frontend::{Switch, Variable};

@@ -1,9 +1,9 @@
 //! Reading and writing objects, and counting their owners.
 
-use super::super::ir::{Kind, Location};
 use super::data::{global_offset, word_offset};
 use super::function::Lowering;
 use crate::backend::WORD;
+use crate::models::typed::ir::{Kind, Location};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use esoc_runtime::typed::layout::{

@@ -1,10 +1,10 @@
 //! Branches and checks.
 
-use super::super::ir::{Failure, Register, Test};
-use super::super::{Arithmetic, Comparison};
 use super::data::STACK_LIMIT_OFFSET;
 use super::function::Lowering;
 use crate::backend::WORD;
+use crate::models::typed::ir::{Failure, Register, Test};
+use crate::models::typed::{Arithmetic, Comparison};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};

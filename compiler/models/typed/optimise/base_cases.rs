@@ -9,8 +9,8 @@
 //!                                         %1 = `Fibonacci`(_n)
 //! ```
 
-use super::super::ir::{Action, BlockId, Code, Instruction, Procedure};
 use super::inline;
+use crate::models::typed::ir::{Action, BlockId, Code, Instruction, Procedure};
 
 /// The most instructions that the test and the case have together.
 const SIZE: usize = 10;

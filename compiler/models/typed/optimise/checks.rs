@@ -9,11 +9,11 @@
 //! `Visit`(_j)
 //! ```
 
-use super::super::Comparison;
-use super::super::analysis::calls::CallGraph;
-use super::super::analysis::flow::{self, Analysis, Edges};
-use super::super::ir::{Action, BlockId, Code, Instruction, Operand, Operands, Procedure, Test};
 use super::known::Known;
+use crate::models::typed::Comparison;
+use crate::models::typed::analysis::calls::CallGraph;
+use crate::models::typed::analysis::flow::{self, Analysis, Edges};
+use crate::models::typed::ir::{Action, BlockId, Code, Instruction, Operand, Operands, Procedure, Test};
 use smallvec::smallvec;
 
 /// The runtime keeps enough stack in reserve for so many frames.

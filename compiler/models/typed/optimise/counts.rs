@@ -13,12 +13,12 @@
 //!                                    return _held
 //! ```
 
-use super::super::Comparison;
-use super::super::analysis::facts::Facts;
-use super::super::analysis::flow::{self, Analysis, Edges};
-use super::super::analysis::liveness::{Dying, Liveness};
-use super::super::analysis::threats::{Sorts, Threats};
-use super::super::ir::{
+use crate::models::typed::Comparison;
+use crate::models::typed::analysis::facts::Facts;
+use crate::models::typed::analysis::flow::{self, Analysis, Edges};
+use crate::models::typed::analysis::liveness::{Dying, Liveness};
+use crate::models::typed::analysis::threats::{Sorts, Threats};
+use crate::models::typed::ir::{
     Action, BlockId, Code, Heat, Instruction, Operand, Operator, Origin, Procedure, Register, Test,
 };
 

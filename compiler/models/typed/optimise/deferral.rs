@@ -7,8 +7,8 @@
 //! _y = round(_y + (_dy * _pull), 9)             _y = round(_y + (_dy * _pull), 9)
 //! ```
 
-use super::super::analysis::digits::{is_long, is_smooth, read_in_full};
-use super::super::ir::{Action, Instruction, Precision, Procedure, Register};
+use crate::models::typed::analysis::digits::{is_long, is_smooth, read_in_full};
+use crate::models::typed::ir::{Action, Instruction, Precision, Procedure, Register};
 use rustc_hash::FxHashSet;
 
 /// A deferred number keeps its inputs, which may be deferred too, to this depth.

@@ -11,9 +11,11 @@
 //!                                    jump b1
 //! ```
 
-use super::super::ir::{Action, BlockId, Heat, Instruction, Kind, Operand, Operands, Operator, Procedure, Step, Test};
-use super::super::{Arithmetic, Comparison};
 use super::path::Path;
+use crate::models::typed::ir::{
+    Action, BlockId, Heat, Instruction, Kind, Operand, Operands, Operator, Procedure, Step, Test,
+};
+use crate::models::typed::{Arithmetic, Comparison};
 use esoc_runtime::typed::letters;
 
 pub(super) fn run(procedure: &mut Procedure) {

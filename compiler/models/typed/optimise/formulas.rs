@@ -7,9 +7,9 @@
 //! _r = %2 * _unit
 //! ```
 
-use super::super::analysis::liveness::Liveness;
-use super::super::analysis::order;
-use super::super::ir::{Action, Instruction, Kind, Operand, Operator, Precision, Procedure, Step, Test};
+use crate::models::typed::analysis::liveness::Liveness;
+use crate::models::typed::analysis::order;
+use crate::models::typed::ir::{Action, Instruction, Kind, Operand, Operator, Precision, Procedure, Step, Test};
 use esoc_runtime::typed::formula::INPUT_LIMIT;
 use esoc_runtime::typed::numeric;
 

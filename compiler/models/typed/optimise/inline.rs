@@ -6,9 +6,9 @@
 //! %1 = `the twin of _n`(_i)      =>      %1 = _i + _i        ; in `the twin of _n`
 //! ```
 
-use super::super::analysis::calls::CallGraph;
-use super::super::analysis::order;
-use super::super::ir::{
+use crate::models::typed::analysis::calls::CallGraph;
+use crate::models::typed::analysis::order;
+use crate::models::typed::ir::{
     Action, Block, BlockId, Code, Declaration, Heat, InlinedCall, InlinedId, Instruction, Location, Operand, Origin,
     Procedure, Register, Test,
 };

@@ -1,6 +1,6 @@
 //! The recent instructions whose outcomes still hold, for the passes that remove repeats.
 
-use super::super::ir::{Action, Operand, Operands, Register};
+use crate::models::typed::ir::{Action, Operand, Operands, Register};
 
 /// More would cost time at every edge, and reusing something so old would cost a register for too long.
 const CAPACITY: usize = 32;

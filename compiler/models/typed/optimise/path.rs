@@ -1,7 +1,7 @@
 //! Writes a run of instructions and tests, from which every test that fails leads to one block.
 
-use super::super::Arithmetic;
-use super::super::ir::{Action, BlockId, Heat, Instruction, Kind, Operand, Origin, Procedure, Test};
+use crate::models::typed::Arithmetic;
+use crate::models::typed::ir::{Action, BlockId, Heat, Instruction, Kind, Operand, Origin, Procedure, Test};
 
 pub(super) struct Path<'p> {
     pub procedure: &'p mut Procedure,

@@ -8,9 +8,9 @@
 //!       if _i < 9 then b1                  store global0, %9
 //! ```
 
-use super::super::analysis::calls::CallGraph;
-use super::super::analysis::order::{self, Loop};
-use super::super::ir::{Action, Code, Instruction, Kind, Location, Operand, Operands, Origin, Procedure};
+use crate::models::typed::analysis::calls::CallGraph;
+use crate::models::typed::analysis::order::{self, Loop};
+use crate::models::typed::ir::{Action, Code, Instruction, Kind, Location, Operand, Operands, Origin, Procedure};
 use std::collections::BTreeMap;
 
 /// A variable in memory, and what a loop does with it.

@@ -10,12 +10,12 @@
 //!      _i = _i + 1
 //! ```
 
-use super::super::analysis::facts::Facts;
-use super::super::analysis::flow::{self, Analysis, Edges};
-use super::super::analysis::liveness::Liveness;
-use super::super::analysis::range::{LEAST, MOST, Range};
-use super::super::ir::{Action, BlockId, Instruction, Kind, Location, Operand, Operator, Procedure, Test};
-use super::super::{Arithmetic, Comparison};
+use crate::models::typed::analysis::facts::Facts;
+use crate::models::typed::analysis::flow::{self, Analysis, Edges};
+use crate::models::typed::analysis::liveness::Liveness;
+use crate::models::typed::analysis::range::{LEAST, MOST, Range};
+use crate::models::typed::ir::{Action, BlockId, Instruction, Kind, Location, Operand, Operator, Procedure, Test};
+use crate::models::typed::{Arithmetic, Comparison};
 
 /// An operand within this leaves the other nearly all of a word.
 const NARROW: i64 = 1 << 40;

@@ -6,9 +6,9 @@
 //!      jump b3                                           jump b3
 //! ```
 
-use super::super::analysis::liveness::Liveness;
-use super::super::analysis::order;
-use super::super::ir::{Action, BlockId, Heat, Instruction, Procedure, Region, Register, Test};
+use crate::models::typed::analysis::liveness::Liveness;
+use crate::models::typed::analysis::order;
+use crate::models::typed::ir::{Action, BlockId, Heat, Instruction, Procedure, Region, Register, Test};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 

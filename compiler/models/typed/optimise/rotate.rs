@@ -6,8 +6,8 @@
 //!      jump b1                              if _i <! _n then b2 else b3
 //! ```
 
-use super::super::analysis::order;
-use super::super::ir::{Heat, Procedure};
+use crate::models::typed::analysis::order;
+use crate::models::typed::ir::{Heat, Procedure};
 
 /// The most instructions that are repeated.
 const SIZE: usize = 8;

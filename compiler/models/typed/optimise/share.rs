@@ -8,10 +8,10 @@
 //! check within(_j, %2)               check within(_i, %1)
 //! ```
 
-use super::super::analysis::flow::{self, Analysis, Edges};
-use super::super::ir::{Action, BlockId, Instruction, Location, Operand, Procedure};
-use super::super::primitives::Effect;
 use super::known::Known;
+use crate::models::typed::analysis::flow::{self, Analysis, Edges};
+use crate::models::typed::ir::{Action, BlockId, Instruction, Location, Operand, Procedure};
+use crate::models::typed::primitives::Effect;
 
 pub(super) fn run(procedure: &mut Procedure) {
     let entries = flow::solve(procedure, &mut Sharing(procedure), Known::default());

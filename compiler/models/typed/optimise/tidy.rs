@@ -8,10 +8,10 @@
 //!       write_number(_a)
 //! ```
 
-use super::super::Comparison;
-use super::super::analysis::liveness::Liveness;
-use super::super::analysis::order;
-use super::super::ir::{Action, Block, BlockId, Code, Instruction, Operand, Procedure, ProcedureId, Test};
+use crate::models::typed::Comparison;
+use crate::models::typed::analysis::liveness::Liveness;
+use crate::models::typed::analysis::order;
+use crate::models::typed::ir::{Action, Block, BlockId, Code, Instruction, Operand, Procedure, ProcedureId, Test};
 
 pub(super) fn run(code: &mut Code) {
     for procedure in &mut code.procedures {

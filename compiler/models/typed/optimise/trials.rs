@@ -14,11 +14,11 @@
 //! b2:  ...                               b2:  ...
 //! ```
 
-use super::super::Arithmetic;
-use super::super::analysis::digits::{applies, is_long, is_smooth, read_in_full};
-use super::super::analysis::liveness::Liveness;
-use super::super::analysis::order::{self, Loop};
-use super::super::ir::{
+use crate::models::typed::Arithmetic;
+use crate::models::typed::analysis::digits::{applies, is_long, is_smooth, read_in_full};
+use crate::models::typed::analysis::liveness::Liveness;
+use crate::models::typed::analysis::order::{self, Loop};
+use crate::models::typed::ir::{
     Action, Block, BlockId, Instruction, Operand, Operator, Origin, Precision, Procedure, Register, Test,
 };
 use smallvec::smallvec;

@@ -1,13 +1,13 @@
 //! Follows each register's shares along every path: none is lost or given up twice, nothing is read
 //! once it may have been freed, and no object reaches an instruction that takes small integers.
 
-use super::super::Comparison;
-use super::super::analysis::facts::Facts;
-use super::super::analysis::flow::{self, Analysis, Edges};
-use super::super::analysis::liveness::Liveness;
-use super::super::analysis::threats::{Sorts, Threats};
-use super::super::ir::{Action, BlockId, Instruction, Location, Operand, Procedure, Register, Test};
 use super::Verdict;
+use crate::models::typed::Comparison;
+use crate::models::typed::analysis::facts::Facts;
+use crate::models::typed::analysis::flow::{self, Analysis, Edges};
+use crate::models::typed::analysis::liveness::Liveness;
+use crate::models::typed::analysis::threats::{Sorts, Threats};
+use crate::models::typed::ir::{Action, BlockId, Instruction, Location, Operand, Procedure, Register, Test};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Held {

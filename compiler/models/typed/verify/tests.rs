@@ -1,11 +1,11 @@
 //! The verifier refuses each kind of mistake, in code that it accepts without the mistake.
 
-use super::super::ir::{
+use super::verify;
+use crate::models::typed::ir::{
     Action, BlockId, Code, Failure, Heat, Instruction, Kind, Location, Operand, Operator, Origin, Precision, Procedure,
     ProcedureId, Register, Step, Test,
 };
-use super::super::{Arithmetic, Comparison, FunctionId};
-use super::verify;
+use crate::models::typed::{Arithmetic, Comparison, FunctionId};
 
 /// A parameter each.
 const RECORD: Register = Register(0);

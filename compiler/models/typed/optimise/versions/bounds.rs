@@ -10,12 +10,12 @@
 //!      jump b3                                jump b3
 //! ```
 
-use super::super::super::analysis::liveness::Registers;
-use super::super::super::ir::{
+use crate::models::typed::analysis::liveness::Registers;
+use crate::models::typed::ir::{
     Action, BlockId, Failure, Instruction, Kind, Location, Operand, Procedure, Register, Test,
 };
-use super::super::super::{Arithmetic, Comparison};
-use super::super::path::Path;
+use crate::models::typed::optimise::path::Path;
+use crate::models::typed::{Arithmetic, Comparison};
 use rustc_hash::FxHashMap;
 
 /// The most steps that are repeated to find one value.

@@ -18,10 +18,12 @@
 
 mod bounds;
 
-use super::super::analysis::calls::CallGraph;
-use super::super::analysis::liveness::Liveness;
-use super::super::analysis::order::{self, Loop};
-use super::super::ir::{Action, Block, BlockId, Code, Heat, Instruction, Kind, Operand, Operands, Procedure, Test};
+use crate::models::typed::analysis::calls::CallGraph;
+use crate::models::typed::analysis::liveness::Liveness;
+use crate::models::typed::analysis::order::{self, Loop};
+use crate::models::typed::ir::{
+    Action, Block, BlockId, Code, Heat, Instruction, Kind, Operand, Operands, Procedure, Test,
+};
 use bounds::Copied;
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
