@@ -15,7 +15,7 @@ pub(super) fn add_jump(jump: Span, line: u32, file: &SourceFile, outline: &mut O
     } else if line > 0 {
         let whole = file.line_span(line);
         let description = format!("line {line}: {}", file.text[whole.range()].trim());
-        let symbol = outline.define("", SymbolKind::Place, [Span { end: whole.start, ..whole }, whole], description);
+        let symbol = outline.define("", SymbolKind::Anchor, [Span { end: whole.start, ..whole }, whole], description);
         outline.mentions.push((jump, symbol));
     }
 }

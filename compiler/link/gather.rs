@@ -2,7 +2,7 @@
 //! only the sections that they reach.
 
 use super::Linked;
-use super::image::{Fixup, Group, Image, Import, Piece, Place, Symbol};
+use super::image::{Fixup, Group, Image, Import, Piece, Referent, Symbol};
 use cranelift_object::object::read::coff::{ImportFile, ImportName};
 use cranelift_object::object::{
     Object, ObjectSection, ObjectSymbol, RelocationFlags, RelocationTarget, SectionIndex, SectionKind, SymbolIndex,
@@ -32,7 +32,7 @@ pub(super) struct Gatherer<'a, F> {
     files: Vec<F>,
     /// The first definition of each name.
     globals: FxHashMap<&'a [u8], (usize, SymbolIndex)>,
-    places: FxHashMap<(usize, SymbolIndex), Place>,
+    referents: FxHashMap<(usize, SymbolIndex), Referent>,
     kept: FxHashMap<(usize, SectionIndex), usize>,
     /// Where each piece came from. Those from `followed` on have no fixups yet.
     origins: Vec<(usize, SectionIndex)>,
@@ -49,12 +49,12 @@ impl<'a, F: Format<'a>> Gatherer<'a, F> {
             archive_bytes,
             files: Vec::new(),
             globals: FxHashMap::default(),
-            places: FxHashMap::default(),
+            referents: FxHashMap::default(),
             kept: FxHashMap::default(),
             origins: Vec::new(),
             followed: 0,
             is_closed: false,
-            image: Image { pieces: Vec::new(), imports: Vec::new(), symbols: Vec::new(), entry: Place::Absolute(0) },
+            image: Image { pieces: Vec::new(), imports: Vec::new(), symbols: Vec::new(), entry: Referent::Absolute(0) },
         };
         gatherer.load(program)?;
         gatherer.image.entry = gatherer.find(F::ENTRY.as_bytes())?.ok_or("the runtime has no entry point")?;
@@ -149,12 +149,12 @@ impl<'a, F: Format<'a>> Gatherer<'a, F> {
                     RelocationFlags::Coff { typ } => typ.into(),
                     _ => unreachable!("only ELF and COFF are read"),
                 };
-                fixups.push(Fixup { offset, kind, place: Place::Absolute(0), addend: relocation.addend() });
+                fixups.push(Fixup { offset, kind, referent: Referent::Absolute(0), addend: relocation.addend() });
                 targets.push(relocation.target());
             }
             for (fixup, target) in fixups.iter_mut().zip(targets) {
                 if let RelocationTarget::Symbol(symbol) = target {
-                    fixup.place = self.resolve(file, symbol)?;
+                    fixup.referent = self.resolve(file, symbol)?;
                 }
             }
             self.image.pieces[self.followed].fixups = fixups;
@@ -164,23 +164,23 @@ impl<'a, F: Format<'a>> Gatherer<'a, F> {
     }
 
     /// What a symbol means in its file, which for a global one may be another file's definition.
-    fn resolve(&mut self, file: usize, index: SymbolIndex) -> Linked<Place> {
-        if let Some(&place) = self.places.get(&(file, index)) {
-            return Ok(place);
+    fn resolve(&mut self, file: usize, index: SymbolIndex) -> Linked<Referent> {
+        if let Some(&referent) = self.referents.get(&(file, index)) {
+            return Ok(referent);
         }
         let symbol = self.files[file].symbol_by_index(index)?;
         let (name, is_global, is_weak) = (symbol.name_bytes()?, symbol.is_global(), symbol.is_weak());
         drop(symbol);
-        let place = match if is_global { self.find(name)? } else { Some(self.definition(file, index)?) } {
-            Some(place) => place,
-            None if is_weak || self.is_closed => Place::Absolute(0),
+        let referent = match if is_global { self.find(name)? } else { Some(self.definition(file, index)?) } {
+            Some(referent) => referent,
+            None if is_weak || self.is_closed => Referent::Absolute(0),
             None => return Err(format!("nothing defines {}", String::from_utf8_lossy(name)).into()),
         };
-        self.places.insert((file, index), place);
-        Ok(place)
+        self.referents.insert((file, index), referent);
+        Ok(referent)
     }
 
-    fn find(&mut self, name: &[u8]) -> Linked<Option<Place>> {
+    fn find(&mut self, name: &[u8]) -> Linked<Option<Referent>> {
         if !self.globals.contains_key(name) && !self.is_closed {
             let mut index = self.archive.symbols()?.ok_or("the runtime has no index")?.flatten();
             let Some(entry) = index.find(|entry| entry.name() == name) else { return Ok(None) };
@@ -193,22 +193,22 @@ impl<'a, F: Format<'a>> Gatherer<'a, F> {
         self.globals.get(name).copied().map(|(file, index)| self.definition(file, index)).transpose()
     }
 
-    fn definition(&mut self, file: usize, index: SymbolIndex) -> Linked<Place> {
+    fn definition(&mut self, file: usize, index: SymbolIndex) -> Linked<Referent> {
         if let Some(alias) = self.files[file].alias(index) {
             return self.resolve(file, alias);
         }
         let (section, offset) = self.files[file].symbol_by_index(index).map(|its| (its.section(), its.address()))?;
         match section {
             SymbolSection::Section(section) => {
-                Ok(self.keep(file, section)?.map_or(Place::Absolute(0), |piece| Place::In { piece, offset }))
+                Ok(self.keep(file, section)?.map_or(Referent::Absolute(0), |piece| Referent::In { piece, offset }))
             }
-            SymbolSection::Absolute => Ok(Place::Absolute(offset)),
+            SymbolSection::Absolute => Ok(Referent::Absolute(offset)),
             _ => Err("a symbol is in no section".into()),
         }
     }
 
     /// The member for a function of a DLL defines its name, and the same name after `__imp_`.
-    fn import(&mut self, member: &ImportFile<'a>, symbol: &[u8]) -> Linked<Place> {
+    fn import(&mut self, member: &ImportFile<'a>, symbol: &[u8]) -> Linked<Referent> {
         let ImportName::Name(name) = member.import() else { return Err("an import has no name".into()) };
         let (library, imports) = (member.dll(), &mut self.image.imports);
         let index = imports.iter().position(|import| (import.library, import.name) == (library, name));
@@ -216,7 +216,7 @@ impl<'a, F: Format<'a>> Gatherer<'a, F> {
             imports.push(Import { library, name });
             imports.len() - 1
         });
-        Ok(if symbol == member.symbol() { Place::ImportedFunction(index) } else { Place::ImportAddress(index) })
+        Ok(if symbol == member.symbol() { Referent::ImportedFunction(index) } else { Referent::ImportAddress(index) })
     }
 
     fn list_symbols(&mut self) -> Linked<()> {

@@ -9,7 +9,7 @@ pub(super) struct Image<'a> {
     pub imports: Vec<Import<'a>>,
     /// Only for a debugger.
     pub symbols: Vec<Symbol<'a>>,
-    pub entry: Place,
+    pub entry: Referent,
 }
 
 /// A section of an object file, or a table that the linker adds.
@@ -41,12 +41,13 @@ pub(super) struct Fixup {
     pub offset: u64,
     /// The format's own number for it.
     pub kind: u32,
-    pub place: Place,
+    pub referent: Referent,
     pub addend: i64,
 }
 
+/// What a relocation refers to. It has an address once the sections are laid out.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Place {
+pub(super) enum Referent {
     In {
         piece: usize,
         offset: u64,
@@ -124,14 +125,14 @@ impl<'a> Layout<'a> {
         self.positions[piece]
     }
 
-    pub fn address(&self, place: Place) -> u64 {
-        match place {
-            Place::In { piece, offset } => {
+    pub fn address(&self, referent: Referent) -> u64 {
+        match referent {
+            Referent::In { piece, offset } => {
                 let (section, start) = self.positions[piece];
                 self.sections[section].address + start + offset
             }
-            Place::Absolute(address) => address,
-            Place::ImportAddress(_) | Place::ImportedFunction(_) => unreachable!("imports become pieces first"),
+            Referent::Absolute(address) => address,
+            Referent::ImportAddress(_) | Referent::ImportedFunction(_) => unreachable!("imports become pieces first"),
         }
     }
 
@@ -153,7 +154,7 @@ impl<'a> Layout<'a> {
             for fixup in &piece.fixups {
                 let field = Field {
                     bytes: bytes.get_mut(fixup.offset as usize..).unwrap_or_default(),
-                    target: (self.address(fixup.place) as i64).wrapping_add(fixup.addend),
+                    target: (self.address(fixup.referent) as i64).wrapping_add(fixup.addend),
                     here: (section.address + start + fixup.offset) as i64,
                 };
                 patch(fixup, field).map_err(|refusal| refusal.explain(fixup.kind))?;

@@ -62,7 +62,7 @@ pub(crate) enum SymbolKind {
     Definition,
     Label,
     /// A line or a file, which has no name of its own.
-    Place,
+    Anchor,
 }
 
 pub(crate) struct Phrase {

@@ -115,12 +115,12 @@ impl Report {
         // The renderer would count the column from the start of the excerpt, not of the line.
         let gutter = " ".repeat(excerpt.line.to_string().len());
         let style = if color { DEFAULT_LINE_NUM_STYLE } else { Style::new() };
-        text.replacen('\n', &format!("\n{gutter}{style}--> {style:#}{}\n", visible(&self.place(span))), 1)
+        text.replacen('\n', &format!("\n{gutter}{style}--> {style:#}{}\n", visible(&self.location_text(span))), 1)
     }
 
     fn short(&self, diagnostic: &Diagnostic) -> String {
-        let place = diagnostic.span.map_or("esoc".to_owned(), |span| self.place(span));
-        visible(&format!("{place}: {}: {}", word(diagnostic.severity), self.whole_text(diagnostic)))
+        let location = diagnostic.span.map_or("esoc".to_owned(), |span| self.location_text(span));
+        visible(&format!("{location}: {}: {}", word(diagnostic.severity), self.whole_text(diagnostic)))
     }
 
     fn json(&self, diagnostic: &Diagnostic) -> Value {
@@ -163,11 +163,13 @@ impl Report {
         let mut parts = vec![diagnostic.message.clone()];
         parts.extend(diagnostic.label.as_deref().map(str::to_owned));
         parts.extend(diagnostic.hint.iter().map(|hint| format!("hint: {hint}")));
-        parts.extend(diagnostic.notes.iter().map(|(span, text)| format!("note: {text} ({})", self.place(*span))));
+        parts.extend(
+            diagnostic.notes.iter().map(|(span, text)| format!("note: {text} ({})", self.location_text(*span))),
+        );
         parts.join("; ")
     }
 
-    fn place(&self, span: Span) -> String {
+    fn location_text(&self, span: Span) -> String {
         let (file, line, column) = self.position(span);
         format!("{file}:{line}:{column}")
     }

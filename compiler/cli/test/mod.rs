@@ -5,11 +5,11 @@ mod diff;
 mod document;
 mod encoding;
 mod folder;
+mod job;
 mod report;
 mod scratch;
 mod search;
 mod settings;
-mod trial;
 mod verdict;
 
 use super::children::{Children, Reach};
@@ -20,6 +20,7 @@ use super::{Failure, Outcome, output, terminal};
 use crate::source::{Diagnostic, Span};
 use crate::{Level, MessageFormat, Report, Target, driver};
 use clap::{Args, ValueEnum, ValueHint};
+use job::{Bench, Job};
 use report::{Format, Reporter};
 use search::{Found, Kind, Omission};
 use std::collections::BTreeMap;
@@ -29,7 +30,6 @@ use std::process::ExitCode;
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Duration;
-use trial::{Bench, Trial};
 use verdict::{Fault, Record};
 
 pub(super) const EXAMPLES: &str = "\
@@ -114,7 +114,7 @@ impl Test {
             .zip(&runners)
             .flat_map(|(&target, runner)| cases.iter().map(move |case| (case, target, runner)));
         let Shard { index, count } = self.shard.unwrap_or(Shard { index: 0, count: 1 });
-        let trials = Trial::plan(matrix.skip(index).step_by(count));
+        let jobs = Job::plan(matrix.skip(index).step_by(count));
         omissions.retain(|_| index == 0);
         let failing: Vec<_> = omissions.extract_if(.., |each| self.strict && each.kind != Kind::Imported).collect();
 
@@ -127,8 +127,8 @@ impl Test {
             coverage: self.coverage.as_ref().map(|_| Mutex::default()),
         };
         let mut reporter =
-            Reporter::start(self.format, trials.len() + failing.len(), omissions, !self.targets.is_empty())?;
-        self.run_all(trials, &bench, &mut reporter)?;
+            Reporter::start(self.format, jobs.len() + failing.len(), omissions, !self.targets.is_empty())?;
+        self.run_all(jobs, &bench, &mut reporter)?;
         if let Some(signal) = bench.children.interruption() {
             drop(reporter);
             return Ok(Children::end_by(signal));
@@ -195,19 +195,19 @@ impl Test {
         level.into_iter().chain(self.deny_warnings.then(|| "--deny-warnings".to_owned())).collect()
     }
 
-    /// Reports in the order of `trials`, whatever order they end in.
-    fn run_all(&self, trials: Vec<Trial>, bench: &Bench, reporter: &mut Reporter) -> Result<(), Failure> {
-        let jobs = self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
-        let jobs = jobs.min(trials.len());
-        let queue = Mutex::new(trials.into_iter().enumerate());
+    /// Reports in the order of `jobs`, whatever order they end in.
+    fn run_all(&self, jobs: Vec<Job>, bench: &Bench, reporter: &mut Reporter) -> Result<(), Failure> {
+        let threads = self.jobs.or_else(|| thread::available_parallelism().ok()).map_or(1, usize::from);
+        let threads = threads.min(jobs.len());
+        let queue = Mutex::new(jobs.into_iter().enumerate());
         let next = || queue.lock().ok()?.next();
         thread::scope(|scope| {
             let (sender, receiver) = mpsc::channel();
-            for _ in 0..jobs {
+            for _ in 0..threads {
                 let sender = sender.clone();
                 let work = move || {
-                    while let Some((index, trial)) = next() {
-                        let record = trial.run(bench);
+                    while let Some((index, job)) = next() {
+                        let record = job.run(bench);
                         if bench.children.interruption().is_some() || sender.send((index, record)).is_err() {
                             break;
                         }

@@ -126,8 +126,8 @@ impl Reporter {
         let lines: Vec<&str> = [&fault.message].into_iter().chain(&fault.details).map(String::as_str).collect();
         let annotation = Annotation {
             severity: "error",
-            file: Some(fault.place.as_ref().map_or(&record.subject.file, |place| &place.file)),
-            position: fault.place.as_ref().map(|place| place.position),
+            file: Some(fault.location.as_ref().map_or(&record.subject.file, |location| &location.file)),
+            position: fault.location.as_ref().map(|location| location.position),
             title: Some(&self.name(record)),
             text: &lines.join("\n"),
         };

@@ -29,22 +29,22 @@ pub(super) struct Fault {
     pub message: String,
     pub details: Vec<String>,
     /// That of the compile error or run-time error behind it.
-    pub place: Option<Place>,
+    pub location: Option<Location>,
 }
 
 #[derive(Clone)]
-pub(super) struct Place {
+pub(super) struct Location {
     pub file: PathBuf,
     pub position: (u32, u32),
 }
 
 impl Fault {
     pub fn new(kind: &'static str, message: impl AsRef<str>, details: Vec<String>) -> Self {
-        Self { kind, message: visible(message.as_ref()), details, place: None }
+        Self { kind, message: visible(message.as_ref()), details, location: None }
     }
 }
 
-impl Place {
+impl Location {
     /// That of the first error in the compiler's messages.
     pub fn of_compile_error(messages: &str) -> Option<Self> {
         let mut lines = messages.lines().skip_while(|line| !line.starts_with("error"));
@@ -53,8 +53,8 @@ impl Place {
 
     /// A run-time error names a file without its folders, so only one in `program` is certain.
     pub fn of_run_time_error(errors: &str, program: &Path) -> Option<Self> {
-        let place = errors.lines().find_map(|line| Self::parse(line.split_once(": error: ")?.0))?;
-        (Some(place.file.as_os_str()) == program.file_name()).then(|| Self { file: program.to_owned(), ..place })
+        let location = errors.lines().find_map(|line| Self::parse(line.split_once(": error: ")?.0))?;
+        (Some(location.file.as_os_str()) == program.file_name()).then(|| Self { file: program.to_owned(), ..location })
     }
 
     fn parse(text: &str) -> Option<Self> {

@@ -81,7 +81,7 @@ impl Walk<'_> {
         if let Some(&Ok(index)) = self.library.imports.get(&span.start) {
             let file = &self.sources.files()[index];
             let places = [Span::new(file.start, file.start), file.span()];
-            let symbol = self.outline.define("", SymbolKind::Place, places, file.path.display().to_string());
+            let symbol = self.outline.define("", SymbolKind::Anchor, places, file.path.display().to_string());
             self.outline.mentions.push((span, symbol));
         }
     }

@@ -2,7 +2,7 @@
 
 use super::Processor;
 use crate::link::Linked;
-use crate::link::image::{Group, Image, Layout, Place, Section};
+use crate::link::image::{Group, Image, Layout, Referent, Section};
 use cranelift_object::object::write::elf::{FileHeader, ProgramHeader, SectionHeader, Sym, Writer};
 use cranelift_object::object::{Endianness, elf};
 
@@ -36,7 +36,7 @@ pub(super) fn write(mut image: Image, processor: &Processor, e_flags: u32) -> Li
             st_info: binding << 4 | kind,
             st_other: elf::STV_DEFAULT,
             st_shndx: 0,
-            st_value: layout.address(Place::In { piece: symbol.piece, offset: symbol.offset }),
+            st_value: layout.address(Referent::In { piece: symbol.piece, offset: symbol.offset }),
             st_size: symbol.size,
         });
     }

@@ -8,7 +8,7 @@ mod x86_64;
 use super::Linked;
 use super::field::{Field, Refusal};
 use super::gather::{Format, Gatherer};
-use super::image::{Fixup, Group, Image, Place};
+use super::image::{Fixup, Group, Image, Referent};
 use crate::backend::Target;
 use cranelift_object::object::LittleEndian;
 use cranelift_object::object::read::elf::ElfFile64;
@@ -56,12 +56,12 @@ fn add_offset_table(image: &mut Image, processor: &Processor) {
     let (piece, mut words, mut offsets) = (image.pieces.len(), Vec::new(), FxHashMap::default());
     for fixup in image.fixups() {
         if let Some(&(_, plain)) = processor.through_table.iter().find(|&&(kind, _)| kind == fixup.kind) {
-            let offset = *offsets.entry(fixup.place).or_insert_with(|| {
+            let offset = *offsets.entry(fixup.referent).or_insert_with(|| {
                 let offset = 8 * words.len() as u64;
-                words.push(Fixup { offset, kind: processor.address, place: fixup.place, addend: 0 });
+                words.push(Fixup { offset, kind: processor.address, referent: fixup.referent, addend: 0 });
                 offset
             });
-            (fixup.kind, fixup.place) = (plain, Place::In { piece, offset });
+            (fixup.kind, fixup.referent) = (plain, Referent::In { piece, offset });
         }
     }
     image.add(Group::Constants, vec![0; 8 * words.len()], words);

@@ -3,7 +3,7 @@
 use super::Processor;
 use crate::link::Linked;
 use crate::link::field::{Field, Refusal, Slice, signed, unsigned};
-use crate::link::image::{Fixup, Image, Place};
+use crate::link::image::{Fixup, Image, Referent};
 use cranelift_object::object::elf;
 use rustc_hash::FxHashMap;
 
@@ -30,12 +30,12 @@ pub(super) fn join_halves(image: &mut Image) -> Linked<()> {
     let mut upper_halves = FxHashMap::default();
     for (piece, fixups) in image.pieces.iter().map(|piece| &piece.fixups).enumerate() {
         let uppers = fixups.iter().filter(|fixup| fixup.kind == elf::R_RISCV_PCREL_HI20);
-        upper_halves.extend(uppers.map(|&upper| (Place::In { piece, offset: upper.offset }, upper)));
+        upper_halves.extend(uppers.map(|&upper| (Referent::In { piece, offset: upper.offset }, upper)));
     }
     let is_lower = |fixup: &&mut Fixup| matches!(fixup.kind, elf::R_RISCV_PCREL_LO12_I | elf::R_RISCV_PCREL_LO12_S);
     for lower in image.fixups().filter(is_lower) {
-        let upper = upper_halves.get(&lower.place).ok_or("half of a relocation is missing")?;
-        (lower.place, lower.addend) = (upper.place, upper.addend + lower.offset as i64 - upper.offset as i64);
+        let upper = upper_halves.get(&lower.referent).ok_or("half of a relocation is missing")?;
+        (lower.referent, lower.addend) = (upper.referent, upper.addend + lower.offset as i64 - upper.offset as i64);
     }
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The tables from which Windows learns what to find in which DLL, and where to put its address.
 
-use crate::link::image::{Fixup, Group, Image, Place};
+use crate::link::image::{Fixup, Group, Image, Referent};
 use cranelift_object::object::pe;
 
 const WORD: usize = 8;
@@ -40,21 +40,21 @@ pub(super) fn add(image: &mut Image) -> Tables {
         words += 1;
     }
 
-    let slot = |import: usize| Place::In { piece: addresses_piece, offset: slots[import] as u64 };
+    let slot = |import: usize| Referent::In { piece: addresses_piece, offset: slots[import] as u64 };
     let mut jumps: Vec<Fixup> = Vec::new();
     for fixup in image.fixups() {
-        fixup.place = match fixup.place {
-            Place::ImportAddress(import) => slot(import),
-            Place::ImportedFunction(import) => {
-                let (place, next) = (slot(import), jumps.len());
-                let number = jumps.iter().position(|jump| jump.place == place).unwrap_or_else(|| {
+        fixup.referent = match fixup.referent {
+            Referent::ImportAddress(import) => slot(import),
+            Referent::ImportedFunction(import) => {
+                let (referent, next) = (slot(import), jumps.len());
+                let number = jumps.iter().position(|jump| jump.referent == referent).unwrap_or_else(|| {
                     let (offset, kind) = ((JUMP.len() * next + 2) as u64, pe::IMAGE_REL_AMD64_REL32.into());
-                    jumps.push(Fixup { offset, kind, place, addend: -4 });
+                    jumps.push(Fixup { offset, kind, referent, addend: -4 });
                     next
                 });
-                Place::In { piece: jumps_piece, offset: (JUMP.len() * number) as u64 }
+                Referent::In { piece: jumps_piece, offset: (JUMP.len() * number) as u64 }
             }
-            place => place,
+            referent => referent,
         };
     }
 
@@ -68,8 +68,8 @@ pub(super) fn add(image: &mut Image) -> Tables {
 }
 
 fn pointer(at: usize, piece: usize, offset: usize) -> Fixup {
-    let place = Place::In { piece, offset: offset as u64 };
-    Fixup { offset: at as u64, kind: pe::IMAGE_REL_AMD64_ADDR32NB.into(), place, addend: 0 }
+    let referent = Referent::In { piece, offset: offset as u64 };
+    Fixup { offset: at as u64, kind: pe::IMAGE_REL_AMD64_ADDR32NB.into(), referent, addend: 0 }
 }
 
 /// Gives the offset of the name, which ends with a zero at an even length.

@@ -6,7 +6,7 @@ mod symbols;
 use super::Linked;
 use super::field::{Field, Refusal, signed, unsigned};
 use super::gather::{Format, Gatherer};
-use super::image::{Fixup, Group, Image, Layout, Place};
+use super::image::{Fixup, Group, Image, Layout, Referent};
 use cranelift_object::object::read::coff::{CoffFile, ImageSymbol};
 use cranelift_object::object::write::pe::{NtHeaders, Writer};
 use cranelift_object::object::{SymbolIndex, pe};
@@ -45,11 +45,11 @@ pub(super) fn link(object: &[u8], runtime: &[u8], debug_info: bool) -> Linked<Ve
         section.address = BASE + u64::from(range.virtual_address);
         offsets.push(range.file_offset);
     }
-    let relative = |place: Place| (layout.address(place) - BASE) as u32;
+    let relative = |referent: Referent| (layout.address(referent) - BASE) as u32;
     for (entry, piece) in
         [(pe::IMAGE_DIRECTORY_ENTRY_IMPORT, imports.directory), (pe::IMAGE_DIRECTORY_ENTRY_IAT, imports.addresses)]
     {
-        writer.set_data_directory(entry, relative(Place::In { piece, offset: 0 }), image.pieces[piece].size as u32);
+        writer.set_data_directory(entry, relative(Referent::In { piece, offset: 0 }), image.pieces[piece].size as u32);
     }
     let mut addresses: Vec<u32> = addresses.into_iter().map(relative).collect();
     addresses.sort_unstable();
@@ -94,13 +94,14 @@ impl<'a> Format<'a> for CoffFile<'a> {
 }
 
 /// The words that the loader must change when it moves the program.
-fn movable_addresses(image: &Image) -> Vec<Place> {
-    let is_address =
-        |fixup: &&Fixup| fixup.kind == u32::from(pe::IMAGE_REL_AMD64_ADDR64) && matches!(fixup.place, Place::In { .. });
+fn movable_addresses(image: &Image) -> Vec<Referent> {
+    let is_address = |fixup: &&Fixup| {
+        fixup.kind == u32::from(pe::IMAGE_REL_AMD64_ADDR64) && matches!(fixup.referent, Referent::In { .. })
+    };
     let loaded = image.pieces.iter().enumerate().filter(|(_, piece)| !matches!(piece.group, Group::Debug(_)));
     loaded
         .flat_map(|(piece, its)| {
-            its.fixups.iter().filter(is_address).map(move |fixup| Place::In { piece, offset: fixup.offset })
+            its.fixups.iter().filter(is_address).map(move |fixup| Referent::In { piece, offset: fixup.offset })
         })
         .collect()
 }
@@ -108,13 +109,13 @@ fn movable_addresses(image: &Image) -> Vec<Place> {
 /// In COFF a field starts out holding an addend.
 fn patch(fixup: &Fixup, mut field: Field, layout: &Layout) -> Result<(), Refusal> {
     let (target, distance) = (field.target, field.distance());
-    match (fixup.kind as u16, fixup.place) {
+    match (fixup.kind as u16, fixup.referent) {
         (pe::IMAGE_REL_AMD64_ADDR64, _) => field.set(8, field.get(8)?.wrapping_add(target)),
         (pe::IMAGE_REL_AMD64_ADDR32NB, _) => field.set(4, unsigned(field.get(4)? + target - BASE as i64, 32)?),
         (pe::IMAGE_REL_AMD64_REL32..=pe::IMAGE_REL_AMD64_REL32_5, _) => {
             field.set(4, signed(field.get(4)? + distance, 32)?)
         }
-        (pe::IMAGE_REL_AMD64_SECREL, Place::In { piece, .. }) => {
+        (pe::IMAGE_REL_AMD64_SECREL, Referent::In { piece, .. }) => {
             let section = &layout.sections[layout.position(piece).0];
             field.set(4, field.get(4)? + target - section.address as i64)
         }

@@ -84,7 +84,7 @@ fn uses(analysis: &Analysis, symbol: usize) -> Vec<Span> {
 
 /// Each place where a symbol is named or used, with its index.
 fn occurrences(analysis: &Analysis) -> impl Iterator<Item = (Span, usize)> {
-    let named = analysis.outline.symbols.iter().enumerate().filter(|(_, symbol)| symbol.kind != SymbolKind::Place);
+    let named = analysis.outline.symbols.iter().enumerate().filter(|(_, symbol)| symbol.kind != SymbolKind::Anchor);
     named.map(|(index, symbol)| (symbol.span, index)).chain(analysis.outline.mentions.iter().copied())
 }
 

@@ -79,7 +79,7 @@ pub(super) fn symbols(analysis: &Analysis, _: &Value) -> Answer {
             SymbolKind::Variable { is_global: true, .. } => 13,
             SymbolKind::Label => 14,
             SymbolKind::Structure => 23,
-            SymbolKind::Variable { .. } | SymbolKind::Place => continue,
+            SymbolKind::Variable { .. } | SymbolKind::Anchor => continue,
         };
         let (range, selection) = (analysis.range(symbol.whole), analysis.range(symbol.span));
         let item =

@@ -3,7 +3,7 @@
 use super::case::Case;
 use super::scratch::{COUNTS_FROM_WORK, Ending, SURPLUS_LIMIT, Scratch};
 use super::settings::Configuration;
-use super::verdict::{Fault, Pass, Place, Record, cannot, unreadable};
+use super::verdict::{Fault, Location, Pass, Record, cannot, unreadable};
 use super::{diff, encoding};
 use crate::Target;
 use crate::cli::children::{Child, Children};
@@ -25,7 +25,7 @@ const GLIMPSE: u64 = 48;
 /// How long a program that is out of time has to deliver its output.
 const GRACE: Duration = Duration::from_secs(1);
 
-/// What all trials share.
+/// What all jobs share.
 pub(super) struct Bench {
     /// Each build is a process of its own, so that `NAME.toml` can hold any flag of `esoc build`.
     pub esoc: PathBuf,
@@ -36,11 +36,12 @@ pub(super) struct Bench {
     pub coverage: Option<Mutex<Coverage>>,
 }
 
-pub(super) struct Trial<'a> {
+/// One case of one program, to be run on one target.
+pub(super) struct Job<'a> {
     case: &'a Case,
     target: Target,
     runner: &'a Runner,
-    /// The first trial that needs it makes it, and it goes with the last.
+    /// The first job that needs it makes it, and it goes with the last.
     build: Arc<OnceLock<Result<Build, Fault>>>,
 }
 
@@ -50,15 +51,15 @@ struct Build {
     status: ExitStatus,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> Job<'a> {
     /// The cases of a program share a build for each target where their flags agree.
     pub fn plan(matrix: impl Iterator<Item = (&'a Case, Target, &'a Runner)>) -> Vec<Self> {
         let mut builds = FxHashMap::<_, Arc<_>>::default();
-        let trials = matrix.map(|(case, target, runner)| {
+        let jobs = matrix.map(|(case, target, runner)| {
             let key = (&case.program, target.name(), case.configuration.as_ref().ok().map(Configuration::flags));
             Self { case, target, runner, build: Arc::clone(builds.entry(key).or_default()) }
         });
-        trials.collect()
+        jobs.collect()
     }
 
     pub fn run(self, bench: &Bench) -> Record {
@@ -92,8 +93,8 @@ impl<'a> Trial<'a> {
             (build.status, &build.scratch)
         } else {
             let errors = build.scratch.errors()?;
-            let place = Place::of_compile_error(&String::from_utf8_lossy(&errors));
-            return Err(Fault { place, ..Fault::new("build", "it does not compile", diff::quote(&errors)) });
+            let location = Location::of_compile_error(&String::from_utf8_lossy(&errors));
+            return Err(Fault { location, ..Fault::new("build", "it does not compile", diff::quote(&errors)) });
         };
 
         let (printed, errors) = (scratch.output(u64::MAX)?, scratch.errors()?);
@@ -104,7 +105,7 @@ impl<'a> Trial<'a> {
             let mut details = diff::quote(&errors);
             details.extend(difference.into_iter().flat_map(|difference| difference.lines).chain(self.input_note()));
             let fault = Fault::new("status", format!("it ended with {ending}, not status {wanted}"), details);
-            return Err(Fault { place: Place::of_run_time_error(&said, &self.case.program), ..fault });
+            return Err(Fault { location: Location::of_run_time_error(&said, &self.case.program), ..fault });
         }
         if let Some(text) = configuration.stderr.as_ref().filter(|text| !said.contains(*text)) {
             return Err(Fault::new("stderr", format!("standard error lacks {text:?}"), diff::quote(&errors)));
