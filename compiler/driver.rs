@@ -28,6 +28,7 @@ const TICK: Duration = Duration::from_millis(100);
 pub struct Compilation {
     /// What [`Options::emit`] asked for. It is absent exactly when the report has an error.
     pub output: Option<Vec<u8>>,
+    /// The errors and warnings.
     pub report: Report,
 }
 

@@ -10,17 +10,24 @@ use clap::ValueEnum;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
+    /// The language of the source, as with `--lang`.
     pub language: Language,
+    /// The language's own flags, such as `--cell-bits`.
     pub settings: Settings,
+    /// How hard to optimise, as with `-O`.
     pub level: Level,
+    /// The platform that the program is to run on.
     pub target: Target,
+    /// Which processors of that platform it must run on.
     pub cpu: Cpu,
+    /// What to produce: an executable, or the result of an earlier stage.
     pub emit: Emit,
     /// Whether to describe lines and variables for a debugger.
     pub debug_info: bool,
+    /// Whether warnings are shown, hidden or treated as errors.
     pub warnings: Warnings,
     pub(crate) passes: Selection,
-    /// What the program is to measure of itself.
+    /// Instrumentation to add, for the profiler or for coverage.
     pub(crate) probe: Option<Probe>,
 }
 
@@ -67,7 +74,9 @@ pub enum Emit {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Warnings {
+    /// Each is in the report, and does not stop the build.
     Show,
+    /// They are left out of the report.
     Hide,
     /// Each is an error.
     Deny,

@@ -5,7 +5,7 @@ mod brainfck;
 mod fortyone;
 mod jumps;
 mod plus;
-mod settings;
+pub mod settings;
 mod shift;
 mod simplelang;
 
@@ -118,28 +118,30 @@ impl<'a> Context<'a> {
 }
 
 impl Language {
+    /// Every language. SimpleLang and SimpleLang++ count as two.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         TABLE.iter().map(Self)
     }
 
-    /// By a name that `--lang` takes, in any letter case. SimpleLang is also `brainfuck` and `bf`.
+    /// Finds a language by a name that `--lang` takes, in any letter case. `brainfuck` and `bf` mean SimpleLang.
     pub fn named(name: &str) -> Option<Self> {
         let is_brainfuck = ["brainfuck", "bf"].iter().any(|alias| alias.eq_ignore_ascii_case(name));
         let name = if is_brainfuck { "simplelang" } else { name };
         Self::all().find(|language| language.name().eq_ignore_ascii_case(name))
     }
 
-    /// By the file's extension, in any letter case.
+    /// Finds a file's language by its extension, in any letter case.
     pub fn of_path(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
         Self::all().find(|language| language.extensions().iter().any(|known| extension.eq_ignore_ascii_case(known)))
     }
 
+    /// The name that `--lang` takes, such as `simplelang++`. `Display` gives the title, such as `SimpleLang++`.
     pub fn name(self) -> &'static str {
         self.0.name
     }
 
-    /// Without their periods, the usual one first.
+    /// The extensions of its files, without their periods, the usual one first.
     pub fn extensions(self) -> &'static [&'static str] {
         self.0.extensions
     }

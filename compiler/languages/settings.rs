@@ -1,4 +1,4 @@
-//! The flags that change what a program means.
+//! [`Settings`], the flags that change what a program means, and the types of their values.
 
 use clap::{Args, Parser, ValueEnum};
 use std::net::IpAddr;
@@ -7,8 +7,11 @@ use std::net::IpAddr;
 const CELL_LIMIT: u64 = esoc_runtime::tape::LONGEST as u64;
 pub(super) const DEFAULT_SIMPLELANG_CELLS: u64 = 1 << 15;
 
-/// The languages' own flags. One that is not given takes the language's default.
-#[derive(Args, Clone, Debug, Default)]
+/// The languages' own flags. Start from `Settings::default()`, which leaves each at the language's default.
+///
+/// Each `with_` method sets the flag of the same name. A setting that is out of range, or that means nothing in the
+/// program's language, is an error in the [`Report`](crate::Report) of the compilation.
+#[derive(Args, Clone, Debug, Default, PartialEq, Eq)]
 #[command(next_help_heading = "Language options", about = None, long_about = None)]
 pub struct Settings {
     /// The width of a cell (SimpleLang) [default: 8]
@@ -49,47 +52,83 @@ pub struct Settings {
     pub(super) compat: Option<Compatibility>,
 }
 
+// `help = None` keeps the comments of the variants out of `--help`, where each flag lists its values on one line.
+
+/// The width of a SimpleLang cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum CellBits {
-    #[value(name = "8")]
+#[non_exhaustive]
+pub enum CellBits {
+    /// 8 bits.
+    #[value(name = "8", help = None)]
     Eight = 8,
-    #[value(name = "16")]
+    /// 16 bits.
+    #[value(name = "16", help = None)]
     Sixteen = 16,
-    #[value(name = "32")]
+    /// 32 bits.
+    #[value(name = "32", help = None)]
     ThirtyTwo = 32,
-    #[value(name = "64")]
+    /// 64 bits.
+    #[value(name = "64", help = None)]
     SixtyFour = 64,
 }
 
+/// What happens when the pointer leaves the tape, or a value leaves its range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum ErrorOrWrap {
+#[non_exhaustive]
+pub enum ErrorOrWrap {
+    /// The program stops with a run-time error.
+    #[value(help = None)]
     Error,
+    /// It wraps round to the other end.
+    #[value(help = None)]
     Wrap,
 }
 
+/// What `,` stores at the end of input.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Eof {
-    #[value(alias = "0")]
+#[non_exhaustive]
+pub enum Eof {
+    /// It stores 0.
+    #[value(alias = "0", help = None)]
     Zero,
-    #[value(alias = "-1")]
+    /// It sets every bit of the cell.
+    #[value(alias = "-1", help = None)]
     MinusOne,
+    /// It leaves the cell as it is.
+    #[value(help = None)]
     Unchanged,
 }
 
+/// How line ends are read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Newlines {
+#[non_exhaustive]
+pub enum Newlines {
+    /// Every byte is read as it is.
+    #[value(help = None)]
     Raw,
+    /// CRLF and CR are each read as one LF.
+    #[value(help = None)]
     Lf,
 }
 
+/// What a SimpleLang++ program can be kept from opening.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Denied {
+#[non_exhaustive]
+pub enum Denied {
+    /// Files: `#` always fails.
+    #[value(help = None)]
     File,
+    /// Connections: `%` always fails.
+    #[value(help = None)]
     Net,
 }
 
+/// Another Brainfck++ compiler, to be followed where it departs from the specification.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub(super) enum Compatibility {
+#[non_exhaustive]
+pub enum Compatibility {
+    /// The language's first compiler.
+    #[value(help = None)]
     Original,
 }
 
@@ -103,6 +142,78 @@ impl Settings {
             settings: Settings,
         }
         Flags::try_parse_from(flags).map(|flags| flags.settings).map_err(|error| error.to_string())
+    }
+
+    /// The width of a cell, in SimpleLang and SimpleLang++.
+    #[must_use]
+    pub fn with_cell_bits(self, bits: CellBits) -> Self {
+        Self { cell_bits: Some(bits), ..self }
+    }
+
+    /// The length of the tape, or of shift's memory: from 1 to 2^30 cells.
+    #[must_use]
+    pub fn with_cells(self, cells: u64) -> Self {
+        Self { cells: Some(cells), ..self }
+    }
+
+    /// The cell that the pointer starts on, counted from 0, in SimpleLang and SimpleLang++.
+    #[must_use]
+    pub fn with_start(self, cell: u64) -> Self {
+        Self { start: Some(cell), ..self }
+    }
+
+    /// What moving off the tape does, in SimpleLang and SimpleLang++.
+    #[must_use]
+    pub fn with_tape_ends(self, rule: ErrorOrWrap) -> Self {
+        Self { tape_ends: Some(rule), ..self }
+    }
+
+    /// What leaving a value's range does, in SimpleLang, SimpleLang++ and shift.
+    #[must_use]
+    pub fn with_overflow(self, rule: ErrorOrWrap) -> Self {
+        Self { overflow: Some(rule), ..self }
+    }
+
+    /// What `,` stores at the end of input, in SimpleLang and SimpleLang++.
+    #[must_use]
+    pub fn with_eof(self, eof: Eof) -> Self {
+        Self { eof: Some(eof), ..self }
+    }
+
+    /// How line ends are read, in SimpleLang and SimpleLang++.
+    #[must_use]
+    pub fn with_newlines(self, newlines: Newlines) -> Self {
+        Self { newlines: Some(newlines), ..self }
+    }
+
+    /// Whether `#` writes the pointer and the cells around it to standard error, in SimpleLang.
+    #[must_use]
+    pub fn with_dump(self, dump: bool) -> Self {
+        Self { dump, ..self }
+    }
+
+    /// Whether `#` creates a file that is missing, in SimpleLang++.
+    #[must_use]
+    pub fn with_create_files(self, create_files: bool) -> Self {
+        Self { create_files, ..self }
+    }
+
+    /// The address on which a SimpleLang++ server listens.
+    #[must_use]
+    pub fn with_listen(self, address: IpAddr) -> Self {
+        Self { listen: Some(address), ..self }
+    }
+
+    /// What a SimpleLang++ program may not open, as with `--deny`.
+    #[must_use]
+    pub fn with_denied(self, denied: impl IntoIterator<Item = Denied>) -> Self {
+        Self { deny: denied.into_iter().collect(), ..self }
+    }
+
+    /// Which other compiler to follow, in Brainfck++.
+    #[must_use]
+    pub fn with_compat(self, compatibility: Compatibility) -> Self {
+        Self { compat: Some(compatibility), ..self }
     }
 
     /// The names of the flags that were given.

@@ -5,9 +5,13 @@ use super::Span;
 /// How many errors are kept, and how many warnings. The rest are counted.
 const KEPT: usize = 20;
 
+/// How serious a [`Message`](crate::Message) is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Severity {
+#[non_exhaustive]
+pub enum Severity {
+    /// The program cannot be built.
     Error,
+    /// The program is valid, but probably does not do what was meant.
     Warning,
 }
 
@@ -142,7 +146,7 @@ impl Diagnostics {
 
     /// Exchanges those that were kept for others, once all have been reported.
     pub fn revise(&mut self, revise: impl FnOnce(Vec<Diagnostic>) -> Vec<Diagnostic>) {
-        let [(_, warnings), (_, errors)] = self.omitted();
+        let (warnings, errors) = (self.omitted(Severity::Warning), self.omitted(Severity::Error));
         self.kept = revise(std::mem::take(&mut self.kept)).into_iter().map(Diagnostic::abridged).collect();
         self.warnings = warnings + self.kept_count(Severity::Warning);
         self.errors = errors + self.kept_count(Severity::Error);
@@ -161,9 +165,12 @@ impl Diagnostics {
         self.errors >= self.limit
     }
 
-    pub(super) fn omitted(&self) -> [(Severity, usize); 2] {
-        [(Severity::Warning, self.warnings), (Severity::Error, self.errors)]
-            .map(|(severity, count)| (severity, count - self.kept_count(severity)))
+    pub(super) fn omitted(&self, severity: Severity) -> usize {
+        let count = match severity {
+            Severity::Error => self.errors,
+            Severity::Warning => self.warnings,
+        };
+        count - self.kept_count(severity)
     }
 
     fn kept_count(&self, severity: Severity) -> usize {

@@ -20,11 +20,13 @@ impl Source {
         Self { path: path.into(), bytes: bytes.into() }
     }
 
+    /// Reads a file. Its encoding is checked later, when it is compiled.
     pub fn read(path: &Path) -> io::Result<Self> {
         Self::from_reader(path, File::open(path)?)
     }
 
-    /// Reads no more than it takes to see that the source is too large, so an endless one is safe.
+    /// Reads a stream, such as standard input. It stops just past the limit on the size of a source, so an endless
+    /// stream gives a compile error and does not exhaust memory.
     pub fn from_reader(path: &Path, reader: impl Read) -> io::Result<Self> {
         let mut bytes = Vec::new();
         reader.take(SOURCE_LIMIT as u64 + 1).read_to_end(&mut bytes)?;

@@ -7,15 +7,18 @@ pub(crate) mod escape;
 mod excerpt;
 mod files;
 mod lookalike;
+mod message;
 pub(crate) mod outline;
 mod report;
 mod span;
 
 pub(crate) use counters::Counters;
+pub use diagnostic::Severity;
 pub(crate) use diagnostic::{Diagnostic, Diagnostics, nearest};
 pub use files::Source;
 pub(crate) use files::{SourceFile, Sources};
 pub(crate) use lookalike::Lookalike;
+pub use message::{Fix, Message, Note, SourceRange};
 pub(crate) use outline::Outline;
 pub use report::{MessageFormat, Report};
 pub(crate) use span::Span;

@@ -1,16 +1,17 @@
 //! Diagnostics as text, for people and for tools.
 
-use super::diagnostic::{Replacement, Severity};
+use super::diagnostic::Severity;
 use super::escape::github::Annotation;
 use super::escape::{inert, json_line, visible};
 use super::excerpt::Excerpt;
-use super::{Diagnostic, Diagnostics, Sources, Span};
+use super::{Diagnostic, Diagnostics, Fix, Message, SourceRange, Sources, Span};
 use annotate_snippets::renderer::{DEFAULT_LINE_NUM_STYLE, Style};
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet, Title};
 use clap::ValueEnum;
 use serde_json::{Value, json};
 use std::path::Path;
 
+/// The forms in which [`Report::render`] can write messages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
 pub enum MessageFormat {
@@ -38,8 +39,20 @@ impl Report {
         Self { sources, diagnostics }
     }
 
+    /// Whether there is an error, and not only warnings.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.has_errors()
+    }
+
+    /// The errors and warnings as data. There are at most 20 of each, and [`Report::omitted`] counts the rest.
+    #[doc(alias = "diagnostics")]
+    pub fn messages(&self) -> impl ExactSizeIterator<Item = Message<'_>> {
+        self.diagnostics.kept.iter().map(|diagnostic| Message::new(diagnostic, &self.sources))
+    }
+
+    /// How many errors, or how many warnings, were found but left out of [`Report::messages`].
+    pub fn omitted(&self, severity: Severity) -> usize {
+        self.diagnostics.omitted(severity)
     }
 
     /// The main file and every file that it imported.
@@ -55,25 +68,31 @@ impl Report {
         &self.diagnostics.kept
     }
 
-    /// Whole lines, or nothing at all. Only the human format has colour.
+    /// The messages as `esoc check` prints them: whole lines, or an empty string if there is nothing to report.
+    /// `color` adds terminal escapes to the human format, and does nothing to the others.
     pub fn render(&self, format: MessageFormat, color: bool) -> String {
-        let counts = self.diagnostics.omitted().into_iter().filter(|&(_, count)| count > 0).map(|(severity, count)| {
-            let noun = if count == 1 { "is" } else { "are" };
-            let plural = if count == 1 { "" } else { "s" };
-            Diagnostic {
-                severity,
-                ..Diagnostic::general(format!("{count} more {}{plural} {noun} not shown", word(severity)))
-            }
-        });
-        let all = self.diagnostics.kept.iter().cloned().chain(counts);
-        all.map(|diagnostic| match format {
-            // A bracket of the same width keeps the mark in its place.
-            MessageFormat::Human => inert(&self.human(&diagnostic, color), "⁅") + "\n",
-            MessageFormat::Short => inert(&self.short(&diagnostic), r"\[") + "\n",
-            MessageFormat::Json => json_line(&self.json(&diagnostic)),
-            MessageFormat::Github => self.github(&diagnostic),
-        })
-        .collect()
+        let summaries = [Severity::Warning, Severity::Error].map(|severity| self.summary_of_omitted(severity));
+        let mut text = String::new();
+        for diagnostic in self.diagnostics.kept.iter().chain(summaries.iter().flatten()) {
+            let message = Message::new(diagnostic, &self.sources);
+            text += &match format {
+                // This bracket is as wide as `[`, so the mark under the line stays aligned.
+                MessageFormat::Human => inert(&self.human(diagnostic, color), "⁅") + "\n",
+                MessageFormat::Short => inert(&short(&message), r"\[") + "\n",
+                MessageFormat::Json => json_line(&json(&message)),
+                MessageFormat::Github => github(&message),
+            };
+        }
+        text
+    }
+
+    fn summary_of_omitted(&self, severity: Severity) -> Option<Diagnostic> {
+        let text = match self.omitted(severity) {
+            0 => return None,
+            1 => format!("1 more {} is not shown", word(severity)),
+            count => format!("{count} more {}s are not shown", word(severity)),
+        };
+        Some(Diagnostic { severity, ..Diagnostic::general(text) })
     }
 
     fn human(&self, diagnostic: &Diagnostic, color: bool) -> String {
@@ -115,68 +134,8 @@ impl Report {
         // The renderer would count the column from the start of the excerpt, not of the line.
         let gutter = " ".repeat(excerpt.line.to_string().len());
         let style = if color { DEFAULT_LINE_NUM_STYLE } else { Style::new() };
-        text.replacen('\n', &format!("\n{gutter}{style}--> {style:#}{}\n", visible(&self.location_text(span))), 1)
-    }
-
-    fn short(&self, diagnostic: &Diagnostic) -> String {
-        let location = diagnostic.span.map_or("esoc".to_owned(), |span| self.location_text(span));
-        visible(&format!("{location}: {}: {}", word(diagnostic.severity), self.whole_text(diagnostic)))
-    }
-
-    fn json(&self, diagnostic: &Diagnostic) -> Value {
-        let located = |span: Option<Span>, message: &str| {
-            let (file, line, column) = span
-                .map(|span| self.position(span))
-                .map_or((None, None, None), |(file, line, column)| (Some(file), Some(line), Some(column)));
-            json!({ "file": file, "line": line, "column": column, "message": message })
-        };
-        let mut object = located(diagnostic.span, &diagnostic.message);
-        object["severity"] = json!(word(diagnostic.severity));
-        object["label"] = json!(diagnostic.label);
-        object["hint"] = json!(diagnostic.hint);
-        object["notes"] = diagnostic.notes.iter().map(|(span, text)| located(Some(*span), text)).collect();
-        object["replacements"] = diagnostic.replacements.iter().map(|each| self.replacement(each)).collect();
-        object
-    }
-
-    fn replacement(&self, Replacement { span, text }: &Replacement) -> Value {
-        let ((file, line, column), end) = (self.position(*span), self.sources.locate(span.end));
-        json!({
-            "file": file, "line": line, "column": column, "end_line": end.line, "end_column": end.column, "text": text
-        })
-    }
-
-    fn github(&self, diagnostic: &Diagnostic) -> String {
-        let location = diagnostic.span.map(|span| self.sources.locate(span.start));
-        let annotation = Annotation {
-            severity: word(diagnostic.severity),
-            file: location.map(|location| &*self.sources.files()[location.file].path),
-            position: location.map(|location| (location.line, location.column)),
-            title: None,
-            text: &self.whole_text(diagnostic),
-        };
-        annotation.command()
-    }
-
-    /// The message with everything that the human format shows around it.
-    fn whole_text(&self, diagnostic: &Diagnostic) -> String {
-        let mut parts = vec![diagnostic.message.clone()];
-        parts.extend(diagnostic.label.as_deref().map(str::to_owned));
-        parts.extend(diagnostic.hint.iter().map(|hint| format!("hint: {hint}")));
-        parts.extend(
-            diagnostic.notes.iter().map(|(span, text)| format!("note: {text} ({})", self.location_text(*span))),
-        );
-        parts.join("; ")
-    }
-
-    fn location_text(&self, span: Span) -> String {
-        let (file, line, column) = self.position(span);
-        format!("{file}:{line}:{column}")
-    }
-
-    fn position(&self, span: Span) -> (String, u32, u32) {
-        let location = self.sources.locate(span.start);
-        (self.sources.files()[location.file].path.display().to_string(), location.line, location.column)
+        let location = visible(&SourceRange::new(span, &self.sources).to_string());
+        text.replacen('\n', &format!("\n{gutter}{style}--> {style:#}{location}\n"), 1)
     }
 }
 
@@ -186,6 +145,59 @@ impl From<Diagnostic> for Report {
         diagnostics.report(diagnostic);
         Self::new(Sources::default(), diagnostics)
     }
+}
+
+fn short(message: &Message) -> String {
+    let location = message.range.map_or("esoc".to_owned(), |range| range.to_string());
+    visible(&format!("{location}: {}: {}", word(message.severity), whole_text(message)))
+}
+
+fn json(message: &Message) -> Value {
+    let located = |range: Option<SourceRange>, text: &str| {
+        json!({
+            "file": range.map(|range| range.path.display().to_string()),
+            "line": range.map(|range| range.line),
+            "column": range.map(|range| range.column),
+            "message": text,
+        })
+    };
+    let replacement = |Fix { range, text }: &Fix| {
+        json!({
+            "file": range.path.display().to_string(),
+            "line": range.line,
+            "column": range.column,
+            "end_line": range.end_line,
+            "end_column": range.end_column,
+            "text": text,
+        })
+    };
+    let mut object = located(message.range, message.text);
+    object["severity"] = json!(word(message.severity));
+    object["label"] = json!(message.label);
+    object["hint"] = json!(message.hint);
+    object["notes"] = message.notes.iter().map(|note| located(Some(note.range), note.text)).collect();
+    object["replacements"] = message.fixes.iter().map(replacement).collect();
+    object
+}
+
+fn github(message: &Message) -> String {
+    let annotation = Annotation {
+        severity: word(message.severity),
+        file: message.range.map(|range| range.path),
+        position: message.range.map(|range| (range.line, range.column)),
+        title: None,
+        text: &whole_text(message),
+    };
+    annotation.command()
+}
+
+/// The message with everything that the human format shows around it.
+fn whole_text(message: &Message) -> String {
+    let mut parts = vec![message.text.to_owned()];
+    parts.extend(message.label.map(str::to_owned));
+    parts.extend(message.hint.map(|hint| format!("hint: {hint}")));
+    parts.extend(message.notes.iter().map(|note| format!("note: {} ({})", note.text, note.range)));
+    parts.join("; ")
 }
 
 fn word(severity: Severity) -> &'static str {

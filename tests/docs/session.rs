@@ -77,7 +77,9 @@ impl Session {
                     self.run_program(&name, output)
                 }
             },
-            "json" => serde_json::from_str::<serde_json::Value>(&block.text).map(drop).map_err(|error| error.to_string()),
+            "json" => {
+                serde_json::from_str::<serde_json::Value>(&block.text).map(drop).map_err(|error| error.to_string())
+            }
             "toml" => block.text.parse::<toml::Table>().map(drop).map_err(|error| error.to_string()),
             _ if file.is_some() => Ok(()),
             "text" if block.text.lines().any(is_command) => Err("commands belong in a `console` or `sh` block".into()),

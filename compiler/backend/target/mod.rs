@@ -21,10 +21,12 @@ impl Target {
         Self(Platform::find(ARCH, OS).or_else(|| Platform::find("x86_64", OS)).unwrap_or(&PLATFORMS[0]))
     }
 
+    /// Every target that esoc compiles for.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         PLATFORMS.iter().map(Self)
     }
 
+    /// The name that `esoc targets` shows, such as `aarch64-linux`.
     pub fn name(self) -> &'static str {
         self.0.name
     }
