@@ -1,4 +1,4 @@
-//! Cranelift's function builder, with calls, data, places and run-time errors made short.
+//! Cranelift's function builder, with short ways to make calls, refer to data and report run-time errors.
 
 use super::positions::PositionId;
 use super::tracing::Trace;
@@ -45,9 +45,10 @@ impl<'f, 'a> Builder<'f, 'a> {
         self.opcode_of(value) == Some(Opcode::Iconst)
     }
 
-    /// The same word, for a variable that a loop changes. Cranelift would compute a sum afresh after
-    /// the loop, which keeps the old value alive and costs a move and a jump on each turn. A cast
-    /// hides the sum, and emits nothing.
+    /// Returns `value` behind a cast that emits nothing, for assigning to a variable that a loop changes.
+    ///
+    /// Cranelift would otherwise rematerialise a sum after the loop. That keeps the variable's old value live,
+    /// which costs a move and a jump in each iteration.
     pub fn settled(&mut self, value: Value) -> Value {
         match self.opcode_of(value) {
             Some(Opcode::Iadd | Opcode::Isub) => self.ins().bitcast(WORD, MemFlagsData::new(), value),

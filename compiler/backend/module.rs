@@ -118,7 +118,7 @@ impl<'a> Module<'a> {
             self.listing += &format!("; {name}\n{}\n", function.display());
         } else {
             let results = self.workers.submit(Definition { id, name: name.to_owned(), span, entry, trace }, function);
-            self.place_all(results);
+            self.add_all(results);
         }
     }
 
@@ -195,7 +195,7 @@ impl<'a> Module<'a> {
     /// Waits for the functions that have been defined, and gives their frames in the order of their addresses.
     pub fn frames(&mut self) -> &[Frame] {
         let results = self.workers.finish();
-        self.place_all(results);
+        self.add_all(results);
         &self.frames
     }
 
@@ -227,7 +227,7 @@ impl<'a> Module<'a> {
 
     pub fn finish(mut self) -> Result<Vec<u8>, Diagnostic> {
         let results = self.workers.finish();
-        self.place_all(results);
+        self.add_all(results);
         if let Some(recorder) = self.recorder.take() {
             let finished = recorder.finish(std::mem::take(&mut self.positions), &mut self);
             self.keep_error(finished);
@@ -266,14 +266,14 @@ impl<'a> Module<'a> {
         self.object.declare_function(symbol, linkage, signature).expect("a symbol has one signature")
     }
 
-    fn place_all(&mut self, results: Vec<Result<Compiled, String>>) {
+    fn add_all(&mut self, results: Vec<Result<Compiled, String>>) {
         for result in results {
-            let placed = result.and_then(|compiled| self.place(compiled));
-            self.keep_error(placed);
+            let added = result.and_then(|compiled| self.add(compiled));
+            self.keep_error(added);
         }
     }
 
-    fn place(&mut self, compiled: Compiled) -> Result<(), String> {
+    fn add(&mut self, compiled: Compiled) -> Result<(), String> {
         let Compiled { definition, details, code } = &compiled;
         if let Some(assembly) = &details.vcode {
             let line = self.sources.locate(definition.span.start).line;
@@ -283,7 +283,9 @@ impl<'a> Module<'a> {
             if let Some(debug_info) = &mut self.debug_info {
                 debug_info.add_function(&compiled, &rows, &self.positions, &*self.isa);
             }
-            if let Some(recorder) = self.recorder_of(Measure::Samples).filter(|_| !definition.trace.is_shared) {
+            if !definition.trace.is_shared
+                && let Some(recorder) = self.recorder_of(Measure::Samples)
+            {
                 recorder.add_function(definition.id, code.bytes.len(), rows);
             }
         }

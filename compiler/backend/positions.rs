@@ -33,7 +33,7 @@ impl Positions {
         PositionId(self.0.len() as u32 - 1)
     }
 
-    /// The offset of a position, and then those of the inlined calls around it.
+    /// The source offset of a position, followed by that of each inlined call that it lies within, innermost first.
     pub fn trail(&self, id: PositionId) -> impl Iterator<Item = u32> {
         let find = |id: PositionId| self.0.get(id.0 as usize);
         std::iter::successors(find(id), move |position| find(position.caller?)).map(|position| position.offset)

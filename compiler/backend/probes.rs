@@ -1,7 +1,8 @@
-//! Programs that measure themselves, and the logs that they write.
+//! Programs that measure themselves, for the profiler and for coverage, and the logs that they write.
 //!
-//! A log starts with a heading, in words: its own length in bytes, how many counters or notes the
-//! program has, how many functions it lists, and their addresses. A legend in JSON makes up the rest.
+//! A log starts with a heading that the compiler has prepared. Its first three words are its own length in bytes,
+//! the number of counters or notes, and the number of functions. Then come the addresses of those functions, and
+//! a *legend* in JSON, which maps counters or addresses to the source. The counts or samples follow the heading.
 
 use super::Module;
 use super::positions::{PositionId, Positions, Row};

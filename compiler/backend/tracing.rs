@@ -1,8 +1,9 @@
-//! What a function tells debuggers and the sampler about itself. Without either, none of it does anything.
+//! Marks a function's instructions with their source positions, for debuggers and the profiler. In a build for
+//! neither, nothing here has any effect.
 //!
-//! A sample has the address of one instruction. The calls that led to it are found in notes, which
-//! the program keeps as it runs: a store or two for each call costs less than a walk of the stack,
-//! and needs nothing of the runtime's frames.
+//! A profiler's sample holds the address of one instruction. To find the calls that led there, the program keeps
+//! *notes*: global words that hold the position of each call in progress. A store or two for each call costs less
+//! than walking the stack, and works whatever the runtime's frames look like.
 
 use super::debug::Local;
 use super::positions::PositionId;

@@ -154,7 +154,7 @@ impl Compiler {
                 relocations: details.buffer.relocs().iter().map(relocate).collect(),
                 moves: Vec::new(),
             };
-            let code = self.compacts.then(|| compact::rewrite(&code)).flatten().unwrap_or(code);
+            let code = if self.compacts { compact::rewrite(&code).unwrap_or(code) } else { code };
             Ok(Compiled { definition, details, code })
         };
         batch.into_iter().map(compile).collect()

@@ -25,8 +25,8 @@ fn first_of<'a>(title: &str, report: &'a str) -> &'a str {
 
 #[test]
 fn the_hot_loop_of_a_tape_program_comes_first() {
-    // Each turn adds to every cell of a long row, which no pass can skip.
-    let walks = |turns: usize| format!(">{}[>>>[>+>]<<[<<]<-]<", "+".repeat(turns));
+    // Each iteration adds to every cell of a long row, which no pass can skip.
+    let walks = |iterations: usize| format!(">{}[>>>[>+>]<<[<<]<-]<", "+".repeat(iterations));
     let source = format!(">>>>>{}<<[<<]<<<\n,[>,[\n{}\n{}\n-]<-]", "+>>".repeat(1_000), walks(1), walks(39));
     let folder = Folder::new();
     let input = [&[60][..], &[255; 60]].concat();
@@ -37,9 +37,9 @@ fn the_hot_loop_of_a_tape_program_comes_first() {
 
 #[test]
 fn the_hot_loop_of_numbered_lines_comes_first() {
-    let turns =
+    let iterations =
         |count: u32, line: u32| format!("#0>$I\n($R*#75+#74)%#65537>$R\n$I+#1>$I\n$I _LT_ #{count}?^{line}:#0\n");
-    let source = turns(10_000_000, 2) + &turns(90_000_000, 6) + "_PRINT_ $I";
+    let source = iterations(10_000_000, 2) + &iterations(90_000_000, 6) + "_PRINT_ $I";
     let profiled = Folder::new().write("a.shift", source).esoc(&["profile", "a.shift"]).expect_status(0);
     assert_eq!((profiled.text(), first_of("Loops", &profiled.stderr)), ("90000000\n", "a.shift:6:1"));
 }

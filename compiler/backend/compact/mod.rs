@@ -9,13 +9,13 @@
 //! ```
 
 mod decode;
-mod place;
+mod layout;
 #[cfg(test)]
 mod tests;
 
 use cranelift_module::ModuleReloc;
 use decode::{Form, Instruction};
-use place::{LINE_BYTES, Placement};
+use layout::{LINE_BYTES, Layout};
 use std::iter;
 
 /// The instruction of each length from 1 up that does nothing.
@@ -50,17 +50,17 @@ impl MachineCode {
 /// Gives nothing for a function that holds a jump table, or anything else that is not understood.
 pub(super) fn rewrite(code: &MachineCode) -> Option<MachineCode> {
     let (instructions, old_end) = decode::instructions(code)?;
-    let placement = Placement::find(&instructions)?;
+    let layout = Layout::find(&instructions)?;
     let constants = &code.bytes[old_end..];
     // Moving the constants by a multiple of the alignment keeps each of them aligned.
-    let gap = if constants.is_empty() { 0 } else { old_end.wrapping_sub(placement.end) % code.alignment };
-    let constants_start = placement.end + gap;
+    let gap = if constants.is_empty() { 0 } else { old_end.wrapping_sub(layout.end) % code.alignment };
+    let constants_start = layout.end + gap;
 
     let mut bytes = Vec::with_capacity(constants_start + constants.len());
     for (index, Instruction { form, .. }) in instructions.iter().enumerate() {
-        let start = placement.starts[index];
+        let start = layout.starts[index];
         fill(&mut bytes, start);
-        let end = start + form.length(placement.is_long[index]);
+        let end = start + form.length(layout.is_long[index]);
         let distance_to = |target: usize| (target.wrapping_sub(end) as i32).to_le_bytes();
         match *form {
             Form::Fixed(kept) => bytes.extend(kept),
@@ -70,8 +70,8 @@ pub(super) fn rewrite(code: &MachineCode) -> Option<MachineCode> {
                 bytes[start + field..][..4].copy_from_slice(&distance_to(target - old_end + constants_start));
             }
             Form::Jump { condition, target } => {
-                let distance = distance_to(placement.starts[target]);
-                match (condition, placement.is_long[index]) {
+                let distance = distance_to(layout.starts[target]);
+                match (condition, layout.is_long[index]) {
                     (None, false) => bytes.extend([0xEB, distance[0]]),
                     (None, true) => bytes.extend([0xE9].into_iter().chain(distance)),
                     (Some(condition), false) => bytes.extend([0x70 | condition, distance[0]]),
@@ -86,11 +86,11 @@ pub(super) fn rewrite(code: &MachineCode) -> Option<MachineCode> {
     for relocation in &mut relocations {
         let offset = relocation.offset as usize;
         let index = instructions.partition_point(|instruction| instruction.start <= offset) - 1;
-        relocation.offset = (offset - instructions[index].start + placement.starts[index]) as u32;
+        relocation.offset = (offset - instructions[index].start + layout.starts[index]) as u32;
     }
-    let alignment = if placement.has_loops { code.alignment.max(LINE_BYTES) } else { code.alignment };
-    let starts = instructions.iter().map(|instruction| instruction.start).zip(placement.starts);
-    let moves = starts.chain([(old_end, placement.end)]).map(|(old, new)| [old as u32, new as u32]).collect();
+    let alignment = if layout.has_loops { code.alignment.max(LINE_BYTES) } else { code.alignment };
+    let starts = instructions.iter().map(|instruction| instruction.start).zip(layout.starts);
+    let moves = starts.chain([(old_end, layout.end)]).map(|(old, new)| [old as u32, new as u32]).collect();
     Some(MachineCode { bytes, alignment, relocations, moves })
 }
 

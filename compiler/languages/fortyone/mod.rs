@@ -26,7 +26,7 @@ const READY: &str = include_str!("ready.41pp");
 static READY_TOKENS: LazyLock<Tokens> = LazyLock::new(|| Tokens::read(READY));
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    Some(Box::new(program(context)?))
+    Some(Box::new(typed::TypedModel::new(program(context)?)))
 }
 
 /// What one pass over a text found, apart from its diagnostics.

@@ -1,11 +1,11 @@
-//! From postfix lines to a graph. Constants are folded on the way, which is what tells a fixed
-//! jump or address from a computed one.
+//! Translates lines of postfix code into a control-flow graph. Constants are folded on the way, which is what
+//! tells a fixed jump or address from a computed one.
 
 use super::graph::{Block, BlockId, Cell, Exit, Graph, Instruction, Value};
 use super::{Code, Line, Machine, Operation, Output, Statement, Word};
 use crate::source::Span;
 
-/// A longer line is cut into several blocks, so that it can be cut into several functions.
+/// A longer line is split into several blocks, so that it can be split into several functions.
 const BLOCK_INSTRUCTIONS: usize = 250;
 
 impl Graph {
@@ -76,7 +76,7 @@ impl Builder {
         self.settled = 0;
         self.open_block(line);
         for (operation, span) in code {
-            self.cut_if_long();
+            self.split_if_long();
             self.operation(operation, span);
         }
         self.block().instructions.shrink_to_fit();
@@ -134,7 +134,7 @@ impl Builder {
         }
         let length = self.stack.len();
         for position in length - count..length {
-            self.cut_if_long();
+            self.split_if_long();
             let value = self.fetch(position, span);
             let end = if position + 1 == length { b'\n' } else { b' ' };
             self.add(Instruction::Write(Output::Decimal(end), value), span);
@@ -142,7 +142,7 @@ impl Builder {
         self.shorten_stack(length - count);
     }
 
-    fn cut_if_long(&mut self) {
+    fn split_if_long(&mut self) {
         if self.block().instructions.len() < BLOCK_INSTRUCTIONS {
             return;
         }
@@ -150,7 +150,7 @@ impl Builder {
         for position in self.settled..self.stack.len() {
             if let Some(value @ Value::Result(_)) = self.stack[position] {
                 self.stack[position] = None;
-                let cell = self.waiting_place(position);
+                let cell = self.spill_cell(position);
                 self.add(Instruction::Set(cell, value), line);
             }
         }
@@ -158,7 +158,7 @@ impl Builder {
         self.open_block(line);
     }
 
-    fn waiting_place(&mut self, position: usize) -> Cell {
+    fn spill_cell(&mut self, position: usize) -> Cell {
         let index = Machine::VARIABLES + position as u32;
         self.graph.variables = self.graph.variables.max(index + 1);
         Cell::Variable(index)
@@ -166,7 +166,7 @@ impl Builder {
 
     fn fetch(&mut self, position: usize, span: Span) -> Value {
         self.stack[position].take().unwrap_or_else(|| {
-            let cell = self.waiting_place(position);
+            let cell = self.spill_cell(position);
             self.add(Instruction::Get(cell), span)
         })
     }

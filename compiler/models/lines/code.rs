@@ -35,7 +35,7 @@ pub(crate) enum Statement {
     },
 }
 
-/// Operations on a stack that starts empty, each with the place to blame. What is left is dropped.
+/// Operations on a stack that starts empty, each with the span to blame. What is left is dropped.
 pub(crate) type Code = Vec<(Operation, Span)>;
 
 #[derive(Clone, Copy, Debug)]

@@ -1,4 +1,7 @@
-//! The control-flow graph. Values live within a block; between blocks, everything is in a [`Cell`].
+//! The IR: a control-flow graph of basic blocks.
+//!
+//! Within a block it is in SSA form, and each instruction defines one value. No value crosses from one block to
+//! another: what a later block needs is stored in a [`Cell`].
 
 use super::{Input, Machine, Operator, Output};
 use crate::source::Span;

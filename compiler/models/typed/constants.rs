@@ -1,4 +1,5 @@
-//! Works out whole numbers that are known before the program runs.
+//! Constant propagation and folding on the tree, for small integers. A variable that is never assigned after its
+//! definition is replaced by its value.
 //!
 //! ```text
 //! define _m = 10 * 100         define _m = 1000

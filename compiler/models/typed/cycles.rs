@@ -1,4 +1,4 @@
-//! Finds the types whose values can contain themselves. Only those need the runtime's collector.
+//! Finds the types whose values can contain themselves. Only those values need the runtime's cycle collector.
 //!
 //! ```text
 //! tree: (array of tree), string     =>   tree and (array of tree) can, and string cannot
@@ -13,5 +13,5 @@ pub(super) fn cyclic_types(types: &[Type]) -> Vec<bool> {
         Shape::Structure(fields) => fields.iter().map(|(_, held)| held.0 as usize).collect(),
         _ => Vec::new(),
     };
-    super::graph::Components::find(&types.iter().map(parts).collect::<Vec<_>>()).is_cyclic
+    super::components::Components::find(&types.iter().map(parts).collect::<Vec<_>>()).is_cyclic
 }

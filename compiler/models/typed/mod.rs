@@ -1,14 +1,16 @@
 //! The machine of 41++: typed functions over exact numbers, strings, and shared arrays, maps and structures.
 //!
-//! The checker gives a `tree`. `build` turns that into the `ir`, the passes of `optimise` work on it
-//! with `verify` after each, and `lower` spells it out for Cranelift.
+//! The front end gives a checked syntax tree (`tree`). `split` divides its large functions, and `build`
+//! translates it into a control-flow graph (`ir`). The passes of `optimise` rewrite that, with `verify` after
+//! each, and `lower` translates the result into Cranelift's IR.
 
 mod analysis;
 mod build;
+mod components;
 mod constants;
 mod cycles;
-mod graph;
 mod ir;
+mod listing;
 mod lower;
 mod optimise;
 mod primitives;
@@ -52,13 +54,24 @@ impl Plan {
     }
 }
 
-impl Program {
+/// A checked program, and the IR that optimising makes of it.
+pub(crate) struct TypedModel {
+    tree: Program,
+    code: ir::Code,
+}
+
+impl TypedModel {
+    pub fn new(tree: Program) -> Self {
+        Self { tree, code: ir::Code::default() }
+    }
+
     pub fn optimise_by(&mut self, plan: &Plan) {
+        let tree = &mut self.tree;
         if plan.folds_constants {
-            constants::propagate(self);
+            constants::propagate(tree);
         }
-        split::cut_large_functions(self, plan.piece_nodes);
-        let mut code = build::build(self, plan.keeps_variables);
+        split::split_large_functions(tree, plan.piece_nodes);
+        let mut code = build::build(tree, plan.keeps_variables);
         verify_after("building", &code);
         for &pass in &plan.passes {
             pass.run(&mut code);
@@ -68,7 +81,7 @@ impl Program {
     }
 }
 
-impl Model for Program {
+impl Model for TypedModel {
     fn pass_names(&self) -> Vec<&'static str> {
         Vec::new()
     }
@@ -79,11 +92,11 @@ impl Model for Program {
     }
 
     fn listing(&self, sources: &Sources) -> String {
-        ir::listing::list(self, &self.code, sources)
+        listing::list(&self.tree, &self.code, sources)
     }
 
     fn lower(&self, module: &mut Module) {
-        lower::lower(self, &self.code, module);
+        lower::lower(&self.tree, &self.code, module);
     }
 }
 

@@ -1,36 +1,38 @@
-//! Cuts large functions into parts, because Cranelift's time and memory grow faster than a function does.
+//! Splits each large function into *parts*, which are compiled as functions of their own, because Cranelift's
+//! time and memory grow faster than the size of a function.
 //!
-//! A variable that more than one part may see moves to the function's frame.
+//! A variable that more than one part may use moves to the function's *frame*: an array that is passed to each
+//! part.
 
 use super::{Node, Operation, Program, Storage, TypeId, Variable, VariableId};
 
 /// A smaller operand costs less than a call would.
 const TINY_NODES: u32 = 8;
 
-pub(super) fn cut_large_functions(program: &mut Program, piece_nodes: u32) {
+pub(super) fn split_large_functions(program: &mut Program, piece_nodes: u32) {
     for function in program.functions.iter_mut().filter(|function| function.body.size > piece_nodes) {
-        let mut cutter = Cutter { variables: &mut program.variables, slots: 1, piece_nodes };
-        function.parameters.iter().for_each(|&parameter| cutter.move_to_frame(parameter));
-        cutter.cut(&mut function.body, true);
-        function.frame_slots = cutter.slots;
+        let mut splitter = Splitter { variables: &mut program.variables, slots: 1, piece_nodes };
+        function.parameters.iter().for_each(|&parameter| splitter.move_to_frame(parameter));
+        splitter.split(&mut function.body, true);
+        function.frame_slots = splitter.slots;
     }
 }
 
-struct Cutter<'p> {
+struct Splitter<'p> {
     variables: &'p mut [Variable],
     slots: u32,
     piece_nodes: u32,
 }
 
-impl Cutter<'_> {
-    fn cut(&mut self, node: &mut Node, is_body: bool) {
+impl Splitter<'_> {
+    fn split(&mut self, node: &mut Node, is_body: bool) {
         if node.size <= self.piece_nodes {
             return;
         }
         if node.operation == Operation::Block {
             self.share_variables(node, is_body);
         }
-        node.operands.iter_mut().for_each(|operand| self.cut(operand, false));
+        node.operands.iter_mut().for_each(|operand| self.split(operand, false));
         node.measure();
         if node.size > self.piece_nodes {
             let operands = std::mem::take(&mut node.operands);
@@ -70,7 +72,7 @@ impl Cutter<'_> {
 }
 
 fn group_statements(mut statements: Vec<Node>, gives_value: bool, piece_nodes: u32) -> Vec<Node> {
-    let value = statements.pop_if(|_| gives_value);
+    let value = if gives_value { statements.pop() } else { None };
     loop {
         let mut parts = Vec::new();
         let mut rest = statements.into_iter().peekable();

@@ -1,6 +1,5 @@
 //! A checked program: a tree for each function, in which every name and type is resolved.
 
-use super::ir;
 use super::primitives::{Effect, Primitive};
 use crate::source::Span;
 use std::ops::{Index, IndexMut};
@@ -12,8 +11,6 @@ pub(crate) struct Program {
     pub variables: Vec<Variable>,
     /// The first is the top level.
     pub functions: Vec<Function>,
-    /// What optimising has made of it.
-    pub(super) code: ir::Code,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -103,7 +100,7 @@ pub(crate) struct Effects {
     /// It gives a variable a new value.
     pub assigns: bool,
     pub returns: bool,
-    /// It leaves, or skips a turn of, a loop around it.
+    /// It leaves, or skips an iteration of, a loop around it.
     pub jumps: bool,
 }
 
@@ -130,11 +127,11 @@ pub(crate) enum Operation {
     Part,
     /// Pairs of a condition and a block, and perhaps a last block.
     If,
-    /// A condition, a block, and perhaps a statement that follows each turn.
+    /// A condition, a block, and perhaps a statement that follows each iteration.
     While,
     /// Ends the innermost loop, from within its block.
     Leave,
-    /// Ends that loop's turn.
+    /// Ends that loop's iteration.
     Skip,
     /// The result, if the function has one.
     Return,
@@ -184,9 +181,9 @@ pub(crate) enum Arithmetic {
     Add,
     Subtract,
     Multiply,
-    /// Cut toward zero after 100 places.
+    /// Truncated toward zero after 100 places.
     Divide,
-    /// Cut toward zero at the point.
+    /// Truncated toward zero at the point.
     Quotient,
     Remainder,
 }

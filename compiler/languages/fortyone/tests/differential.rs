@@ -3,7 +3,7 @@
 use super::generator::{self, EDGES};
 use super::{at_each_level, options};
 use crate::models::typed::reference::{self, Number, Stop};
-use crate::models::typed::{Arithmetic, Pass, Plan};
+use crate::models::typed::{Arithmetic, Pass, Plan, TypedModel};
 use crate::source::Counters;
 use crate::testing::{self, Outcome};
 use crate::{Level, Options, driver};
@@ -75,7 +75,7 @@ fn differential_with_any_of_the_passes() {
             check_runs(&choices, |source| {
                 let options = options();
                 let executable = testing::with_context(source, &options, |context| {
-                    let mut program = crate::languages::fortyone::program(context).unwrap();
+                    let mut program = TypedModel::new(crate::languages::fortyone::program(context).unwrap());
                     program.optimise_by(&plan);
                     driver::generate(&program, context.sources, &Counters::default(), &options, options.target, &drop)
                         .unwrap()

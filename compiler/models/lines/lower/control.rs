@@ -45,8 +45,8 @@ impl Lowering<'_, '_, '_> {
         self.builder.enter_sealed(next);
     }
 
-    /// `place` is the block whose code this is, or ends.
-    fn block(&mut self, id: BlockId, place: BlockId) {
+    /// `position` is the block whose code this is, or ends.
+    fn block(&mut self, id: BlockId, position: BlockId) {
         let block = &self.graph.blocks[id];
         self.current = id;
         self.results.clear();
@@ -59,11 +59,11 @@ impl Lowering<'_, '_, '_> {
             self.tracker.step(instruction);
         }
         match block.exit {
-            Exit::Goto(target) if self.repeats_test(target) => self.block(target, place),
+            Exit::Goto(target) if self.repeats_test(target) => self.block(target, position),
             Exit::Goto(target) => self.go(self.region(), target),
             Exit::Branch(condition, mut targets) => {
-                // The first edge's moves follow the branch, so a loop takes one jump a turn if that edge goes back.
-                let swaps = targets[1] <= place && targets[0] > place;
+                // The first edge's moves follow the branch, so a loop takes one jump per iteration if that edge goes back.
+                let swaps = targets[1] <= position && targets[0] > position;
                 targets.rotate_left(swaps.into());
                 let operator = if swaps { Operator::Equal } else { Operator::NotEqual };
                 let condition = self.test(operator, [condition, graph::Value::Constant(0)]);
@@ -88,7 +88,7 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    /// Testing at the bottom of a loop saves a jump on each turn.
+    /// Testing at the bottom of a loop saves a jump on each iteration.
     fn repeats_test(&self, target: BlockId) -> bool {
         let block = &self.graph.blocks[target];
         target < self.current
@@ -106,11 +106,13 @@ impl Lowering<'_, '_, '_> {
         for &target in targets {
             let to = self.registers.region(target);
             let is_direct = spills(from, to).chain(reloads(from, to)).next().is_none();
-            blocks.push(self.own_block(target).filter(|_| is_direct).unwrap_or_else(|| {
+            if is_direct && let Some(block) = self.own_block(target) {
+                blocks.push(block);
+            } else {
                 let detour = self.builder.create_block();
                 detours.push((detour, target));
-                detour
-            }));
+                blocks.push(detour);
+            }
         }
         emit(self, &blocks);
         for (detour, target) in detours {
@@ -132,7 +134,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn jump(&mut self, line: graph::Value, span: Span) {
-        let table = self.data.jump_table.filter(|_| matches!(line, graph::Value::Result(_)));
+        let table = if let graph::Value::Result(_) = line { self.data.jump_table } else { None };
         let line = self.value(line);
         let fail = |builder: &mut crate::backend::Builder| {
             let place = builder.place(span);

@@ -1,4 +1,4 @@
-//! Many turns of a filling loop, in one call.
+//! Many iterations of a filling loop, in one call.
 
 use super::Lowering;
 use super::interval::Interval;

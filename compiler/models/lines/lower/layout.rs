@@ -54,7 +54,7 @@ impl Layout {
         (part as u32) << ENTRY_BITS | position as u32
     }
 
-    /// Cuts through as few loops as it can, while keeping at least half of what would fit.
+    /// Divides as few loops as it can, while keeping at least half of what would fit.
     fn end_of_part(&self, graph: &Graph, start: BlockId, part_size: usize) -> BlockId {
         let mut size = 0;
         let fitting = graph.blocks[start..].iter().take_while(|block| {

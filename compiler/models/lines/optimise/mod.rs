@@ -1,75 +1,27 @@
 //! Rewrites of the graph. None changes the output, the status or the place of an error.
 
-mod constants;
-mod fill;
-mod flow;
-mod returns;
-mod select;
+mod constant_propagation;
+mod control_flow;
+mod fill_loops;
+mod if_conversion;
+mod indirect_jumps;
+mod stores;
 
-use super::graph::{Cell, Graph, Instruction, Value};
+use super::graph::Graph;
 use crate::backend::Level;
-use rustc_hash::FxHashMap;
 
 pub(super) fn run(graph: &mut Graph, level: Level) {
     if level == Level::Full {
-        constants::propagate(graph);
-        returns::resolve(graph);
+        constant_propagation::run(graph);
+        indirect_jumps::run(graph);
     }
     if level >= Level::Basic {
-        flow::thread(graph);
-        flow::prune(graph);
+        control_flow::thread_jumps(graph);
+        control_flow::remove_unreachable_blocks(graph);
     }
     if level == Level::Full {
-        select::convert(graph);
-        flow::prune(graph);
-        fill::hasten(graph);
-    }
-}
-
-/// What the whole program stores in each cell.
-struct Stores {
-    cells: FxHashMap<Cell, Stored>,
-    has_computed_address: bool,
-}
-
-#[derive(Default)]
-struct Stored {
-    /// The first few that differ.
-    constants: Vec<i64>,
-    has_others: bool,
-}
-
-impl Stores {
-    const MOST_CONSTANTS: usize = 8;
-
-    fn of(graph: &Graph) -> Self {
-        let mut stores = Self { cells: FxHashMap::default(), has_computed_address: false };
-        for instruction in graph.instructions() {
-            match *instruction {
-                Instruction::Set(cell, value) => {
-                    let stored = stores.cells.entry(cell).or_default();
-                    match value {
-                        Value::Constant(value) if stored.constants.contains(&value) => {}
-                        Value::Constant(value) if stored.constants.len() < Self::MOST_CONSTANTS => {
-                            stored.constants.push(value);
-                        }
-                        _ => stored.has_others = true,
-                    }
-                }
-                Instruction::Store { .. } => stores.has_computed_address = true,
-                _ => {}
-            }
-        }
-        stores
-    }
-
-    fn constants(&self, cell: Cell) -> &[i64] {
-        self.cells.get(&cell).map_or(&[], |stored| &stored.constants)
-    }
-
-    /// Whether the cell only ever holds 0 or one of its [`Stores::constants`].
-    fn are_all_known(&self, cell: Cell) -> bool {
-        let may_be_aliased = self.has_computed_address && matches!(cell, Cell::Word(_));
-        !may_be_aliased && self.cells.get(&cell).is_none_or(|stored| !stored.has_others)
+        if_conversion::run(graph);
+        control_flow::remove_unreachable_blocks(graph);
+        fill_loops::run(graph);
     }
 }

@@ -1,6 +1,6 @@
-//! Which procedures call which.
+//! The call graph, and which procedures are recursive.
 
-use crate::models::typed::graph::Components;
+use crate::models::typed::components::Components;
 use crate::models::typed::ir::{Code, Instruction, Procedure, ProcedureId};
 
 pub(in crate::models::typed) struct CallGraph {

@@ -1,4 +1,5 @@
-//! Which operands of arithmetic only a rounding, a cut or a comparison sees, so that an estimate may do.
+//! Finds which operands of arithmetic must be exact, and for which an estimate may do. An estimate may do if the
+//! operand's digits are seen only through a rounding, a truncating division (`//`) or a comparison.
 
 use crate::models::typed::Arithmetic::{Divide, Quotient, Remainder};
 use crate::models::typed::ir::{Instruction, Operand, Operator, Register, Step};
@@ -6,7 +7,7 @@ use crate::models::typed::ir::{Instruction, Operand, Operator, Register, Step};
 /// An estimate would seldom settle a rounding to more places.
 const MOST_PLACES: i64 = 18;
 
-/// The registers that it reads and that reach anything but a rounding, a cut or a comparison of formulas.
+/// The registers that it reads and that reach anything but a rounding, a truncation or a comparison of formulas.
 pub(in crate::models::typed) fn read_in_full(instruction: &Instruction) -> Vec<Register> {
     let Some(steps) = instruction.steps().filter(|steps| steps.len() > instruction.operands.len()) else {
         return instruction.reads().collect();
@@ -19,10 +20,12 @@ pub(in crate::models::typed) fn read_in_full(instruction: &Instruction) -> Vec<R
         match *step {
             Step::Input => {
                 let input = inputs.split_off_last().expect("a formula has an operand for each input");
-                found.extend(input.register().filter(|_| is_exact));
+                if is_exact {
+                    found.extend(input.register());
+                }
             }
             Step::Apply(Operator::Round, _) => {
-                let places = inputs.last().filter(|_| steps[index - 1] == Step::Input).copied();
+                let places = if steps[index - 1] == Step::Input { inputs.last().copied() } else { None };
                 wanted.extend([places.and_then(Operand::integer) > Some(MOST_PLACES), true]);
             }
             Step::Apply(Operator::Arithmetic(Quotient), _) => wanted.extend([false, true]),

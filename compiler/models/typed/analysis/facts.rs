@@ -1,4 +1,5 @@
-//! A fact for each of a few registers. One is copied along every edge, so it is a sorted list.
+//! A map from registers to what an analysis knows of each. It is a sorted list, since it is small and is copied
+//! along every edge.
 
 use crate::models::typed::ir::Register;
 

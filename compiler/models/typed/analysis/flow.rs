@@ -28,7 +28,7 @@ pub(in crate::models::typed) fn solve<A: Analysis>(
     analysis: &mut A,
     start: A::State,
 ) -> Vec<Option<A::State>> {
-    let order = order::forward(procedure);
+    let order = order::reverse_postorder(procedure);
     let (positions, predecessors) = (order::positions(procedure, &order), order::predecessors(procedure));
     let mut entries: Vec<Option<A::State>> = vec![None; procedure.blocks.len()];
     let mut exits: Vec<Edges<A::State>> = vec![Edges::new(); procedure.blocks.len()];

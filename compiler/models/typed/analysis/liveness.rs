@@ -1,4 +1,4 @@
-//! Which registers hold a value that may yet be read.
+//! Liveness analysis: which registers hold a value that may yet be read.
 
 use super::order;
 use crate::models::typed::ir::{BlockId, Instruction, Procedure, Register};
@@ -20,7 +20,7 @@ impl Liveness {
         let none = Registers(vec![0; procedure.registers.len().div_ceil(64)]);
         let mut liveness = Self { on_entry: vec![none.clone(); procedure.blocks.len()], none };
         let predecessors = order::predecessors(procedure);
-        let mut waiting = order::forward(procedure);
+        let mut waiting = order::reverse_postorder(procedure);
         let mut is_waiting = vec![true; procedure.blocks.len()];
         while let Some(block) = waiting.pop() {
             is_waiting[block.index()] = false;

@@ -1,4 +1,4 @@
-//! The order of a procedure's blocks, and its loops.
+//! The shape of a procedure's control-flow graph: reverse postorder, predecessors and natural loops.
 
 use crate::models::typed::ir::{BlockId, Procedure};
 
@@ -15,8 +15,8 @@ impl Loop {
     }
 }
 
-/// The blocks that can be reached, each before its targets except round a loop: reverse postorder.
-pub(in crate::models::typed) fn forward(procedure: &Procedure) -> Vec<BlockId> {
+/// The blocks that can be reached, each before its successors except along a back edge.
+pub(in crate::models::typed) fn reverse_postorder(procedure: &Procedure) -> Vec<BlockId> {
     let mut is_seen = vec![false; procedure.blocks.len()];
     let mut path = vec![(BlockId::ENTRY, procedure[BlockId::ENTRY].targets.iter())];
     let mut order = Vec::new();
@@ -46,7 +46,7 @@ pub(in crate::models::typed) fn positions(procedure: &Procedure, order: &[BlockI
 /// For each block, those that lead to it and can be reached, once for each edge.
 pub(in crate::models::typed) fn predecessors(procedure: &Procedure) -> Vec<Vec<BlockId>> {
     let mut predecessors = vec![Vec::new(); procedure.blocks.len()];
-    for block in forward(procedure) {
+    for block in reverse_postorder(procedure) {
         procedure[block].targets.iter().for_each(|target| predecessors[target.index()].push(block));
     }
     predecessors
@@ -54,16 +54,22 @@ pub(in crate::models::typed) fn predecessors(procedure: &Procedure) -> Vec<Vec<B
 
 /// A loop comes before those within it. A cycle with two ways in is no loop.
 pub(in crate::models::typed) fn loops(procedure: &Procedure) -> Vec<Loop> {
-    let order = forward(procedure);
+    let order = reverse_postorder(procedure);
     let (positions, predecessors) = (positions(procedure, &order), predecessors(procedure));
     let mut last_header = vec![None; procedure.blocks.len()];
     let loop_of = |&header: &BlockId| {
         let is_later = |block: &BlockId| positions[block.index()] >= positions[header.index()];
         let mut waiting: Vec<BlockId> = predecessors[header.index()].iter().copied().filter(is_later).collect();
-        let mut blocks = (!waiting.is_empty()).then(|| vec![header])?;
+        if waiting.is_empty() {
+            return None;
+        }
+        let mut blocks = vec![header];
         while let Some(block) = waiting.pop() {
             if block != header && last_header[block.index()].replace(header) != Some(header) {
-                blocks.push(Some(block).filter(is_later)?);
+                if !is_later(&block) {
+                    return None;
+                }
+                blocks.push(block);
                 waiting.extend(&predecessors[block.index()]);
             }
         }

@@ -1,7 +1,8 @@
 //! Functions and their parts: entering them, calling them and leaving them.
 //!
-//! A part that gives no value gives how it ended. If the whole function is to return, the result
-//! waits in the first slot of the frame, which is an array, so that a large one takes no stack.
+//! A part that has no value returns an [`Ending`], which tells its caller whether it finished, left a loop or
+//! returned from the whole function. In the last case the result is in the first slot of the frame. The frame is
+//! an array on the heap, so that a large one takes no stack.
 
 use super::{Builder, Job};
 use crate::models::typed::ir::{Action, Failure, Kind, Location, Operand, ProcedureId, Test};
@@ -30,8 +31,11 @@ impl<'p> Builder<'_, 'p> {
         let id = self.procedure.function;
         let function = &self.program[id];
         self.procedure.parameters = function.parameters.iter().map(|&parameter| self.register(parameter)).collect();
-        let in_registers = function.parameters.iter().filter(|_| function.frame_slots == 0);
-        self.kept.iter_mut().for_each(|kept| kept.extend(in_registers.clone()));
+        if function.frame_slots == 0
+            && let Some(kept) = &mut self.kept
+        {
+            kept.extend(&function.parameters);
+        }
         if function.frame_slots > 0 {
             let arguments = [Operand::from_integer(function.frame_slots.into()), Operand::Word(8), Operand::Place];
             self.frame = self.value(Kind::Object, Action::runtime(array::NEW), &arguments, function.span).register();
@@ -65,7 +69,7 @@ impl<'p> Builder<'_, 'p> {
     pub(super) fn call_part(&mut self, part: &'p Node) -> Operand {
         let (span, frame) = (part.span, self.frame());
         let callee: ProcedureId =
-            self.unit.declare(Job { function: self.procedure.function, part: Some(part), heat: self.heat });
+            self.unit.declare(Job { function: self.procedure.function, part: Some(part), frequency: self.frequency });
         self.check_stack(span);
         let given = self.value(self.unit.kind(part.type_id), Action::Call(callee), &[frame], span);
         let mut after = |ending: Ending, body: &dyn Fn(&mut Self)| {
@@ -75,8 +79,8 @@ impl<'p> Builder<'_, 'p> {
             after(Ending::Returned, &|this| this.return_from_frame(span));
         }
         if part.effects.jumps {
-            after(Ending::Left, &|this| this.end_turn(Ending::Left, span));
-            after(Ending::Skipped, &|this| this.end_turn(Ending::Skipped, span));
+            after(Ending::Left, &|this| this.end_iteration(Ending::Left, span));
+            after(Ending::Skipped, &|this| this.end_iteration(Ending::Skipped, span));
         }
         given
     }

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use super::call::Ending;
-use crate::models::typed::ir::{Action, BlockId, Heat, Kind, Operand, Step, Test};
+use crate::models::typed::ir::{Action, BlockId, Frequency, Kind, Operand, Step, Test};
 use crate::models::typed::{Comparison, Node, Operation, TypeId};
 use crate::source::Span;
 use esoc_runtime::typed::{program, text};
@@ -55,24 +55,24 @@ impl<'p> Builder<'_, 'p> {
         );
     }
 
-    /// `test` chooses between a turn and the end, and goes on in the turn. `turn` is given the end.
+    /// `test` chooses between an iteration and the end, and goes on in the iteration. `iteration` is given the end.
     pub(super) fn repeat_while(
         &mut self,
         test: impl FnOnce(&mut Self, [BlockId; 2]),
-        turn: impl FnOnce(&mut Self, BlockId),
+        iteration: impl FnOnce(&mut Self, BlockId),
     ) {
         let end = self.new_block();
-        let outside = std::mem::replace(&mut self.heat, Heat::Often);
+        let outside = std::mem::replace(&mut self.frequency, Frequency::Often);
         let [header, body] = [(); 2].map(|()| self.new_block());
         self.jump(header, header);
         test(self, [body, end]);
-        turn(self, end);
+        iteration(self, end);
         self.jump(header, end);
-        self.heat = outside;
+        self.frequency = outside;
     }
 
     /// If the loop is outside this part, the part's caller does it.
-    pub(super) fn end_turn(&mut self, ending: Ending, span: Span) {
+    pub(super) fn end_iteration(&mut self, ending: Ending, span: Span) {
         match (self.loops.last(), ending) {
             (Some(&Loop { end, .. }), Ending::Left) => self.leave(Action::Jump, &[], span, &[end]),
             (Some(&Loop { step, .. }), _) => self.leave(Action::Jump, &[], span, &[step]),

@@ -1,4 +1,5 @@
-//! Constants, arithmetic, strings and the library, and the way to every other kind of node.
+//! Translates expressions: constants, arithmetic, strings and calls of the library. Other nodes are handed on
+//! from here.
 
 use super::Builder;
 use super::call::Ending;
@@ -95,8 +96,8 @@ impl<'p> Builder<'_, 'p> {
             }
             Operation::If => self.branches(&node.operands),
             Operation::While => self.repeat(&node.operands),
-            Operation::Leave => self.end_turn(Ending::Left, node.span),
-            Operation::Skip => self.end_turn(Ending::Skipped, node.span),
+            Operation::Leave => self.end_iteration(Ending::Left, node.span),
+            Operation::Skip => self.end_iteration(Ending::Skipped, node.span),
             Operation::Return => self.leave_function(node),
             Operation::SetField(_) | Operation::SetElement => self.set_part_of_object(node),
             Operation::Append => self.append(node),

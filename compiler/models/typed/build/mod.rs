@@ -1,4 +1,5 @@
-//! From the tree to the IR, with every check written out and all arithmetic left to the runtime.
+//! Translates the tree into the IR. Every check is written out and all arithmetic is left to the runtime, so the
+//! result is right without any optimisation.
 //!
 //! ```text
 //! write the _i th element of _a      =>    %2 = length(_a)
@@ -14,7 +15,7 @@ mod expression;
 mod storage;
 
 use super::ir::{
-    Action, BlockId, Code, Declaration, Heat, Instruction, Kind, Operand, Procedure, ProcedureId, Register, Test,
+    Action, BlockId, Code, Declaration, Frequency, Instruction, Kind, Operand, Procedure, ProcedureId, Register, Test,
 };
 use super::{FunctionId, Node, Program, Shape, Storage, TypeId, VariableId, cycles};
 use crate::source::Span;
@@ -34,15 +35,15 @@ pub(super) fn build(program: &Program, keeps_variables: bool) -> Code {
         declared: 0,
     };
     unit.function(FunctionId::TOP_LEVEL);
-    while let Some(Job { function, part, heat }) = unit.waiting.pop_front() {
+    while let Some(Job { function, part, frequency }) = unit.waiting.pop_front() {
         let gives_result = part.is_some() || program[function].result != TypeId::NOTHING;
         let mut procedure = Procedure::new(function, part.is_some(), gives_result);
         let mut builder = Builder {
-            block: procedure.start_block(heat),
+            block: procedure.start_block(frequency),
             procedure,
             program,
             unit: &mut unit,
-            heat,
+            frequency,
             registers: FxHashMap::default(),
             frame: None,
             loops: Vec::new(),
@@ -54,7 +55,8 @@ pub(super) fn build(program: &Program, keeps_variables: bool) -> Code {
         }
         // What follows the last end is never reached.
         builder.emit(None, Action::Unreachable, &[], Span::default());
-        let procedure = Procedure { kept_frame: builder.frame.filter(|_| keeps_variables), ..builder.procedure };
+        let kept_frame = if keeps_variables { builder.frame } else { None };
+        let procedure = Procedure { kept_frame, ..builder.procedure };
         unit.code.procedures.push(procedure);
     }
     unit.code
@@ -75,14 +77,14 @@ struct Unit<'p> {
 struct Job<'p> {
     function: FunctionId,
     part: Option<&'p Node>,
-    heat: Heat,
+    frequency: Frequency,
 }
 
 impl<'p> Unit<'p> {
     fn function(&mut self, function: FunctionId) -> ProcedureId {
         self.functions.get(&function).copied().unwrap_or_else(|| {
-            let heat = if function == FunctionId::TOP_LEVEL { Heat::Once } else { Heat::Often };
-            let id = self.declare(Job { function, part: None, heat });
+            let frequency = if function == FunctionId::TOP_LEVEL { Frequency::Once } else { Frequency::Often };
+            let id = self.declare(Job { function, part: None, frequency });
             self.functions.insert(function, id);
             id
         })
@@ -112,7 +114,7 @@ struct Builder<'u, 'p> {
     procedure: Procedure,
     /// The block being filled. It always lacks its end.
     block: BlockId,
-    heat: Heat,
+    frequency: Frequency,
     registers: FxHashMap<VariableId, Register>,
     frame: Option<Register>,
     /// Those around the statement at hand, outermost first.
@@ -139,7 +141,7 @@ impl Builder<'_, '_> {
     }
 
     fn new_block(&mut self) -> BlockId {
-        self.procedure.start_block(self.heat)
+        self.procedure.start_block(self.frequency)
     }
 
     /// Ends the block, and goes on in `next`.

@@ -2,7 +2,7 @@
 
 use super::Builder;
 use super::expression::pieces_of;
-use crate::models::typed::ir::{Action, Failure, Heat, Kind, Location, Operand, Operands, Test};
+use crate::models::typed::ir::{Action, Failure, Frequency, Kind, Location, Operand, Operands, Test};
 use crate::models::typed::primitives::Effect;
 use crate::models::typed::{Arithmetic, Comparison, Node, Operation, Shape, Storage, TypeId, VariableId};
 use crate::source::Span;
@@ -18,8 +18,8 @@ const FEW_FIELDS: usize = 16;
 impl<'p> Builder<'_, 'p> {
     pub(super) fn read(&mut self, id: VariableId, span: Span) -> Operand {
         match self.home(id) {
-            Some((location, place)) => {
-                self.value(self.unit.kind(self.program[id].type_id), Action::Load(location), &place, span)
+            Some((location, base)) => {
+                self.value(self.unit.kind(self.program[id].type_id), Action::Load(location), &base, span)
             }
             None => self.register(id).into(),
         }
@@ -28,7 +28,7 @@ impl<'p> Builder<'_, 'p> {
     pub(super) fn assign_variable(&mut self, id: VariableId, node: &'p Node) {
         let pieces = self.pieces(&node.operands[0]);
         match self.home(id) {
-            Some((location, place)) => self.store(location, &place, &pieces, self.slot_kind(id), node),
+            Some((location, base)) => self.store(location, &base, &pieces, self.slot_kind(id), node),
             None => {
                 let value = self.join(&pieces, node.operands[0].span);
                 self.set_variable(id, value, node.span);
@@ -38,8 +38,8 @@ impl<'p> Builder<'_, 'p> {
 
     /// A variable in memory must hold nothing yet.
     pub(super) fn set_variable(&mut self, id: VariableId, value: Operand, span: Span) {
-        if let Some((location, place)) = self.home(id) {
-            return self.fill(location, &place, value, span);
+        if let Some((location, base)) = self.home(id) {
+            return self.fill(location, &base, value, span);
         }
         let register = self.register(id);
         let temporary = value.register().filter(|&given| self.procedure[given].variable.is_none());
@@ -50,8 +50,8 @@ impl<'p> Builder<'_, 'p> {
     }
 
     /// Stores a value where there is no object.
-    pub(super) fn fill(&mut self, location: Location, place: &[Operand], value: Operand, span: Span) {
-        self.emit(None, Action::Store(location), &[place, &[value, Operand::ZERO]].concat(), span);
+    pub(super) fn fill(&mut self, location: Location, base: &[Operand], value: Operand, span: Span) {
+        self.emit(None, Action::Store(location), &[base, &[value, Operand::ZERO]].concat(), span);
     }
 
     pub(super) fn new_structure(&mut self, node: &'p Node, fields: &[u32]) -> Operand {
@@ -75,7 +75,9 @@ impl<'p> Builder<'_, 'p> {
         let function = if self.unit.cyclic_types[node.type_id.0 as usize] { array::NEW_CYCLIC } else { array::NEW };
         let element_bytes = Operand::Word(if location == Location::Flag { 1 } else { 8 });
         let array = self.outcome(node, Action::runtime(function), &[size, element_bytes, Operand::Place]);
-        if let Some(element) = node.operands.get(1).filter(|_| size != Operand::ZERO) {
+        if let Some(element) = node.operands.get(1)
+            && size != Operand::ZERO
+        {
             let length = self.value(Kind::Number, Action::Length, &[array], span);
             let position = self.value(Kind::Number, Action::Copy, &[ONE], span);
             let test = Action::Branch(Test::Compare(Comparison::AtMost));
@@ -94,8 +96,8 @@ impl<'p> Builder<'_, 'p> {
     /// A field or an element.
     pub(super) fn part_of_object(&mut self, node: &'p Node) -> Operand {
         let operands = self.operands(&node.operands);
-        let (location, place) = self.locate(node, &operands);
-        self.outcome(node, Action::Load(location), &place)
+        let (location, base) = self.locate(node, &operands);
+        self.outcome(node, Action::Load(location), &base)
     }
 
     pub(super) fn set_part_of_object(&mut self, node: &'p Node) {
@@ -103,11 +105,11 @@ impl<'p> Builder<'_, 'p> {
         let operands = self.operands(leading.iter().chain(pieces_of(value)));
         let (leading, pieces) = operands.split_at(leading.len());
         match self.locate(node, leading) {
-            (Location::Side(field), place) => {
+            (Location::Side(field), base) => {
                 let action = Action::Runtime { function: matrix::RESIZE, effect: Effect::Changes, takes_first: false };
-                self.emit(None, action, &[place[0], Operand::Word(field.into()), pieces[0], Operand::Place], node.span);
+                self.emit(None, action, &[base[0], Operand::Word(field.into()), pieces[0], Operand::Place], node.span);
             }
-            (location, place) => self.store(location, &place, pieces, self.unit.kind(value.type_id), node),
+            (location, base) => self.store(location, &base, pieces, self.unit.kind(value.type_id), node),
         }
     }
 
@@ -115,7 +117,7 @@ impl<'p> Builder<'_, 'p> {
         let (span, operands) = (node.span, self.operands(&node.operands));
         let (value, array) = (operands[0], operands[1]);
         let length = self.value(Kind::Number, Action::Length, &[array], span);
-        let (roomy, full) = (self.new_block(), self.procedure.start_block(Heat::Rare));
+        let (roomy, full) = (self.new_block(), self.procedure.start_block(Frequency::Rare));
         self.end(Action::Branch(Test::Room), &[array, length], span, &[roomy, full], full);
         self.emit(None, Action::runtime(array::GROW), &[array, Operand::Place], span);
         self.jump(roomy, roomy);
@@ -144,16 +146,16 @@ impl<'p> Builder<'_, 'p> {
 
     /// Replaces what a location holds by the pieces, joined. That is let go of first: if it is the
     /// first piece, this leaves it one owner, so it grows in place.
-    fn store(&mut self, location: Location, place: &[Operand], pieces: &[Operand], kind: Kind, node: &Node) {
+    fn store(&mut self, location: Location, base: &[Operand], pieces: &[Operand], kind: Kind, node: &Node) {
         if !kind.is_counted() {
-            return self.fill(location, place, pieces[0], node.span);
+            return self.fill(location, base, pieces[0], node.span);
         }
-        let old = self.value(kind, Action::Load(location), place, node.span);
+        let old = self.value(kind, Action::Load(location), base, node.span);
         let first = if let [value] = *pieces { value } else { Operand::ZERO };
-        self.value(kind, Action::Store(location), &[place, &[first, old]].concat(), node.span);
+        self.value(kind, Action::Store(location), &[base, &[first, old]].concat(), node.span);
         if let ([_, _, ..], Some(value)) = (pieces, node.operands.last()) {
             let joined = self.join(pieces, value.span);
-            self.fill(location, place, joined, node.span);
+            self.fill(location, base, joined, node.span);
         }
     }
 
@@ -204,7 +206,10 @@ impl<'p> Builder<'_, 'p> {
     }
 
     fn slot_kind(&self, id: VariableId) -> Kind {
-        Some(self.unit.kind(self.program[id].type_id)).filter(|&kind| kind != Kind::Object).unwrap_or(Kind::Optional)
+        match self.unit.kind(self.program[id].type_id) {
+            Kind::Object => Kind::Optional,
+            kind => kind,
+        }
     }
 
     fn element_location(&self, array: TypeId) -> Location {

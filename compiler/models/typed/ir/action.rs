@@ -1,4 +1,4 @@
-//! What an instruction does. The comments name the operands.
+//! What an instruction does. The comment on each action, test and location says what its operands are.
 
 use super::{Instruction, Kind, Operand, ProcedureId};
 use crate::models::typed::primitives::Effect;
@@ -261,9 +261,9 @@ impl Instruction {
         }
     }
 
-    /// What a store displaces.
+    /// The old value that a store overwrites.
     pub fn displaced(&self) -> Option<Operand> {
-        self.operands.last().copied().filter(|_| matches!(self.action, Action::Store(_)))
+        if let Action::Store(_) = self.action { self.operands.last().copied() } else { None }
     }
 
     /// The steps, if it leaves arithmetic to the runtime.

@@ -1,7 +1,8 @@
 //! Making and changing instructions, blocks and procedures.
 
 use super::{
-    Action, Block, BlockId, Declaration, Heat, Instruction, Kind, Operand, Origin, Procedure, ProcedureId, Register,
+    Action, Block, BlockId, Declaration, Frequency, Instruction, Kind, Operand, Origin, Procedure, ProcedureId,
+    Register,
 };
 use crate::models::typed::FunctionId;
 use smallvec::{SmallVec, smallvec};
@@ -100,7 +101,8 @@ impl Procedure {
         BlockId(self.blocks.len() as u32 - 1)
     }
 
-    /// Adds copies of the sorted `blocks`, which jump to one another. Gives the way from a block to its copy, or to itself.
+    /// Adds copies of the sorted `blocks`, which jump to one another. Returns a map from each of them to its
+    /// copy, and from any other block to itself.
     pub fn copy_blocks<'b>(&mut self, blocks: &'b [BlockId]) -> impl Fn(BlockId) -> BlockId + Copy + use<'b> {
         let first = self.blocks.len();
         let copy_of = move |block| blocks.binary_search(&block).map_or(block, |index| BlockId((first + index) as u32));
@@ -113,8 +115,8 @@ impl Procedure {
     }
 
     /// The block still needs its end.
-    pub fn start_block(&mut self, heat: Heat) -> BlockId {
-        self.add_block(Block { instructions: Vec::new(), targets: SmallVec::new(), heat, version: None })
+    pub fn start_block(&mut self, frequency: Frequency) -> BlockId {
+        self.add_block(Block { instructions: Vec::new(), targets: SmallVec::new(), frequency, version: None })
     }
 
     /// Moves the instructions from `index` on to a new block, to which the old one then jumps.
@@ -134,9 +136,9 @@ impl Procedure {
             return;
         }
         let (source, to) = (&self[from], self[from].targets[edge]);
-        let heat = if source.heat == Heat::Rare { Heat::Rare } else { self[to].heat };
-        let version = source.version.filter(|_| source.version == self[to].version);
+        let frequency = if source.frequency == Frequency::Rare { Frequency::Rare } else { self[to].frequency };
+        let version = if source.version == self[to].version { source.version } else { None };
         instructions.push(Instruction::jump());
-        self[from].targets[edge] = self.add_block(Block { instructions, targets: smallvec![to], heat, version });
+        self[from].targets[edge] = self.add_block(Block { instructions, targets: smallvec![to], frequency, version });
     }
 }

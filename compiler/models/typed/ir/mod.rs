@@ -1,11 +1,12 @@
-//! The IR that the passes work on: procedures made of blocks of instructions over registers.
+//! The IR that the passes work on. A program is a list of procedures, and a procedure is a control-flow graph of
+//! basic blocks.
 //!
-//! A register holds one word and may be set more than once. Checks are instructions. Until the
-//! `counts` pass, objects live for as long as they can be reached, as under a tracing collector.
+//! It is not in SSA form: a virtual register holds one word, and may be assigned more than once. Every run-time
+//! check is an instruction of its own. Nothing frees an object until `reference_counting` inserts the retains and
+//! releases, so the passes before it may treat objects as garbage collected.
 
 mod action;
 mod edit;
-pub(super) mod listing;
 
 pub(super) use action::{Action, Failure, Location, Operator, Precision, Step, Test};
 
@@ -48,7 +49,7 @@ pub(super) struct Declaration {
     pub variable: Option<(VariableId, Option<InlinedId>)>,
 }
 
-/// What a word may be, as far as ranges and the counting of owners are concerned.
+/// What a word may be, as far as range analysis and reference counting are concerned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     /// A bool, or a code that a call gave.
@@ -68,17 +69,18 @@ pub(super) struct Block {
     pub instructions: Vec<Instruction>,
     /// One for a jump. A branch goes to the first if its test passes, and otherwise to the second.
     pub targets: SmallVec<[BlockId; 2]>,
-    pub heat: Heat,
-    /// The small-number version of a loop that it belongs to.
+    pub frequency: Frequency,
+    /// Which of the copies made by `loop_versioning` it belongs to, if any.
     pub version: Option<u32>,
 }
 
+/// How often a block is expected to run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Heat {
+pub(super) enum Frequency {
     /// It runs at most once, so it should be short rather than fast.
     Once,
     Often,
-    /// It is kept out of the way.
+    /// A slow path, which is laid out after the other blocks.
     Rare,
 }
 
@@ -99,7 +101,7 @@ pub(super) enum Operand {
     Word(i64),
     /// An index into [`Code::statics`].
     Static(u32),
-    /// The place where the instruction's span starts, for the runtime to report.
+    /// The file, line and column of the instruction, for the runtime to report.
     Place,
 }
 
@@ -116,7 +118,7 @@ pub(super) struct InlinedCall {
     pub origin: Origin,
 }
 
-/// Blocks that become a machine function of their own. They have one way in, which is the first.
+/// Blocks that `loop_outlining` has made a machine function of their own. They are entered only at the first.
 #[derive(Clone, Debug)]
 pub(super) struct Region {
     pub blocks: Vec<BlockId>,
@@ -185,7 +187,10 @@ impl Operand {
 
     /// The small integer or the character's code, if it is a constant one.
     pub fn integer(self) -> Option<i64> {
-        if let Self::Word(word) = self { (word & 1 == 0).then_some(word >> 1) } else { None }
+        match self {
+            Self::Word(word) if word & 1 == 0 => Some(word >> 1),
+            _ => None,
+        }
     }
 
     pub fn register(self) -> Option<Register> {

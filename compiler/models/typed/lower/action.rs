@@ -1,4 +1,4 @@
-//! Arithmetic, calls and the ends of blocks, and the way to every other instruction.
+//! Lowers arithmetic, calls and terminators. Other instructions are handed on from here.
 
 use super::function::Lowering;
 use crate::models::typed::Arithmetic;

@@ -72,7 +72,7 @@ impl Lowering<'_, '_, '_, '_> {
                 Storage::Frame(slot) => frame.map(|frame| frame_word(frame, slot)),
                 Storage::Global(slot) => settings.is_stepped().then(|| global_word(self.unit.data.globals, slot)),
             };
-            let scope = program[id].scope.filter(|_| index >= function.parameters.len());
+            let scope = if index < function.parameters.len() { None } else { program[id].scope };
             self.builder.describe(Local { variable: variable(program, id, word), scope });
         }
     }

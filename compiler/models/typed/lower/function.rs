@@ -1,14 +1,14 @@
-//! One machine function: a region, or the rest of a procedure.
+//! Lowers one machine function: an outlined region, or the rest of a procedure.
 //!
-//! A region takes its inputs as arguments. It gives the index of its exit, and leaves that exit's
-//! outputs in the scratch words.
+//! A region takes its inputs as arguments. It returns the index of the exit that it took, and leaves that exit's
+//! outputs in the program's scratch words.
 
 use super::Unit;
 use super::data::word_offset;
-use super::test::Failing;
+
 use crate::backend::{Builder, WORD};
 use crate::models::typed::analysis::order;
-use crate::models::typed::ir::{BlockId, Heat, Operand, Origin, Procedure, Region, Register};
+use crate::models::typed::ir::{BlockId, Failure, Frequency, Operand, Origin, Procedure, Region, Register};
 use crate::source::Span;
 use cranelift_codegen::ir::{Block, InstBuilder, StackSlot, Value};
 use cranelift_frontend::{Switch, Variable};
@@ -23,7 +23,7 @@ pub(super) struct Lowering<'l, 'f, 'a, 'p> {
     pub region: Option<&'p Region>,
     /// That of the instruction at hand.
     pub origin: Origin,
-    pub last_failure: Option<Failing>,
+    pub last_failure: Option<FailureBlock>,
     /// Each block, and how many edges to it are still to come.
     blocks: FxHashMap<BlockId, (Block, usize)>,
     /// Only a register that is set more than once needs Cranelift to find its value.
@@ -31,6 +31,12 @@ pub(super) struct Lowering<'l, 'f, 'a, 'p> {
     values: FxHashMap<Register, Value>,
     /// Where a debugger finds a copy of a register.
     pub slots: FxHashMap<Register, StackSlot>,
+}
+
+/// A block that reports an error, which the next check shares if it would report the same.
+pub(super) struct FailureBlock {
+    pub error: (Failure, Span, Vec<Value>),
+    pub block: Block,
 }
 
 impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
@@ -57,14 +63,15 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
     /// `regions` has the function of each of the procedure's regions.
     pub fn lower(mut self, arguments: &[Value], regions: &[FuncId]) {
         let procedure = self.procedure;
-        let is_outside = self.region.is_none();
-        let called: FxHashMap<BlockId, (&Region, FuncId)> = (procedure.regions.iter().zip(regions))
-            .filter(|_| is_outside)
-            .map(|(region, &id)| (region.blocks[0], (region, id)))
-            .collect();
+        let mut called: FxHashMap<BlockId, (&Region, FuncId)> = FxHashMap::default();
         let (blocks, parameters) = match self.region {
             Some(region) => (region.blocks.clone(), &region.inputs),
-            None => (blocks_outside_regions(procedure), &procedure.parameters),
+            None => {
+                called.extend(
+                    procedure.regions.iter().zip(regions).map(|(region, &id)| (region.blocks[0], (region, id))),
+                );
+                (blocks_outside_regions(procedure), &procedure.parameters)
+            }
         };
         self.prepare(&blocks, parameters, &called);
         self.describe_variables(parameters, arguments);
@@ -148,7 +155,7 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
             let is_exit = self.region.is_some_and(|region| {
                 region.exits[1.min(region.exits.len())..].iter().any(|(exit, _)| *exit == target)
             });
-            let is_cold = is_exit || self.procedure[target].heat == Heat::Rare;
+            let is_cold = is_exit || self.procedure[target].frequency == Frequency::Rare;
             let create = || (if is_cold { self.builder.create_cold_block() } else { self.builder.create_block() }, 0);
             self.blocks.entry(target).or_insert_with(create).1 += 1;
         }
@@ -201,5 +208,5 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
 /// The first block of each region stays, to call it.
 fn blocks_outside_regions(procedure: &Procedure) -> Vec<BlockId> {
     let inside: FxHashSet<BlockId> = procedure.regions.iter().flat_map(|region| region.blocks[1..].to_vec()).collect();
-    order::forward(procedure).into_iter().filter(|block| !inside.contains(block)).collect()
+    order::reverse_postorder(procedure).into_iter().filter(|block| !inside.contains(block)).collect()
 }

@@ -104,7 +104,7 @@ impl Lowering<'_, '_, '_, '_> {
     }
 
     pub(super) fn check_leaks(&mut self) {
-        let [test, turn, end] = [(); 3].map(|()| self.builder.create_block());
+        let [test, iteration, end] = [(); 3].map(|()| self.builder.create_block());
         let globals = self.builder.address_of(self.unit.data.globals);
         let [first, limit] = [0, self.unit.code.globals]
             .map(|slot| self.builder.ins().iadd_imm_s(globals, i64::from(global_offset(slot))));
@@ -112,8 +112,8 @@ impl Lowering<'_, '_, '_, '_> {
         self.builder.ins().jump(test, &[first.into()]);
         self.builder.switch_to_block(test);
         let is_done = self.builder.ins().icmp(IntCC::Equal, address, limit);
-        self.builder.ins().brif(is_done, end, &[], turn, &[]);
-        self.builder.enter_sealed(turn);
+        self.builder.ins().brif(is_done, end, &[], iteration, &[]);
+        self.builder.enter_sealed(iteration);
         let (held, next) = (self.load(address, 0), self.builder.ins().iadd_imm_s(address, i64::from(word_offset(1))));
         self.builder.call_runtime(value::RELEASE, &[held]);
         self.builder.ins().jump(test, &[next.into()]);

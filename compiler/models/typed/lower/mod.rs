@@ -1,12 +1,13 @@
-//! From the IR to Cranelift's. Each instruction has one spelling, and nothing is decided here.
+//! Translates the IR into Cranelift's. Each instruction has one translation: every choice has been made by a
+//! pass.
 
 mod action;
+mod branches;
 mod calls;
 mod data;
 mod debugging;
 mod function;
 mod memory;
-mod test;
 
 use super::Program;
 use super::analysis::calls::CallGraph;

@@ -1,6 +1,8 @@
-//! Tries each formula that may be repeated on small integers, after one test of all its inputs.
-//! If that or a step fails, the formula starts again out of line, in the runtime. Counting and
-//! picking letters are likewise tried on ASCII.
+//! Gives arithmetic a fast path for small integers, in blocks that may run more than once.
+//!
+//! One test shows that all the inputs of a formula are small integers, and each step is then a machine
+//! instruction. If that test fails or a step overflows, a slow path has the runtime evaluate the whole formula.
+//! The length of a string and the letter at a position get a fast path for ASCII in the same way.
 //!
 //! ```text
 //!                                    if small(_a, _b) else b2
@@ -11,9 +13,9 @@
 //!                                    jump b1
 //! ```
 
-use super::path::Path;
+use super::guarded_path::GuardedPath;
 use crate::models::typed::ir::{
-    Action, BlockId, Heat, Instruction, Kind, Operand, Operands, Operator, Procedure, Step, Test,
+    Action, BlockId, Frequency, Instruction, Kind, Operand, Operands, Operator, Procedure, Step, Test,
 };
 use crate::models::typed::{Arithmetic, Comparison};
 use esoc_runtime::typed::letters;
@@ -22,7 +24,7 @@ pub(super) fn run(procedure: &mut Procedure) {
     for block in procedure.block_ids() {
         // From the end, so that splitting the block moves none of those still to come.
         for index in (0..procedure[block].instructions.len()).rev() {
-            if procedure[block].heat == Heat::Often && has_fast_path(&procedure[block].instructions[index]) {
+            if procedure[block].frequency == Frequency::Often && has_fast_path(&procedure[block].instructions[index]) {
                 add_fast_path(procedure, block, index);
             }
         }
@@ -45,11 +47,11 @@ fn add_fast_path(procedure: &mut Procedure, block: BlockId, index: usize) {
         procedure.split_block(block, index + 1);
     }
     let slow = procedure.split_block(block, index);
-    procedure[slow].heat = Heat::Rare;
+    procedure[slow].frequency = Frequency::Rare;
     procedure[block].instructions.pop();
 
     let Instruction { result, action, operands, origin } = &slow_instruction;
-    let mut path = Path { procedure, block, otherwise: slow, origin: *origin };
+    let mut path = GuardedPath { procedure, block, otherwise: slow, origin: *origin };
     let values = match slow_instruction.steps() {
         Some(steps) => path.formula(&steps, operands),
         None => vec![path.letters(operands)],
@@ -65,7 +67,7 @@ fn add_fast_path(procedure: &mut Procedure, block: BlockId, index: usize) {
     procedure[end].targets = targets;
 }
 
-impl Path<'_> {
+impl GuardedPath<'_> {
     /// Gives the one or two numbers that the steps leave.
     fn formula(&mut self, steps: &[Step], inputs: &[Operand]) -> Vec<Operand> {
         let is_new =
@@ -111,7 +113,7 @@ impl Path<'_> {
 
     fn absolute(&mut self, number: Operand) -> Operand {
         let result = self.value(Kind::Number, Action::Copy, &[number]);
-        let [negative, end] = [(); 2].map(|()| self.procedure.start_block(Heat::Often));
+        let [negative, end] = [(); 2].map(|()| self.procedure.start_block(Frequency::Often));
         self.end(Action::Branch(Test::Compare(Comparison::Less)), &[result, Operand::ZERO], &[negative, end]);
         let opposite = self.checked(Arithmetic::Subtract, &[Operand::ZERO, result]);
         self.emit(Instruction::new(result.register(), Action::Copy, &[opposite], self.origin));

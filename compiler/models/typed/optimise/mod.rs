@@ -1,22 +1,22 @@
 //! The passes over the IR, and their order.
 
-mod base_cases;
-mod checks;
-mod counts;
-mod deferral;
+mod available;
+mod common_subexpressions;
+mod dead_code;
+mod deferred_evaluation;
+mod estimated_loops;
 mod fast_paths;
-mod formulas;
-mod inline;
-mod known;
-mod path;
-mod promote;
-mod ranges;
-mod regions;
-mod rotate;
-mod share;
-mod tidy;
-mod trials;
-mod versions;
+mod formula_fusion;
+mod guarded_path;
+mod inlining;
+mod loop_outlining;
+mod loop_rotation;
+mod loop_versioning;
+mod partial_inlining;
+mod range_analysis;
+mod redundant_checks;
+mod reference_counting;
+mod register_promotion;
 
 use super::ir::{Code, Procedure};
 use crate::backend::Level;
@@ -74,21 +74,21 @@ impl Pass {
     pub(super) fn run(self, code: &mut Code) {
         let mut on_each = |pass: fn(&mut Procedure)| code.procedures.iter_mut().for_each(pass);
         match self {
-            Self::Tidy => tidy::run(code),
-            Self::Inline => inline::run(code),
-            Self::BaseCases => base_cases::run(code),
-            Self::Promote => promote::run(code),
-            Self::Share => on_each(share::run),
-            Self::Ranges => on_each(ranges::run),
-            Self::Formulas => on_each(formulas::run),
-            Self::Trials => on_each(trials::run),
-            Self::Deferral => on_each(deferral::run),
+            Self::Tidy => dead_code::run(code),
+            Self::Inline => inlining::run(code),
+            Self::BaseCases => partial_inlining::run(code),
+            Self::Promote => register_promotion::run(code),
+            Self::Share => on_each(common_subexpressions::run),
+            Self::Ranges => on_each(range_analysis::run),
+            Self::Formulas => on_each(formula_fusion::run),
+            Self::Trials => on_each(estimated_loops::run),
+            Self::Deferral => on_each(deferred_evaluation::run),
             Self::FastPaths => on_each(fast_paths::run),
-            Self::Versions => versions::run(code),
-            Self::Checks => checks::run(code),
-            Self::Rotate => on_each(rotate::run),
-            Self::Counts => counts::run(code),
-            Self::Regions => on_each(regions::run),
+            Self::Versions => loop_versioning::run(code),
+            Self::Checks => redundant_checks::run(code),
+            Self::Rotate => on_each(loop_rotation::run),
+            Self::Counts => reference_counting::run(code),
+            Self::Regions => on_each(loop_outlining::run),
         }
     }
 }

@@ -1,14 +1,15 @@
-//! Proves, after each pass, what the lowering takes for granted. It runs in tests and debug builds.
+//! The verifier: checks, after each pass, the invariants that lowering relies on. It runs in tests and debug
+//! builds.
 
 mod references;
 #[cfg(test)]
 mod tests;
 
+use super::analysis::clobbers::Clobbers;
 use super::analysis::flow::{self, Analysis, Edges};
 use super::analysis::liveness::Liveness;
 use super::analysis::order;
-use super::analysis::threats::Threats;
-use super::graph::Components;
+use super::components::Components;
 use super::ir::{Action, BlockId, Code, Instruction, Precision, Procedure, Region, Test};
 use rustc_hash::FxHashSet;
 
@@ -16,16 +17,21 @@ use rustc_hash::FxHashSet;
 type Verdict = Result<(), String>;
 
 pub(super) fn verify(code: &Code) -> Verdict {
-    let threats = Threats::find(code);
+    let clobbers = Clobbers::find(code);
     for (index, procedure) in code.procedures.iter().enumerate() {
         let check = || {
-            order::forward(procedure).into_iter().try_for_each(|block| check_block(code, procedure, block))?;
+            order::reverse_postorder(procedure)
+                .into_iter()
+                .try_for_each(|block| check_block(code, procedure, block))?;
             let liveness = Liveness::find(procedure);
-            let unset = liveness.on_entry(BlockId::ENTRY).iter().find(|live| !procedure.parameters.contains(live));
-            unset.map_or(Ok(()), |register| Err(format!("%{} may be read before it is set", register.0)))?;
+            if let Some(unset) =
+                liveness.on_entry(BlockId::ENTRY).iter().find(|live| !procedure.parameters.contains(live))
+            {
+                return Err(format!("%{} may be read before it is set", unset.0));
+            }
             procedure.regions.iter().try_for_each(|region| check_region(procedure, region, &liveness))?;
             check_deferred(procedure)?;
-            references::check(procedure, &liveness, code.is_counted.then_some(&threats))
+            references::check(procedure, &liveness, code.is_counted.then_some(&clobbers))
         };
         check().map_err(|fault| format!("in procedure #{index}, {fault}"))?;
     }
@@ -71,7 +77,7 @@ fn check_region(procedure: &Procedure, region: &Region, liveness: &Liveness) -> 
     let mut needed =
         instructions().flat_map(Instruction::reads).filter(|&read| liveness.on_entry(entry).contains(read));
     require(needed.all(|read| region.inputs.contains(&read)), || format!("the region at b{} lacks an input", entry.0))?;
-    for from in order::forward(procedure) {
+    for from in order::reverse_postorder(procedure) {
         let is_inside = region.blocks.contains(&from);
         for &to in procedure[from].targets.iter().filter(|to| region.blocks.contains(to) != is_inside) {
             let hands_back = |(exit, outputs): &(BlockId, Vec<_>)| {

@@ -1,41 +1,42 @@
-//! Follows each register's shares along every path: none is lost or given up twice, nothing is read
-//! once it may have been freed, and no object reaches an instruction that takes small integers.
+//! Verifies reference counting along every path. No reference is leaked or released twice, nothing is read once
+//! it may have been freed, and no object reaches an instruction that takes small integers.
 
 use super::Verdict;
 use crate::models::typed::Comparison;
+use crate::models::typed::analysis::clobbers::{AliasSet, Clobbers};
 use crate::models::typed::analysis::facts::Facts;
 use crate::models::typed::analysis::flow::{self, Analysis, Edges};
 use crate::models::typed::analysis::liveness::Liveness;
-use crate::models::typed::analysis::threats::{Sorts, Threats};
 use crate::models::typed::ir::{Action, BlockId, Instruction, Location, Operand, Procedure, Register, Test};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Held {
-    /// It is no object, so it has no shares.
-    Plain,
+    /// It is no object, so it has no references.
+    Unboxed,
     Counted {
-        shares: u32,
-        loan: Option<Loan>,
+        references: u32,
+        borrow: Option<Borrow>,
     },
 }
 
-/// What keeps an object alive besides the register's own shares.
+/// What keeps an object alive besides the register's own references.
 #[derive(Clone, Copy, PartialEq)]
-struct Loan {
-    keeper: Option<Register>,
-    depends_on: Sorts,
+struct Borrow {
+    lender: Option<Register>,
+    depends_on: AliasSet,
 }
 
-const LASTING: Held = Held::Counted { shares: 0, loan: Some(Loan { keeper: None, depends_on: Sorts::NONE }) };
-const OWNED: Held = Held::Counted { shares: 1, loan: None };
+const LASTING: Held =
+    Held::Counted { references: 0, borrow: Some(Borrow { lender: None, depends_on: AliasSet::NONE }) };
+const OWNED: Held = Held::Counted { references: 1, borrow: None };
 
 type State = Facts<Held>;
 
-/// Without `threats` the code is not counted yet, and every object lasts.
-pub(super) fn check(procedure: &Procedure, liveness: &Liveness, threats: Option<&Threats>) -> Verdict {
+/// Without `clobbers` the code is not counted yet, and every object lasts.
+pub(super) fn check(procedure: &Procedure, liveness: &Liveness, clobbers: Option<&Clobbers>) -> Verdict {
     let mut start = State::default();
     procedure.parameters.iter().for_each(|&parameter| start.set(parameter, LASTING));
-    let mut checker = Checker { procedure, liveness, threats, block: BlockId::ENTRY, verdict: Ok(()) };
+    let mut checker = Checker { procedure, liveness, clobbers, block: BlockId::ENTRY, verdict: Ok(()) };
     flow::solve(procedure, &mut checker, start);
     checker.verdict
 }
@@ -43,7 +44,7 @@ pub(super) fn check(procedure: &Procedure, liveness: &Liveness, threats: Option<
 struct Checker<'p> {
     procedure: &'p Procedure,
     liveness: &'p Liveness,
-    threats: Option<&'p Threats>,
+    clobbers: Option<&'p Clobbers>,
     block: BlockId,
     verdict: Verdict,
 }
@@ -78,12 +79,15 @@ impl Analysis for Checker<'_> {
 
     fn join(&mut self, state: &mut State, other: &State) {
         state.merge(other, |one, other| match (one, other) {
-            (Held::Plain, either) | (either, Held::Plain) => either,
-            (Held::Counted { shares, loan }, Held::Counted { shares: other_shares, loan: other_loan }) => {
-                self.require(shares == other_shares, "paths meet with different counts after it", None);
-                let both = loan.zip(other_loan).filter(|(one, other)| one.keeper == other.keeper);
-                let loan = both.map(|(one, other)| Loan { depends_on: one.depends_on | other.depends_on, ..one });
-                Held::Counted { shares, loan }
+            (Held::Unboxed, either) | (either, Held::Unboxed) => either,
+            (
+                Held::Counted { references, borrow },
+                Held::Counted { references: other_references, borrow: other_borrow },
+            ) => {
+                self.require(references == other_references, "paths meet with different counts after it", None);
+                let both = borrow.zip(other_borrow).filter(|(one, other)| one.lender == other.lender);
+                let borrow = both.map(|(one, other)| Borrow { depends_on: one.depends_on | other.depends_on, ..one });
+                Held::Counted { references, borrow }
             }
         });
     }
@@ -92,25 +96,25 @@ impl Analysis for Checker<'_> {
 impl Checker<'_> {
     fn step(&mut self, instruction: &Instruction, state: &mut State, spare_constants: &mut Vec<Operand>) {
         for &operand in small_operands(instruction) {
-            let is_small = operand.register().is_none() || self.held(operand, state) == Held::Plain;
+            let is_small = operand.register().is_none() || self.held(operand, state) == Held::Unboxed;
             self.require(is_small, "a small integer may be an object", operand.register());
         }
-        let displaces_plain = instruction.displaced().is_some_and(|old| self.held(old, state) == Held::Plain);
+        let displaces_unboxed = instruction.displaced().is_some_and(|old| self.held(old, state) == Held::Unboxed);
         let given = instruction.result.map(|result| match instruction.action {
-            _ if instruction.action.gives_small() || displaces_plain => Held::Plain,
-            Action::Copy => self.borrowed(instruction.operands.first(), Sorts::NONE, state),
-            Action::Move if self.held(instruction.operands[0], state) == Held::Plain => Held::Plain,
+            _ if instruction.action.gives_small() || displaces_unboxed => Held::Unboxed,
+            Action::Copy => self.borrowed(instruction.operands.first(), AliasSet::NONE, state),
+            Action::Move if self.held(instruction.operands[0], state) == Held::Unboxed => Held::Unboxed,
             Action::Load(location) => self.borrowed(
                 instruction.operands.first(),
-                Sorts::of_load(location, self.procedure[result].kind),
+                AliasSet::of_load(location, self.procedure[result].kind),
                 state,
             ),
-            _ if self.threats.is_none() => LASTING,
+            _ if self.clobbers.is_none() => LASTING,
             _ => OWNED,
         });
-        if let Some(threats) = self.threats {
-            let threat = if displaces_plain { Sorts::NONE } else { threats.of(self.procedure, instruction) };
-            self.count(instruction, threat, state, spare_constants);
+        if let Some(clobbers) = self.clobbers {
+            let clobbered = if displaces_unboxed { AliasSet::NONE } else { clobbers.of(self.procedure, instruction) };
+            self.count(instruction, clobbered, state, spare_constants);
         }
         if matches!(instruction.action, Action::Check(..)) {
             self.pass(instruction, state);
@@ -119,8 +123,8 @@ impl Checker<'_> {
             self.forget(state, |register| register == result);
             if instruction.action == Action::Move {
                 let moved = instruction.operands[0].register();
-                change_loans(state, |loan| {
-                    Some(if loan.keeper == moved { Loan { keeper: Some(result), ..loan } } else { loan })
+                change_borrows(state, |borrow| {
+                    Some(if borrow.lender == moved { Borrow { lender: Some(result), ..borrow } } else { borrow })
                 });
             }
             if self.procedure[result].kind.is_counted() {
@@ -132,11 +136,13 @@ impl Checker<'_> {
     fn count(
         &mut self,
         instruction: &Instruction,
-        threat: Sorts,
+        clobbered: AliasSet,
         state: &mut State,
         spare_constants: &mut Vec<Operand>,
     ) {
-        let displace = |state: &mut State| change_loans(state, |loan| (!loan.depends_on.meets(threat)).then_some(loan));
+        let displace = |state: &mut State| {
+            change_borrows(state, |borrow| if borrow.depends_on.meets(clobbered) { None } else { Some(borrow) })
+        };
         // A call may displace things before it has finished with its operands.
         if instruction.action.is_call() {
             displace(state);
@@ -146,13 +152,17 @@ impl Checker<'_> {
         for (index, &operand) in instruction.operands.iter().enumerate() {
             match (operand, self.held(operand, state)) {
                 _ if !is_retain && !instruction.takes(index) => {}
-                (_, Held::Plain) => {}
-                (Operand::Register(register), Held::Counted { shares, loan }) => {
-                    self.require(is_retain || shares > 0, "a share is given up that is not held", Some(register));
-                    let shares = if is_retain { shares + 1 } else { shares.saturating_sub(1) };
-                    state.set(register, Held::Counted { shares, loan });
-                    if shares == 0 && instruction.action != Action::Move {
-                        change_loans(state, |loan| (loan.keeper != Some(register)).then_some(loan));
+                (_, Held::Unboxed) => {}
+                (Operand::Register(register), Held::Counted { references, borrow }) => {
+                    self.require(
+                        is_retain || references > 0,
+                        "a reference is given up that is not held",
+                        Some(register),
+                    );
+                    let references = if is_retain { references + 1 } else { references.saturating_sub(1) };
+                    state.set(register, Held::Counted { references, borrow });
+                    if references == 0 && instruction.action != Action::Move {
+                        change_borrows(state, |borrow| (borrow.lender != Some(register)).then_some(borrow));
                     }
                 }
                 _ if is_retain => spare_constants.push(operand),
@@ -169,7 +179,7 @@ impl Checker<'_> {
 
     fn require_alive(&mut self, instruction: &Instruction, is_needed: impl Fn(usize) -> bool, state: &State) {
         for (_, &operand) in instruction.operands.iter().enumerate().filter(|&(index, _)| is_needed(index)) {
-            let is_gone = self.held(operand, state) == Held::Counted { shares: 0, loan: None };
+            let is_gone = self.held(operand, state) == Held::Counted { references: 0, borrow: None };
             self.require(!is_gone, "a value is read that may have been freed", operand.register());
         }
     }
@@ -177,47 +187,51 @@ impl Checker<'_> {
     /// Notes which words are no objects, now that a test has passed.
     fn pass(&mut self, instruction: &Instruction, state: &mut State) {
         let tested = instruction.tested();
-        let are_plain = match instruction.action.test() {
+        let are_unboxed = match instruction.action.test() {
             Some(Test::Small) => true,
-            Some(Test::Compare(Comparison::Equal)) => tested.iter().any(|&side| self.held(side, state) == Held::Plain),
+            Some(Test::Compare(Comparison::Equal)) => {
+                tested.iter().any(|&side| self.held(side, state) == Held::Unboxed)
+            }
             _ => false,
         };
-        let is_shown = |register: Register| are_plain && tested.contains(&register.into());
+        let is_shown = |register: Register| are_unboxed && tested.contains(&register.into());
         state.update(|register, held| match held {
-            Held::Counted { loan: Some(Loan { keeper: Some(keeper), .. }), .. } if is_shown(keeper) => {
-                Some(Held::Plain)
+            Held::Counted { borrow: Some(Borrow { lender: Some(lender), .. }), .. } if is_shown(lender) => {
+                Some(Held::Unboxed)
             }
-            _ => Some(if is_shown(register) { Held::Plain } else { held }),
+            _ => Some(if is_shown(register) { Held::Unboxed } else { held }),
         });
     }
 
     fn held(&self, operand: Operand, state: &State) -> Held {
         match operand {
             Operand::Register(register) if self.procedure[register].kind.is_counted() => {
-                state.get(register).unwrap_or(Held::Counted { shares: 0, loan: None })
+                state.get(register).unwrap_or(Held::Counted { references: 0, borrow: None })
             }
             Operand::Static(_) => LASTING,
-            _ => Held::Plain,
+            _ => Held::Unboxed,
         }
     }
 
-    fn borrowed(&self, lender: Option<&Operand>, depends_on: Sorts, state: &State) -> Held {
-        let loan = match lender.map(|&lender| (lender, self.held(lender, state))) {
-            Some((_, Held::Plain)) => return Held::Plain,
-            Some((lender, Held::Counted { shares: 1.., .. })) => Some(Loan { keeper: lender.register(), depends_on }),
-            Some((_, Held::Counted { loan, .. })) => {
-                loan.map(|loan| Loan { depends_on: loan.depends_on | depends_on, ..loan })
+    fn borrowed(&self, source: Option<&Operand>, depends_on: AliasSet, state: &State) -> Held {
+        let borrow = match source.map(|&source| (source, self.held(source, state))) {
+            Some((_, Held::Unboxed)) => return Held::Unboxed,
+            Some((source, Held::Counted { references: 1.., .. })) => {
+                Some(Borrow { lender: source.register(), depends_on })
             }
-            None => Some(Loan { keeper: None, depends_on }),
+            Some((_, Held::Counted { borrow, .. })) => {
+                borrow.map(|borrow| Borrow { depends_on: borrow.depends_on | depends_on, ..borrow })
+            }
+            None => Some(Borrow { lender: None, depends_on }),
         };
-        Held::Counted { shares: 0, loan }
+        Held::Counted { references: 0, borrow }
     }
 
     fn forget(&mut self, state: &mut State, is_dead: impl Fn(Register) -> bool) {
         state.update(|register, held| {
-            let is_lost = is_dead(register) && matches!(held, Held::Counted { shares: 1.., .. });
-            self.require(!is_lost, "a share is never released", Some(register));
-            (!is_dead(register)).then_some(held)
+            let is_lost = is_dead(register) && matches!(held, Held::Counted { references: 1.., .. });
+            self.require(!is_lost, "a reference is never released", Some(register));
+            if is_dead(register) { None } else { Some(held) }
         });
     }
 
@@ -229,10 +243,10 @@ impl Checker<'_> {
     }
 }
 
-fn change_loans(state: &mut State, change: impl Fn(Loan) -> Option<Loan>) {
+fn change_borrows(state: &mut State, change: impl Fn(Borrow) -> Option<Borrow>) {
     state.update(|_, held| match held {
-        Held::Counted { shares, loan } => Some(Held::Counted { shares, loan: loan.and_then(&change) }),
-        Held::Plain => Some(held),
+        Held::Counted { references, borrow } => Some(Held::Counted { references, borrow: borrow.and_then(&change) }),
+        Held::Unboxed => Some(held),
     });
 }
 

@@ -2,8 +2,8 @@
 
 use super::verify;
 use crate::models::typed::ir::{
-    Action, BlockId, Code, Failure, Heat, Instruction, Kind, Location, Operand, Operator, Origin, Precision, Procedure,
-    ProcedureId, Register, Step, Test,
+    Action, BlockId, Code, Failure, Frequency, Instruction, Kind, Location, Operand, Operator, Origin, Precision,
+    Procedure, ProcedureId, Register, Step, Test,
 };
 use crate::models::typed::{Arithmetic, Comparison, FunctionId};
 
@@ -30,7 +30,7 @@ fn verdict(blocks: Blocks) -> Result<(), String> {
     procedure.parameters = [Kind::Object, Kind::Number].map(|kind| procedure.temporary(kind)).into();
     assert_eq!([Kind::Number; 2].map(|kind| procedure.temporary(kind)), [FIELD, OTHER]);
     for (instructions, targets) in blocks {
-        let block = procedure.start_block(Heat::Often);
+        let block = procedure.start_block(Frequency::Often);
         procedure[block].instructions = instructions;
         procedure[block].targets = targets.iter().copied().map(BlockId).collect();
     }

@@ -28,9 +28,9 @@ impl Generator<'_> {
     pub(super) fn series(&mut self) {
         let (start, number) = (self.value(Number, 0), self.value(Number, 0));
         let [sum, scale] = [start, number].map(|value| self.fraction(&[value]));
-        let (terms, counter, turns) = (self.name(), self.name(), self.below(7));
+        let (terms, counter, iterations) = (self.name(), self.name(), self.below(7));
         self.line(format!("Define an array of number called {terms} with a value of (three of {scale})."));
-        self.line(format!("For each {counter} from 1 to {turns}:"));
+        self.line(format!("For each {counter} from 1 to {iterations}:"));
         self.indent += 1;
         let term = self.fraction(&[
             format!("{scale} / (2 * {counter} + 1)"),

@@ -222,13 +222,13 @@ impl Generator<'_> {
                 return (0..self.below(2)).for_each(|_| self.body("Otherwise:".to_owned(), depth, None));
             }
             (4 | 5, _) if depth > 0 => {
-                let (name, turns, was_quick) = (self.name(), self.below(6), self.is_quick);
+                let (name, iterations, was_quick) = (self.name(), self.below(6), self.is_quick);
                 self.line(format!("Define a number called {name}."));
                 self.variables.push(Variable { name: name.clone(), held: Number, is_counter: true });
                 self.is_quick |= self.below(2) == 1;
                 let could_skip = std::mem::take(&mut self.may_skip);
                 self.body(
-                    format!("While {name} < {turns}:"),
+                    format!("While {name} < {iterations}:"),
                     depth,
                     Some(format!("Set the value of {name} to {name} + 1.")),
                 );

@@ -1,5 +1,7 @@
-//! Finds which numbers are small integers, and between which bounds. Tests that this decides go,
-//! and others get cheaper.
+//! Range analysis: finds which numbers are certainly small integers, and an interval for each.
+//!
+//! Arithmetic on them becomes machine arithmetic, a test whose outcome is certain is removed, and other tests
+//! become cheaper.
 //!
 //! ```text
 //! _i = 1                                    _i = 1
@@ -151,22 +153,19 @@ impl Ranges<'_> {
                 narrowed.extend(left.compared(comparison, right, passes)?);
             }
             (Some(Test::Compare(Comparison::Equal)), None) if passes => {
-                narrowed.extend(
-                    operands
-                        .iter()
-                        .find_map(|&side| self.of(side, &state))
-                        .map(|range| [range; 2])
-                        .into_iter()
-                        .flatten(),
-                );
+                if let Some(range) = operands.iter().find_map(|&side| self.of(side, &state)) {
+                    narrowed.extend([range; 2]);
+                }
             }
             (Some(Test::Small), _) if passes => {
                 let small = |&operand: &Operand| self.of(operand, &state).or(operand.register().map(|_| Range::ANY));
                 narrowed = operands.iter().map(small).collect::<Option<_>>()?;
             }
             (Some(Test::Decided), _) if passes => {}
-            (Some(Test::Small | Test::Decided), _) => {
-                _ = operands.iter().find(|&&operand| self.of(operand, &state).is_none())?
+            (Some(Test::Small | Test::Decided), _)
+                if operands.iter().all(|&operand| self.of(operand, &state).is_some()) =>
+            {
+                return None;
             }
             (Some(&Test::Fits(arithmetic)), _) => {
                 let [left, right] = self.of_small(operands, &state);
@@ -198,8 +197,11 @@ impl Ranges<'_> {
             *operand = constant(self.of(*operand, state)).unwrap_or(*operand);
         }
         let (outcome, sides) = (self.result(instruction, state), self.of_both(instruction.tested(), state));
-        if let Some((result, value)) = instruction.result.zip(constant(outcome)).filter(|_| instruction.only_reads()) {
-            return *instruction = Instruction::copy(result, value, instruction.origin);
+        if instruction.only_reads()
+            && let Some((result, value)) = instruction.result.zip(constant(outcome))
+        {
+            *instruction = Instruction::copy(result, value, instruction.origin);
+            return;
         }
         let is_direct = compares_operands(instruction);
         let has_small = instruction.operands.iter().any(|&operand| self.of(operand, state).is_some());
@@ -253,8 +255,8 @@ fn compares_operands(instruction: &Instruction) -> bool {
     !matches!(instruction.action.test(), Some(Test::Numbers(_, steps)) if steps.len() > 2)
 }
 
-/// Cranelift fuses a comparison with its branch, and not an overflow flag. This gives an operand, and a
-/// comparison of it with a constant that rules out overflow, and little else.
+/// Finds a comparison of one operand with a constant that rules out overflow, and returns that operand's index too.
+/// It is faster than a test of the overflow flag, which Cranelift does not fuse with the branch.
 fn limit(arithmetic: Arithmetic, [left, right]: [Range; 2]) -> Option<(usize, Comparison, i64)> {
     let index = usize::from(arithmetic != Arithmetic::Subtract && !right.is_within(NARROW));
     let (wide, narrow) = if index == 0 { (left, right) } else { (right, left) };

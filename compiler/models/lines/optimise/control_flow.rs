@@ -1,13 +1,13 @@
-//! Tidying the edges and the blocks.
+//! Simplifies the control-flow graph: jump threading, and the removal of unreachable blocks.
 
 use crate::models::lines::graph::{BlockId, Exit, Graph};
 
-/// Lets edges pass over blocks that only go on.
+/// Redirects each edge past the blocks that do nothing but jump.
 ///
 /// ```text
 /// if X goto a; ...; a: goto b    =>    if X goto b
 /// ```
-pub(super) fn thread(graph: &mut Graph) {
+pub(super) fn thread_jumps(graph: &mut Graph) {
     let mut destinations: Vec<Option<BlockId>> = vec![None; graph.blocks.len()];
     let mut passed = Vec::new();
     for mut id in 0..graph.blocks.len() {
@@ -26,7 +26,7 @@ pub(super) fn thread(graph: &mut Graph) {
 }
 
 /// Drops the blocks that nothing reaches.
-pub(super) fn prune(graph: &mut Graph) {
+pub(super) fn remove_unreachable_blocks(graph: &mut Graph) {
     let mut is_reached = vec![false; graph.blocks.len()];
     let mut needs_table = false;
     let mut pending = vec![0];

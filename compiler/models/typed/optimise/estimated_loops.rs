@@ -1,5 +1,9 @@
-//! Tries a loop on estimates, where it only calculates and what it sums up is then rounded or cut.
-//! If an estimate proves too rough the loop starts again, which nobody can tell, since it changed nothing.
+//! Runs a loop speculatively on floating-point estimates, in place of exact numbers with 100 decimal places.
+//!
+//! It applies to a loop that has no side effects, and whose results are rounded or truncated straight afterwards.
+//! A copy of the loop carries each such number as an estimate with an error bound. If the bound ever leaves a
+//! rounding in doubt, the original loop runs from its start. The copy has changed nothing, so the program cannot
+//! tell.
 //!
 //! ```text
 //!                                             %1 = _sum
@@ -24,14 +28,14 @@ use crate::models::typed::ir::{
 use smallvec::smallvec;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// The most instructions that one trial has.
+/// The most instructions that one copy has.
 const SIZE: usize = 500;
 
 type Registers = BTreeSet<Register>;
 
-/// A loop, and the start of the block after it as far as the last rounding or cut.
-struct Trial {
-    turns: Loop,
+/// A loop, and the start of the block after it as far as the last rounding or truncation.
+struct EstimatedLoop {
+    original: Loop,
     exit: BlockId,
     tail: usize,
     set: Registers,
@@ -42,33 +46,36 @@ struct Trial {
 }
 
 pub(super) fn run(procedure: &mut Procedure) {
-    if !procedure.instructions().any(cuts) {
+    if !procedure.instructions().any(rounds_or_truncates) {
         return;
     }
     let (liveness, predecessors) = (Liveness::find(procedure), order::predecessors(procedure));
-    let mut trials: Vec<Trial> = Vec::new();
+    let mut planned: Vec<EstimatedLoop> = Vec::new();
     for each in order::loops(procedure) {
-        if !trials.iter().any(|outer| outer.turns.contains(each.header)) {
-            trials.extend(Trial::plan(procedure, each, &liveness, &predecessors));
+        if !planned.iter().any(|outer| outer.original.contains(each.header)) {
+            planned.extend(EstimatedLoop::plan(procedure, each, &liveness, &predecessors));
         }
     }
-    trials.iter().for_each(|trial| trial.add_to(procedure));
+    planned.iter().for_each(|copy| copy.add_to(procedure));
 }
 
-impl Trial {
-    fn plan(procedure: &Procedure, turns: Loop, liveness: &Liveness, predecessors: &[Vec<BlockId>]) -> Option<Self> {
+impl EstimatedLoop {
+    fn plan(procedure: &Procedure, original: Loop, liveness: &Liveness, predecessors: &[Vec<BlockId>]) -> Option<Self> {
         let mut exits =
-            turns.blocks.iter().flat_map(|&block| &procedure[block].targets).filter(|&&to| !turns.contains(to));
-        let exit = *exits.next().filter(|&first| exits.all(|other| other == first))?;
+            original.blocks.iter().flat_map(|&block| &procedure[block].targets).filter(|&&to| !original.contains(to));
+        let exit = *exits.next()?;
+        if exits.any(|&other| other != exit) {
+            return None;
+        }
         let after = &procedure[exit].instructions;
         let tail = 1 + after[..after.iter().position(|each| !is_repeatable(each) || each.action.ends_block())?]
             .iter()
-            .rposition(cuts)?;
-        let within = turns.blocks.iter().flat_map(|&block| &procedure[block].instructions);
+            .rposition(rounds_or_truncates)?;
+        let within = original.blocks.iter().flat_map(|&block| &procedure[block].instructions);
         let instructions: Vec<&Instruction> = within.chain(&after[..tail]).collect();
         if instructions.len() > SIZE
             || !instructions.iter().copied().all(is_repeatable)
-            || !predecessors[exit.index()].iter().all(|&from| turns.contains(from))
+            || !predecessors[exit.index()].iter().all(|&from| original.contains(from))
         {
             return None;
         }
@@ -76,21 +83,24 @@ impl Trial {
         let set: Registers = instructions.iter().filter_map(|instruction| instruction.result).collect();
         let mut live = liveness.on_exit(procedure, exit);
         after[tail..].iter().rev().for_each(|instruction| live.step_back(instruction));
-        let [inputs, outputs]: [Registers; 2] = [liveness.on_entry(turns.header), &live]
+        let [inputs, outputs]: [Registers; 2] = [liveness.on_entry(original.header), &live]
             .map(|live| set.iter().copied().filter(|&register| live.contains(register)).collect());
-        let estimated = worth_estimating(&instructions, &read_roughly(&instructions, &set - &outputs));
-        // Where no estimate goes from one turn to the next, `deferral` does as well.
-        (!estimated.is_disjoint(&inputs)).then_some(Self { turns, exit, tail, set, inputs, outputs, estimated })
+        let estimated = worth_estimating(&instructions, &may_be_inexact(&instructions, &set - &outputs));
+        // Where no estimate goes from one iteration to the next, `deferred_evaluation` does as well.
+        if estimated.is_disjoint(&inputs) {
+            return None;
+        }
+        Some(Self { original, exit, tail, set, inputs, outputs, estimated })
     }
 
     /// The copy sets registers of its own, so the original finds its own as they were.
     fn add_to(&self, procedure: &mut Procedure) {
-        let header = self.turns.header;
+        let header = self.original.header;
         procedure.split_block(self.exit, self.tail);
         let own: BTreeMap<Register, Register> =
             self.set.iter().map(|&register| (register, procedure.declare(procedure[register]))).collect();
         let outside = procedure.block_ids();
-        let mut originals = [&self.turns.blocks[..], &[self.exit]].concat();
+        let mut originals = [&self.original.blocks[..], &[self.exit]].concat();
         originals.sort_unstable();
         let copy_of = procedure.copy_blocks(&originals);
         let outputs =
@@ -100,15 +110,19 @@ impl Trial {
 
         let inputs = self.inputs.iter().map(|input| Instruction::copy(own[input], (*input).into(), Origin::default()));
         let instructions = inputs.chain([Instruction::jump()]).collect();
-        let start =
-            Block { instructions, targets: smallvec![copy_of(header)], heat: procedure[header].heat, version: None };
+        let start = Block {
+            instructions,
+            targets: smallvec![copy_of(header)],
+            frequency: procedure[header].frequency,
+            version: None,
+        };
         let start = procedure.add_block(start);
-        for block in outside.filter(|&block| !self.turns.contains(block)) {
+        for block in outside.filter(|&block| !self.original.contains(block)) {
             procedure[block].retarget(|target| if target == header { start } else { target });
         }
     }
 
-    /// Makes a copied block one of the trial.
+    /// Gives a copied block the copy's own registers, and makes its arithmetic estimate.
     fn adapt(&self, procedure: &mut Procedure, block: BlockId, own: &BTreeMap<Register, Register>) {
         // From the end, so that splitting the block moves none of those still to come.
         for index in (0..procedure[block].instructions.len()).rev() {
@@ -119,13 +133,16 @@ impl Trial {
             for operand in &mut instruction.operands {
                 *operand = operand.register().and_then(|read| own.get(&read)).map_or(*operand, |&read| read.into());
             }
-            if let (true, Some(steps), Some(result)) = (may_be_undecided, instruction.steps(), instruction.result) {
+            if may_be_undecided
+                && let Some(steps) = instruction.steps()
+                && let Some(result) = instruction.result
+            {
                 let precision = if estimates { Precision::Estimated } else { Precision::Exact };
                 instruction.action = Action::Formula { steps: steps.into(), consumed: 0, precision };
                 let test =
                     Instruction::new(None, Action::Branch(Test::Decided), &[Operand::from(result)], instruction.origin);
                 let rest = procedure.split_block(block, index + 1);
-                procedure[block].end_with(test, &[rest, self.turns.header]);
+                procedure[block].end_with(test, &[rest, self.original.header]);
             }
         }
     }
@@ -136,7 +153,7 @@ fn is_repeatable(instruction: &Instruction) -> bool {
     instruction.only_reads() || matches!(instruction.action, Action::Check(..) | Action::Jump | Action::Branch(_))
 }
 
-fn cuts(instruction: &Instruction) -> bool {
+fn rounds_or_truncates(instruction: &Instruction) -> bool {
     applies(instruction, |operator| matches!(operator, Operator::Round | Operator::Arithmetic(Arithmetic::Quotient)))
 }
 
@@ -146,30 +163,29 @@ fn passes_on_estimates(instruction: &Instruction, registers: &Registers) -> bool
 }
 
 /// Those of the registers for which an estimate will do. A branch has no way to say that it is undecided.
-fn read_roughly(instructions: &[&Instruction], mut rough: Registers) -> Registers {
+fn may_be_inexact(instructions: &[&Instruction], mut inexact: Registers) -> Registers {
     loop {
-        let readers = instructions.iter().filter(|instruction| !passes_on_estimates(instruction, &rough));
-        let in_full = |reader: &&Instruction| match reader.action.ends_block() {
-            true => reader.reads().collect(),
-            false => read_in_full(reader),
+        let readers = instructions.iter().filter(|instruction| !passes_on_estimates(instruction, &inexact));
+        let in_full = |reader: &&Instruction| {
+            if reader.action.ends_block() { reader.reads().collect() } else { read_in_full(reader) }
         };
         let exact: Registers = readers.flat_map(in_full).collect();
-        if rough.is_disjoint(&exact) {
-            return rough;
+        if inexact.is_disjoint(&exact) {
+            return inexact;
         }
-        rough = &rough - &exact;
+        inexact = &inexact - &exact;
     }
 }
 
 /// Those of them that may have many places. Products do, where there is anything to round.
-fn worth_estimating(instructions: &[&Instruction], rough: &Registers) -> Registers {
+fn worth_estimating(instructions: &[&Instruction], inexact: &Registers) -> Registers {
     let has_places =
         instructions.iter().any(|instruction| applies(instruction, |operator| operator == Operator::Round));
     let multiplies = |operator| operator == Operator::Arithmetic(Arithmetic::Multiply);
     let mut found = Registers::new();
     loop {
         let is_worth = |instruction: &&&Instruction| {
-            passes_on_estimates(instruction, rough)
+            passes_on_estimates(instruction, inexact)
                 && (is_long(instruction)
                     || has_places && applies(instruction, multiplies)
                     || instruction.reads().any(|read| found.contains(&read)))

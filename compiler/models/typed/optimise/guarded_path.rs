@@ -1,9 +1,10 @@
-//! Writes a run of instructions and tests, from which every test that fails leads to one block.
+//! Builds a fast path: a straight run of instructions and guards, in which every guard that fails jumps to the
+//! same block.
 
 use crate::models::typed::Arithmetic;
-use crate::models::typed::ir::{Action, BlockId, Heat, Instruction, Kind, Operand, Origin, Procedure, Test};
+use crate::models::typed::ir::{Action, BlockId, Frequency, Instruction, Kind, Operand, Origin, Procedure, Test};
 
-pub(super) struct Path<'p> {
+pub(super) struct GuardedPath<'p> {
     pub procedure: &'p mut Procedure,
     /// The block being filled.
     pub block: BlockId,
@@ -11,17 +12,17 @@ pub(super) struct Path<'p> {
     pub origin: Origin,
 }
 
-impl Path<'_> {
+impl GuardedPath<'_> {
     /// A sum, difference or product of small integers.
     pub fn checked(&mut self, arithmetic: Arithmetic, operands: &[Operand]) -> Operand {
         let (tested, result) = (self.block, self.procedure.temporary(Kind::Number));
         self.require(Test::Fits(arithmetic), operands);
-        self.procedure[tested].instructions.last_mut().into_iter().for_each(|branch| branch.result = Some(result));
+        self.procedure[tested].instructions.last_mut().expect("the guard ends its block").result = Some(result);
         result.into()
     }
 
     pub fn require(&mut self, test: Test, operands: &[Operand]) {
-        let next = self.procedure.start_block(Heat::Often);
+        let next = self.procedure.start_block(Frequency::Often);
         self.end(Action::Branch(test), operands, &[next, self.otherwise]);
     }
 

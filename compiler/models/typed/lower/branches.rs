@@ -1,11 +1,11 @@
 //! Branches and checks.
 
 use super::data::STACK_LIMIT_OFFSET;
-use super::function::Lowering;
+use super::function::{FailureBlock, Lowering};
 use crate::backend::WORD;
 use crate::models::typed::ir::{Failure, Register, Test};
 use crate::models::typed::{Arithmetic, Comparison};
-use crate::source::Span;
+
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use esoc_runtime::fault;
@@ -14,12 +14,6 @@ use esoc_runtime::typed::{formula, number};
 
 const CODES: i64 = 0x11_0000;
 const SURROGATES: std::ops::Range<i64> = 0xD800..0xE000;
-
-/// A block that reports an error, which the next check shares if it would report the same.
-pub(super) struct Failing {
-    error: (Failure, Span, Vec<Value>),
-    block: Block,
-}
 
 impl Lowering<'_, '_, '_, '_> {
     pub(super) fn branch(&mut self, test: &Test, operands: &[Value], result: Option<Register>, [yes, no]: [Block; 2]) {
@@ -54,7 +48,7 @@ impl Lowering<'_, '_, '_, '_> {
             };
             self.builder.unreachable();
         }
-        self.last_failure = (*test == Test::Small).then_some(Failing { error, block });
+        self.last_failure = (*test == Test::Small).then_some(FailureBlock { error, block });
         self.builder.enter_sealed(next);
     }
 

@@ -1,5 +1,7 @@
-//! Tests a function's base case before calling it. Half the calls of a recursion that branches end
-//! there, and would otherwise pay for a frame that they do not use.
+//! Partial inlining: copies a function's base case, and the test that leads to it, to before each call.
+//!
+//! Half the calls of a recursion that branches end in the base case. They no longer pay for a stack frame that
+//! they do not use.
 //!
 //! ```text
 //!                                         if _n < 2 else b1
@@ -9,7 +11,7 @@
 //!                                         %1 = `Fibonacci`(_n)
 //! ```
 
-use super::inline;
+use super::inlining;
 use crate::models::typed::ir::{Action, BlockId, Code, Instruction, Procedure};
 
 /// The most instructions that the test and the case have together.
@@ -21,10 +23,10 @@ pub(super) fn run(code: &mut Code) {
     let with_case = |callee: &Procedure| base_case(callee).map(|case| (callee.clone(), [BlockId::ENTRY, case]));
     let callees: Vec<_> = code.procedures.iter().map(with_case).collect();
     for caller in &mut code.procedures {
-        let with_callee = |site| Some((site, callees[inline::callee_at(caller, site)].as_ref()?));
-        let sites: Vec<_> = inline::call_sites(caller).into_iter().filter_map(with_callee).take(SITES).collect();
+        let with_callee = |site| Some((site, callees[inlining::callee_at(caller, site)].as_ref()?));
+        let sites: Vec<_> = inlining::call_sites(caller).into_iter().filter_map(with_callee).take(SITES).collect();
         for (site, (callee, blocks)) in sites {
-            inline::splice(caller, site, callee, blocks);
+            inlining::splice(caller, site, callee, blocks);
         }
     }
 }
@@ -42,6 +44,6 @@ fn base_case(callee: &Procedure) -> Option<BlockId> {
         returns && !calls && entry.instructions.len() + instructions.len() <= SIZE
     };
     let can_be_tested =
-        entry.targets.len() == 2 && before_test.iter().all(can_repeat) && inline::can_be_inlined(callee);
-    entry.targets.iter().copied().find(is_case).filter(|_| can_be_tested)
+        entry.targets.len() == 2 && before_test.iter().all(can_repeat) && inlining::can_be_inlined(callee);
+    if can_be_tested { entry.targets.iter().copied().find(is_case) } else { None }
 }

@@ -1,5 +1,8 @@
-//! Tests the positions that a counting loop will use once, before its small-number version starts.
-//! If either end is out of bounds, the original runs, and fails at the right moment.
+//! Hoists bounds checks out of the small-integer version of a loop.
+//!
+//! Where a position is a linear function of the loop's induction variable, its first and last values are checked
+//! once, before the loop. If either is out of bounds the original loop runs instead, and fails at the right
+//! moment.
 //!
 //! ```text
 //!                                             if within(_i, %1) else b1
@@ -14,7 +17,7 @@ use crate::models::typed::analysis::liveness::Registers;
 use crate::models::typed::ir::{
     Action, BlockId, Failure, Instruction, Kind, Location, Operand, Procedure, Register, Test,
 };
-use crate::models::typed::optimise::path::Path;
+use crate::models::typed::optimise::guarded_path::GuardedPath;
 use crate::models::typed::{Arithmetic, Comparison};
 use rustc_hash::FxHashMap;
 
@@ -34,13 +37,13 @@ pub(super) struct Copied<'l> {
 enum Term {
     /// The loop does not change it.
     Given(Operand),
-    /// What a register that the loop sets holds as a turn begins.
+    /// What a register that the loop sets holds as an iteration begins.
     Changing(Register),
     Step(Action, Kind, Vec<Term>),
 }
 
-/// A turn is taken while `register comparison limit`, and `steps` bring the register closer.
-struct Counter {
+/// An iteration is taken while `register comparison limit`, and `steps` bring the register closer.
+struct InductionVariable {
     register: Register,
     comparison: Comparison,
     limit: Term,
@@ -50,15 +53,15 @@ struct Counter {
 
 /// Gives the block at which the copy must now be entered.
 pub(super) fn hoist(procedure: &mut Procedure, copied: &Copied) -> Option<BlockId> {
-    let (counter, checks) = Turn::new(procedure, copied).checks()?;
-    let (heat, version) = (procedure[copied.header].heat, procedure[copied.header].version);
-    let (entry, origin) = (procedure.start_block(heat), procedure[checks.first()?.0].last().origin);
-    let mut path = Path { procedure, block: entry, otherwise: copied.original_header, origin };
+    let (counter, checks) = Iteration::new(procedure, copied).checks()?;
+    let (frequency, version) = (procedure[copied.header].frequency, procedure[copied.header].version);
+    let (entry, origin) = (procedure.start_block(frequency), procedure[checks.first()?.0].last().origin);
+    let mut path = GuardedPath { procedure, block: entry, otherwise: copied.original_header, origin };
 
     let (first, limit) = (counter.register.into(), counter.limit.value(&mut path, Operand::ZERO));
     path.require(Test::Small, &[&[first, limit], &*counter.steps].concat());
     counter.steps.iter().for_each(|&step| path.require(Test::Compare(Comparison::AtLeast), &[step, Operand::ZERO]));
-    // A loop that takes no turn uses no position.
+    // A loop that takes no iteration uses no position.
     path.otherwise = copied.header;
     path.require(Test::Compare(counter.comparison), &[first, limit]);
     path.otherwise = copied.original_header;
@@ -102,7 +105,7 @@ impl Term {
         if let Self::Step(.., operands) = self { 1 + operands.iter().map(Self::steps).sum::<usize>() } else { 0 }
     }
 
-    fn value(&self, path: &mut Path, counter: Operand) -> Operand {
+    fn value(&self, path: &mut GuardedPath, counter: Operand) -> Operand {
         match self {
             Self::Given(operand) => *operand,
             Self::Changing(_) => counter,
@@ -116,8 +119,8 @@ impl Term {
     }
 }
 
-/// Follows a turn from its start, for as long as it has only one way to go on.
-struct Turn<'t> {
+/// Follows an iteration from its start, for as long as it has only one way to go on.
+struct Iteration<'t> {
     procedure: &'t Procedure,
     copied: &'t Copied<'t>,
     instructions: Vec<&'t Instruction>,
@@ -125,15 +128,15 @@ struct Turn<'t> {
     terms: FxHashMap<Register, Option<Term>>,
 }
 
-impl<'t> Turn<'t> {
+impl<'t> Iteration<'t> {
     fn new(procedure: &'t Procedure, copied: &'t Copied) -> Self {
         let instructions = copied.blocks.iter().flat_map(|&block| &procedure[block].instructions).collect();
         Self { procedure, copied, instructions, terms: FxHashMap::default() }
     }
 
-    fn checks(mut self) -> Option<(Counter, Vec<PositionCheck>)> {
+    fn checks(mut self) -> Option<(InductionVariable, Vec<PositionCheck>)> {
         let (procedure, blocks) = (self.procedure, &self.copied.blocks);
-        let (mut counter, mut checks, mut id) = (None::<Counter>, Vec::new(), self.copied.header);
+        let (mut counter, mut checks, mut id) = (None::<InductionVariable>, Vec::new(), self.copied.header);
         loop {
             let block = &procedure[id];
             let staying: Vec<usize> =
@@ -167,7 +170,7 @@ impl<'t> Turn<'t> {
                 break;
             }
         }
-        Some((counter.filter(|_| !checks.is_empty())?, checks))
+        if checks.is_empty() { None } else { Some((counter?, checks)) }
     }
 
     fn follow(&mut self, instruction: &Instruction) {
@@ -199,14 +202,14 @@ impl<'t> Turn<'t> {
         }
     }
 
-    fn counter(&self, counted: &Term, comparison: Comparison, limit: &Term) -> Option<Counter> {
+    fn counter(&self, counted: &Term, comparison: Comparison, limit: &Term) -> Option<InductionVariable> {
         let &Term::Changing(register) = counted else { return None };
         let toward = match comparison {
             Comparison::Less | Comparison::AtMost => Arithmetic::Add,
             Comparison::Greater | Comparison::AtLeast => Arithmetic::Subtract,
             Comparison::Equal => return None,
         };
-        // A sum may reach the counter through a copy, if that is never carried over from the turn before.
+        // A sum may reach the counter through a copy, if that is never carried over from the iteration before.
         let sources =
             self.setters(register).map(|setter| match (&setter.action, setter.operands.first()?.register()) {
                 (Action::Copy, Some(sum)) if !self.copied.live.contains(sum) => Some(self.setters(sum).collect()),
@@ -214,11 +217,14 @@ impl<'t> Turn<'t> {
             });
         let step = |sum: &Instruction| {
             let is_sum = [Action::Small(toward), Action::Branch(Test::Fits(toward))].contains(&sum.action);
-            let step = is_sum.then(|| sum.operands[1]).filter(|_| sum.operands[0] == register.into())?;
+            if !is_sum || sum.operands[0] != register.into() {
+                return None;
+            }
+            let step = sum.operands[1];
             matches!(self.term(step), Some(Term::Given(given)) if given == step).then_some(step)
         };
         let steps = sources.collect::<Option<Vec<_>>>()?.concat().into_iter().map(step).collect::<Option<_>>()?;
-        limit.changing().is_empty().then(|| Counter { register, comparison, limit: limit.clone(), steps })
+        limit.changing().is_empty().then(|| InductionVariable { register, comparison, limit: limit.clone(), steps })
     }
 
     fn setters(&self, register: Register) -> impl Iterator<Item = &'t Instruction> {

@@ -1,18 +1,22 @@
-//! What can take a borrowed value away: a store that displaces it, or whatever holds it.
+//! Alias analysis for reference counting: which instructions may free an object that a register has only
+//! borrowed.
+//!
+//! An object that was loaded from memory stays alive until something overwrites the location that holds it, or a
+//! location that holds its container. Locations are told apart only by the kind of value in them.
 
 use super::calls::CallGraph;
 use crate::models::typed::ir::{Action, Code, Instruction, Kind, Location, Procedure};
 use crate::models::typed::primitives::Effect;
 use std::ops::BitOr;
 
-/// A set of the sorts of thing that code may displace, or that a loan depends on.
+/// A set of kinds of location: those that some code may overwrite, or that keep a borrowed value alive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(in crate::models::typed) struct Sorts(u8);
+pub(in crate::models::typed) struct AliasSet(u8);
 
-/// What each procedure may displace, itself or through others.
-pub(in crate::models::typed) struct Threats(Vec<Sorts>);
+/// What each procedure may overwrite, itself or through its callees.
+pub(in crate::models::typed) struct Clobbers(Vec<AliasSet>);
 
-impl Sorts {
+impl AliasSet {
     pub const NONE: Self = Self(0);
     const NUMBERS: Self = Self(1);
     const TEXTS: Self = Self(2);
@@ -43,7 +47,7 @@ impl Sorts {
     }
 }
 
-impl BitOr for Sorts {
+impl BitOr for AliasSet {
     type Output = Self;
 
     fn bitor(self, other: Self) -> Self {
@@ -51,26 +55,29 @@ impl BitOr for Sorts {
     }
 }
 
-impl Threats {
+impl Clobbers {
     pub fn find(code: &Code) -> Self {
         let own = |index: usize| {
             let procedure = &code.procedures[index];
-            procedure.instructions().map(|instruction| direct(procedure, instruction)).fold(Sorts::NONE, Sorts::bitor)
+            procedure
+                .instructions()
+                .map(|instruction| direct(procedure, instruction))
+                .fold(AliasSet::NONE, AliasSet::bitor)
         };
-        Self(CallGraph::find(code).gather(own, Sorts::bitor))
+        Self(CallGraph::find(code).gather(own, AliasSet::bitor))
     }
 
-    pub fn of(&self, procedure: &Procedure, instruction: &Instruction) -> Sorts {
+    pub fn of(&self, procedure: &Procedure, instruction: &Instruction) -> AliasSet {
         instruction.callee().map_or_else(|| direct(procedure, instruction), |callee| self.0[callee.index()])
     }
 }
 
-fn direct(procedure: &Procedure, instruction: &Instruction) -> Sorts {
-    let changing = Sorts::NUMBERS | Sorts::TEXTS | Sorts::OBJECTS;
+fn direct(procedure: &Procedure, instruction: &Instruction) -> AliasSet {
+    let changing = AliasSet::NUMBERS | AliasSet::TEXTS | AliasSet::OBJECTS;
     match (&instruction.action, instruction.result) {
-        (&Action::Store(location), Some(displaced)) => Sorts::held_in(location, procedure[displaced].kind),
+        (&Action::Store(location), Some(displaced)) => AliasSet::held_in(location, procedure[displaced].kind),
         (Action::Runtime { effect: Effect::Changes, .. }, _) => changing,
-        (Action::CheckLeaks, _) => changing | Sorts::DEFAULTS,
-        _ => Sorts::NONE,
+        (Action::CheckLeaks, _) => changing | AliasSet::DEFAULTS,
+        _ => AliasSet::NONE,
     }
 }

@@ -1,5 +1,7 @@
-//! Makes the small-number version of each loop a machine function of its own. Cranelift puts a value
-//! on the stack if any call interrupts its life, however rare, and such a function makes no calls.
+//! Outlining: makes the small-integer version of each loop a machine function of its own, called a *region*.
+//!
+//! Cranelift's register allocator keeps a value on the stack if it is live across any call, however rare. A
+//! region has none of the calls in the code around the loop, so its values stay in registers.
 //!
 //! ```text
 //! b3:  _x = _x *! 3 else b2      =>      b3 region(_x):  _x = _x *! 3 else b2
@@ -8,14 +10,16 @@
 
 use crate::models::typed::analysis::liveness::Liveness;
 use crate::models::typed::analysis::order;
-use crate::models::typed::ir::{Action, BlockId, Heat, Instruction, Procedure, Region, Register, Test};
+use crate::models::typed::ir::{Action, BlockId, Frequency, Instruction, Procedure, Region, Register, Test};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 
 pub(super) fn run(procedure: &mut Procedure) {
     let mut versions: BTreeMap<u32, Vec<BlockId>> = BTreeMap::new();
-    for block in order::forward(procedure) {
-        procedure[block].version.into_iter().for_each(|version| versions.entry(version).or_default().push(block));
+    for block in order::reverse_postorder(procedure) {
+        if let Some(version) = procedure[block].version {
+            versions.entry(version).or_default().push(block);
+        }
     }
     if !versions.is_empty() {
         let (liveness, predecessors) = (Liveness::find(procedure), order::predecessors(procedure));
@@ -41,7 +45,7 @@ fn region(procedure: &Procedure, blocks: Vec<BlockId>, liveness: &Liveness) -> R
     let mut edges: Vec<_> = edges.filter(|&(from, to)| procedure[from].version != procedure[to].version).collect();
     let is_guard = |from: BlockId| !matches!(procedure[from].last().action.test(), None | Some(Test::Compare(_)));
     let is_check = |to: BlockId| matches!(procedure[to].instructions[0].action, Action::Check(..));
-    edges.sort_by_key(|&(from, to)| is_guard(from) || is_check(to) || procedure[to].heat == Heat::Rare);
+    edges.sort_by_key(|&(from, to)| is_guard(from) || is_check(to) || procedure[to].frequency == Frequency::Rare);
     let mut seen = FxHashSet::default();
     let targets = edges.into_iter().map(|(_, to)| to).filter(|&to| seen.insert(to));
     let with_outputs = |target| (target, liveness.on_entry(target).iter().filter(|live| set.contains(live)).collect());

@@ -1,5 +1,7 @@
-//! Gathers steps of arithmetic into formulas. One test of its inputs then does for a whole formula,
-//! and the runtime gets it in one call, where it can fuse a product with the cut that follows.
+//! Fuses a tree of arithmetic instructions into one instruction, a *formula*.
+//!
+//! The runtime then evaluates it in one call, without allocating the intermediate results, and can combine a
+//! product with the truncation that follows it. A fast path also needs only one test for all its inputs.
 //!
 //! ```text
 //! %1 = _v * 1000
@@ -21,7 +23,7 @@ const OPERAND_STEPS: usize = 2 * INPUT_LIMIT;
 pub(super) fn run(procedure: &mut Procedure) {
     round_before_writing(procedure);
     let liveness = Liveness::find(procedure);
-    for block in order::forward(procedure) {
+    for block in order::reverse_postorder(procedure) {
         let dying = liveness.dying(procedure, block);
         let mut kept: Vec<Instruction> = Vec::new();
         for (mut instruction, dying) in std::mem::take(&mut procedure[block].instructions).into_iter().zip(dying) {
@@ -29,7 +31,7 @@ pub(super) fn run(procedure: &mut Procedure) {
                 // The later operand goes first, so that steps which can fail stay in order.
                 for index in (0..instruction.operands.len()).rev() {
                     let is_last_use = instruction.operands[index].register().is_some_and(|read| dying.contains(&read));
-                    if let Some(position) = is_last_use.then(|| source(&kept, &instruction, index)).flatten() {
+                    if is_last_use && let Some(position) = source(&kept, &instruction, index) {
                         absorb(&mut instruction, index, kept.remove(position));
                     }
                 }
@@ -58,7 +60,8 @@ fn round_before_writing(procedure: &mut Procedure) {
     }
 }
 
-/// Where the step is that gives an operand, if nothing else reads that and nobody could tell that it had waited.
+/// The index of the instruction that calculates an operand, if only `reader` uses its result and it can be
+/// moved down to `reader` without changing a value or the order of errors.
 fn source(earlier: &[Instruction], reader: &Instruction, index: usize) -> Option<usize> {
     let operand = reader.operands[index];
     let gives = |instruction: &Instruction, given: Operand| instruction.result.map(Operand::from) == Some(given);

@@ -1,4 +1,4 @@
-//! The cycles of a directed graph, by Tarjan's method.
+//! The strongly connected components of a directed graph, by Tarjan's algorithm.
 
 /// The strongly connected components of a graph whose nodes are numbered from 0.
 pub(super) struct Components {

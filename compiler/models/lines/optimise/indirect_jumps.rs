@@ -1,19 +1,22 @@
-//! Jumps through a cell that holds a return address.
+//! Replaces a jump through a cell, such as the return from a subroutine, by comparisons and direct branches.
+//!
+//! The jump gets a branch for each line number that the program stores in the cell. Later passes can then see
+//! that a loop with a call in it is a loop. If the cell can hold nothing else, the jump table is no longer
+//! needed.
+//!
+//! ```text
+//! R = 5; ...; R = 9; ...; jump R    =>    ...; if R == 5 goto 5; if R == 9 goto 9; jump 0
+//! ```
 
-use super::{Stores, flow};
+use super::control_flow;
+use super::stores::Stores;
 use crate::models::lines::Operator;
 use crate::models::lines::graph::{Block, Exit, Graph, Instruction, Value};
 
 /// Beyond this many, the comparisons would cost more to compile than they could save.
 const MOST_JUMPS: usize = 200;
 
-/// Gives such a jump an edge to each line that the program stores in the cell, so that a loop with
-/// a call in it is seen as a loop. If the cell can hold nothing else, no table is left.
-///
-/// ```text
-/// R = 5; ...; R = 9; ...; jump R    =>    ...; if R == 5 goto 5; if R == 9 goto 9; jump 0
-/// ```
-pub(super) fn resolve(graph: &mut Graph) {
+pub(super) fn run(graph: &mut Graph) {
     if !(1..=MOST_JUMPS).contains(&graph.blocks.iter().filter(|block| block.exit.is_computed()).count()) {
         return;
     }
@@ -48,6 +51,6 @@ pub(super) fn resolve(graph: &mut Graph) {
         }
         graph.blocks[current].exit = Exit::Jump(line, span);
     }
-    flow::arrange(graph, &order);
+    control_flow::arrange(graph, &order);
     graph.resolve_jumps();
 }

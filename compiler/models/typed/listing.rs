@@ -3,15 +3,15 @@
 //! A variable keeps its name, and other registers are numbers. Arithmetic that is marked with `!`
 //! is on small integers, and the rest is left to the runtime.
 
-use super::{
-    Action, BlockId, Code, Failure, Heat, Instruction, Location, Operand, Operator, Precision, Procedure, ProcedureId,
-    Register, Step, Test,
+use super::analysis::order;
+use super::ir::{
+    Action, BlockId, Code, Failure, Frequency, Instruction, Location, Operand, Operator, Precision, Procedure,
+    ProcedureId, Register, Step, Test,
 };
-use crate::models::typed::analysis::order;
-use crate::models::typed::{Arithmetic, Comparison, FunctionId, Program};
+use super::{Arithmetic, Comparison, FunctionId, Program};
 use crate::source::{Sources, Span};
 
-pub(in crate::models::typed) fn list(program: &Program, code: &Code, sources: &Sources) -> String {
+pub(super) fn list(program: &Program, code: &Code, sources: &Sources) -> String {
     let list_one = |(index, procedure)| Lister { program, code, sources, procedure }.procedure(ProcedureId(index));
     (0..).zip(&code.procedures).map(list_one).collect::<Vec<_>>().join("\n")
 }
@@ -29,8 +29,8 @@ impl Lister<'_> {
         let keyword = if procedure.is_part { "part" } else { "function" };
         let heading = format!("{keyword} {}({})", self.callee(id), self.registers(&procedure.parameters));
         let mut text = self.line(self.program[procedure.function].span, &heading);
-        let mut blocks = order::forward(procedure);
-        blocks.sort_by_key(|&block| procedure[block].heat == Heat::Rare);
+        let mut blocks = order::reverse_postorder(procedure);
+        blocks.sort_by_key(|&block| procedure[block].frequency == Frequency::Rare);
         let predecessors = order::predecessors(procedure);
         for (position, &block) in blocks.iter().enumerate() {
             // A block that only the one above it leads to needs no label.
@@ -55,7 +55,7 @@ impl Lister<'_> {
     }
 
     fn label(&self, id: BlockId) -> String {
-        let rare = if self.procedure[id].heat == Heat::Rare { " rare" } else { "" };
+        let rare = if self.procedure[id].frequency == Frequency::Rare { " rare" } else { "" };
         format!("  b{}{rare}{}:", id.0, self.region(id).unwrap_or_default())
     }
 
@@ -81,10 +81,10 @@ impl Lister<'_> {
             Action::Small(arithmetic) | Action::Natural(arithmetic) => {
                 operands.join(&format!(" {}! ", arithmetic_sign(*arithmetic)))
             }
-            &Action::Load(location) => place(location, &operands),
+            &Action::Load(location) => location_name(location, &operands),
             &Action::Store(location) => {
                 let keyword = if instruction.result.is_some() { "swap" } else { "store" };
-                format!("{keyword} {}, {}", place(location, &operands), operands[location.operands()])
+                format!("{keyword} {}, {}", location_name(location, &operands), operands[location.operands()])
             }
             Action::Call(callee) => call(&self.callee(*callee)),
             Action::Runtime { function, .. } => call(function.symbol.trim_start_matches("esoc_")),
@@ -183,7 +183,7 @@ fn formula(steps: &[Step], operands: &[String]) -> Vec<String> {
     stack.into_iter().map(|(shown, _)| shown).collect()
 }
 
-fn place(location: Location, operands: &[String]) -> String {
+fn location_name(location: Location, operands: &[String]) -> String {
     match location {
         Location::Global { slot, .. } => format!("global{slot}"),
         Location::Frame(index) | Location::Field(index) | Location::Side(index) => format!("{}.{index}", operands[0]),
@@ -216,7 +216,9 @@ fn comparison_sign(comparison: Comparison) -> &'static str {
 fn snake_case(variant: &impl std::fmt::Debug) -> String {
     let mut spelled = String::new();
     for letter in format!("{variant:?}").chars() {
-        spelled.extend((letter.is_ascii_uppercase() && !spelled.is_empty()).then_some('_'));
+        if letter.is_ascii_uppercase() && !spelled.is_empty() {
+            spelled.push('_');
+        }
         spelled.push(letter.to_ascii_lowercase());
     }
     spelled

@@ -1,5 +1,6 @@
-//! Puts the bodies of small functions in place of calls that may be repeated. The instructions
-//! remember the call, so that a run-time error can still list it.
+//! Inlining: replaces a call that may run more than once by the body of its callee, if that is small.
+//!
+//! The copied instructions remember the call, so that a run-time error can still list it.
 //!
 //! ```text
 //! check stack
@@ -9,8 +10,8 @@
 use crate::models::typed::analysis::calls::CallGraph;
 use crate::models::typed::analysis::order;
 use crate::models::typed::ir::{
-    Action, Block, BlockId, Code, Declaration, Heat, InlinedCall, InlinedId, Instruction, Location, Operand, Origin,
-    Procedure, Register, Test,
+    Action, Block, BlockId, Code, Declaration, Frequency, InlinedCall, InlinedId, Instruction, Location, Operand,
+    Origin, Procedure, Register, Test,
 };
 use smallvec::smallvec;
 
@@ -57,8 +58,8 @@ pub(super) fn call_sites(caller: &Procedure) -> Vec<(BlockId, usize)> {
         let instructions = caller[block].instructions.iter().enumerate().rev();
         instructions.filter_map(move |(index, instruction)| instruction.callee().map(|_| (block, index)))
     };
-    let reached = order::forward(caller).into_iter();
-    reached.filter(|&block| caller[block].heat == Heat::Often).flat_map(in_block).collect()
+    let reached = order::reverse_postorder(caller).into_iter();
+    reached.filter(|&block| caller[block].frequency == Frequency::Often).flat_map(in_block).collect()
 }
 
 pub(super) fn callee_at(caller: &Procedure, (block, index): (BlockId, usize)) -> usize {

@@ -1,4 +1,5 @@
-//! The recent instructions whose outcomes still hold, for the passes that remove repeats.
+//! A set of available expressions: recent instructions whose results still hold. It is the state of the data-flow
+//! analyses in `common_subexpressions` and `redundant_checks`.
 
 use crate::models::typed::ir::{Action, Operand, Operands, Register};
 
@@ -6,7 +7,7 @@ use crate::models::typed::ir::{Action, Operand, Operands, Register};
 const CAPACITY: usize = 32;
 
 #[derive(Clone, Default, PartialEq)]
-pub(super) struct Known(Vec<Entry>);
+pub(super) struct Available(Vec<Entry>);
 
 #[derive(Clone, PartialEq)]
 pub(super) struct Entry {
@@ -15,7 +16,7 @@ pub(super) struct Entry {
     pub outcome: Operand,
 }
 
-impl Known {
+impl Available {
     pub fn outcome(&self, action: &Action, operands: &[Operand]) -> Option<Operand> {
         self.find(|entry| *entry.operands == *operands && entry.action == *action).map(|entry| entry.outcome)
     }

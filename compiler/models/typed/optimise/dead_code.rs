@@ -1,4 +1,5 @@
-//! Clears up after the other passes: joins blocks, and drops what is never reached, read or called.
+//! Dead code elimination, which clears up after the other passes. It removes unused instructions, unreachable
+//! blocks and uncalled procedures. It also threads jumps and merges blocks that follow one another.
 //!
 //! ```text
 //!       %1 = _a + 1
@@ -16,9 +17,9 @@ use crate::models::typed::ir::{Action, Block, BlockId, Code, Instruction, Operan
 pub(super) fn run(code: &mut Code) {
     for procedure in &mut code.procedures {
         remove_dead_instructions(procedure);
-        join_blocks(procedure);
-        shorten_jumps(procedure);
-        join_blocks(procedure);
+        merge_blocks(procedure);
+        thread_jumps(procedure);
+        merge_blocks(procedure);
         remove_dead_instructions(procedure);
         remove_unreached_blocks(procedure);
     }
@@ -27,7 +28,7 @@ pub(super) fn run(code: &mut Code) {
 
 fn remove_dead_instructions(procedure: &mut Procedure) {
     let liveness = Liveness::find(procedure);
-    for block in order::forward(procedure) {
+    for block in order::reverse_postorder(procedure) {
         let mut live = liveness.on_exit(procedure, block);
         let instructions = &mut procedure[block].instructions;
         instructions.reverse();
@@ -44,8 +45,8 @@ fn remove_dead_instructions(procedure: &mut Procedure) {
 }
 
 /// Takes each edge past blocks that do nothing, and past a test of a constant that has just been set.
-fn shorten_jumps(procedure: &mut Procedure) {
-    for id in order::forward(procedure).into_iter().rev() {
+fn thread_jumps(procedure: &mut Procedure) {
+    for id in order::reverse_postorder(procedure).into_iter().rev() {
         if let Some(passes) = outcome(procedure[id].last(), &procedure[id]) {
             procedure[id].decide(passes);
         }
@@ -71,16 +72,18 @@ fn outcome(branch: &Instruction, block: &Block) -> Option<bool> {
             _ => None,
         }
     };
-    let is_equality = branch.action == Action::Branch(Test::Compare(Comparison::Equal));
-    is_equality.then(|| Some(constant(branch.operands[0])? == constant(branch.operands[1])?)).flatten()
+    if branch.action != Action::Branch(Test::Compare(Comparison::Equal)) {
+        return None;
+    }
+    Some(constant(branch.operands[0])? == constant(branch.operands[1])?)
 }
 
-fn join_blocks(procedure: &mut Procedure) {
+fn merge_blocks(procedure: &mut Procedure) {
     let predecessors = order::predecessors(procedure);
-    for id in order::forward(procedure) {
+    for id in order::reverse_postorder(procedure) {
         while let [next] = *procedure[id].targets
             && predecessors[next.index()].len() == 1
-            && (procedure[id].heat, procedure[id].version) == (procedure[next].heat, procedure[next].version)
+            && (procedure[id].frequency, procedure[id].version) == (procedure[next].frequency, procedure[next].version)
         {
             let (instructions, targets) =
                 (std::mem::take(&mut procedure[next].instructions), std::mem::take(&mut procedure[next].targets));
@@ -93,7 +96,7 @@ fn join_blocks(procedure: &mut Procedure) {
 }
 
 fn remove_unreached_blocks(procedure: &mut Procedure) {
-    let order = order::forward(procedure);
+    let order = order::reverse_postorder(procedure);
     let positions = order::positions(procedure, &order);
     procedure.blocks = in_order(std::mem::take(&mut procedure.blocks), order.into_iter().map(BlockId::index));
     procedure.blocks.iter_mut().for_each(|block| block.retarget(|target| BlockId(positions[target.index()] as u32)));

@@ -1,5 +1,8 @@
-//! Finds the quotients and roots of which only roundings, cuts and comparisons ever see anything.
-//! The runtime gives an estimate for one, and works out its 100 places only if that proves too rough.
+//! Deferred evaluation: puts off working out the 100 decimal places of a quotient or a square root.
+//!
+//! It applies where the result is only ever rounded, truncated or compared. The runtime then keeps a floating-
+//! point estimate, with an error bound and the operands. It does the exact arithmetic later, and only if the
+//! estimate cannot decide one of those roundings or comparisons.
 //!
 //! ```text
 //! _pull = 1 / root(_d)                          _pull = defer 1 / root(_d)
@@ -17,14 +20,14 @@ const DEPTH: usize = 3;
 type Registers = FxHashSet<Register>;
 
 pub(super) fn run(procedure: &mut Procedure) {
-    let rough = (0..DEPTH).fold(Registers::default(), |rough, _| read_roughly(procedure, &rough));
+    let inexact = (0..DEPTH).fold(Registers::default(), |inexact, _| may_be_inexact(procedure, &inexact));
     let mut deferred = Registers::default();
     for _ in 0..DEPTH {
-        let worth = procedure.instructions().filter(|instruction| is_worth_deferring(instruction, &rough, &deferred));
+        let worth = procedure.instructions().filter(|instruction| is_worth_deferring(instruction, &inexact, &deferred));
         deferred = worth.filter_map(|instruction| instruction.result).collect();
     }
     for instruction in procedure.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
-        let is_deferred = is_worth_deferring(instruction, &rough, &deferred);
+        let is_deferred = is_worth_deferring(instruction, &inexact, &deferred);
         // Only a formula can read a deferred number.
         if (is_deferred || instruction.reads().any(|read| deferred.contains(&read)))
             && !instruction.action.ends_block()
@@ -36,20 +39,21 @@ pub(super) fn run(procedure: &mut Procedure) {
     }
 }
 
-/// The registers for which an estimate will do, given that it will for those in `rough`.
-fn read_roughly(procedure: &Procedure, rough: &Registers) -> Registers {
+/// The registers for which an estimate will do, given that it will for those in `inexact`.
+fn may_be_inexact(procedure: &Procedure, inexact: &Registers) -> Registers {
     let mut found: Registers = procedure.instructions().flat_map(Instruction::reads).collect();
-    let readers = procedure.instructions().filter(|instruction| !may_be_deferred(instruction, rough));
+    let readers = procedure.instructions().filter(|instruction| !may_be_deferred(instruction, inexact));
     readers.flat_map(read_in_full).for_each(|register| _ = found.remove(&register));
     found
 }
 
-/// A formula that cuts could keep the deferred number of its last turn, and that one the one before.
-fn may_be_deferred(instruction: &Instruction, rough: &Registers) -> bool {
-    instruction.result.is_some_and(|result| rough.contains(&result)) && is_smooth(instruction)
+/// A formula that rounds or truncates is never deferred. In a loop its result would keep that of the previous
+/// iteration as an operand, which would keep the one before, and the chain would grow without limit.
+fn may_be_deferred(instruction: &Instruction, inexact: &Registers) -> bool {
+    instruction.result.is_some_and(|result| inexact.contains(&result)) && is_smooth(instruction)
 }
 
-fn is_worth_deferring(instruction: &Instruction, rough: &Registers, deferred: &Registers) -> bool {
-    may_be_deferred(instruction, rough)
+fn is_worth_deferring(instruction: &Instruction, inexact: &Registers, deferred: &Registers) -> bool {
+    may_be_deferred(instruction, inexact)
         && (is_long(instruction) || instruction.reads().any(|read| deferred.contains(&read)))
 }

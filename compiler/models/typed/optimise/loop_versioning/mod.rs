@@ -1,8 +1,10 @@
-//! Gives loops and recursive functions a second version, for small integers alone.
+//! Loop versioning: gives each loop, and each recursive function without loops, a copy that handles only small
+//! integers.
 //!
-//! The copy has no slow paths. Where the original would take one, the copy jumps into the original,
-//! which carries on with the same registers. As nothing comes back that way, `ranges` finds that the
-//! copy's numbers stay small, and removes its tests. The next turn or call tries the copy again.
+//! A guard enters the copy when the numbers that it reads are small. The copy has no slow paths: where the
+//! original would take one, the copy jumps into the original, which goes on with the same registers. The next
+//! iteration or call passes the guard again. Since no slow path rejoins the copy, `range_analysis` can then prove
+//! that its numbers stay small, and remove their tests.
 //!
 //! ```text
 //!                                            b0:  if small(_x) else b1
@@ -16,15 +18,15 @@
 //!                                                 jump b0
 //! ```
 
-mod bounds;
+mod bounds_checks;
 
 use crate::models::typed::analysis::calls::CallGraph;
 use crate::models::typed::analysis::liveness::Liveness;
 use crate::models::typed::analysis::order::{self, Loop};
 use crate::models::typed::ir::{
-    Action, Block, BlockId, Code, Heat, Instruction, Kind, Operand, Operands, Procedure, Test,
+    Action, Block, BlockId, Code, Frequency, Instruction, Kind, Operand, Operands, Procedure, Test,
 };
-use bounds::Copied;
+use bounds_checks::Copied;
 use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 
@@ -45,25 +47,25 @@ pub(super) fn run(code: &mut Code) {
 }
 
 fn copy_loops(procedure: &mut Procedure) {
-    split_at_ways_in(procedure, true);
+    split_at_side_exits(procedure, true);
     let (liveness, predecessors, loops) =
         (Liveness::find(procedure), order::predecessors(procedure), order::loops(procedure));
     let mut budget = GROWTH * procedure.size();
-    let mut gates = vec![None; procedure.blocks.len()];
+    let mut guards = vec![None; procedure.blocks.len()];
     let mut copies = Vec::new();
     for (version, each) in (0..).zip(loops.iter().rev()) {
-        let blocks = turns_without_calls(procedure, each, &predecessors);
+        let blocks = iterations_without_calls(procedure, each, &predecessors);
         let size: usize = blocks.iter().map(|&block| procedure[block].instructions.len()).sum();
         if (1..=SIZE.min(budget)).contains(&size) {
             budget -= size;
             let first = procedure.blocks.len();
-            gates[each.header.index()] = Some(copy(procedure, &blocks, each.header, Some(version), &liveness));
+            guards[each.header.index()] = Some(copy(procedure, &blocks, each.header, Some(version), &liveness));
             copies.push((first, blocks));
         }
     }
     for id in procedure.block_ids() {
-        let gate_of = |target: BlockId| gates.get(target.index()).copied().flatten().filter(|&gate| gate != id);
-        procedure[id].retarget(|target| gate_of(target).unwrap_or(target));
+        let guard_of = |target: BlockId| guards.get(target.index()).copied().flatten().filter(|&guard| guard != id);
+        procedure[id].retarget(|target| guard_of(target).unwrap_or(target));
     }
     for (first, originals) in copies {
         let copy_of = |block: &BlockId| Some(BlockId((first + originals.binary_search(block).ok()?) as u32));
@@ -71,8 +73,8 @@ fn copy_loops(procedure: &mut Procedure) {
             let Some(header) = copy_of(&each.header) else { continue };
             let (blocks, live) = (each.blocks.iter().filter_map(copy_of).collect(), liveness.on_entry(each.header));
             let copied = Copied { header, blocks, original_header: each.header, live };
-            let Some(entry) = bounds::hoist(procedure, &copied) else { continue };
-            // The gate follows the copy.
+            let Some(entry) = bounds_checks::hoist(procedure, &copied) else { continue };
+            // The guard follows the copy.
             for from in (first..=first + originals.len()).map(|index| BlockId(index as u32)) {
                 let enters = |target: BlockId| target == header && !copied.blocks.contains(&from);
                 procedure[from].retarget(|target| if enters(target) { entry } else { target });
@@ -82,22 +84,22 @@ fn copy_loops(procedure: &mut Procedure) {
 }
 
 fn copy_whole(procedure: &mut Procedure) {
-    let is_slow = |block: &Block| block.heat == Heat::Rare && block.instructions[0].steps().is_some();
+    let is_slow = |block: &Block| block.frequency == Frequency::Rare && block.instructions[0].steps().is_some();
     if !procedure.blocks.iter().any(is_slow) {
         return;
     }
-    split_at_ways_in(procedure, false);
+    split_at_side_exits(procedure, false);
     let start = procedure.split_block(BlockId::ENTRY, 0);
-    let mut blocks = order::forward(procedure).split_off(1);
+    let mut blocks = order::reverse_postorder(procedure).split_off(1);
     blocks.retain(|&block| !is_slow(&procedure[block]));
     blocks.sort_unstable();
-    let gate = copy(procedure, &blocks, start, None, &Liveness::find(procedure));
-    procedure[BlockId::ENTRY].targets[0] = gate;
-    blocks.iter().for_each(|&block| procedure[block].heat = Heat::Rare);
+    let guard = copy(procedure, &blocks, start, None, &Liveness::find(procedure));
+    procedure[BlockId::ENTRY].targets[0] = guard;
+    blocks.iter().for_each(|&block| procedure[block].frequency = Frequency::Rare);
 }
 
 /// The blocks, sorted, by which a loop can go round without a call. Calls would cost more than its tests do.
-fn turns_without_calls(procedure: &Procedure, within: &Loop, predecessors: &[Vec<BlockId>]) -> Vec<BlockId> {
+fn iterations_without_calls(procedure: &Procedure, within: &Loop, predecessors: &[Vec<BlockId>]) -> Vec<BlockId> {
     let is_quick = |&block: &BlockId| {
         within.contains(block) && !procedure[block].instructions.iter().any(|instruction| instruction.action.is_call())
     };
@@ -112,12 +114,12 @@ fn turns_without_calls(procedure: &Procedure, within: &Loop, predecessors: &[Vec
     };
     let onward = reached(&|block| procedure[block].targets.to_vec());
     let backward = reached(&|block| predecessors[block.index()].clone());
-    let turns =
+    let iterations =
         |block: &BlockId| [&within.header, block].iter().all(|part| onward.contains(part) && backward.contains(part));
-    within.blocks.iter().copied().filter(turns).collect()
+    within.blocks.iter().copied().filter(iterations).collect()
 }
 
-/// Copies the sorted `blocks`, and gives a gate: a block that chooses between `start` and its copy.
+/// Copies the sorted `blocks`, and gives a guard: a block that chooses between `start` and its copy.
 fn copy(
     procedure: &mut Procedure,
     blocks: &[BlockId],
@@ -132,7 +134,8 @@ fn copy(
         procedure[copy].version = version;
         read.extend(procedure[copy].instructions.iter().flat_map(Instruction::reads));
         if let [.., last, end] = &*procedure[copy].instructions
-            && let Some(number) = doubtful_number(procedure, last).filter(|_| end.action == Action::Jump)
+            && let Some(number) = untested_number(procedure, last)
+            && end.action == Action::Jump
         {
             let test = Instruction::new(None, Action::Branch(Test::Small), &[number], last.origin);
             let targets = [copy, original].map(|block| procedure[block].targets[0]);
@@ -140,7 +143,8 @@ fn copy(
         }
         let block = &mut procedure[copy];
         if let [check, _] = &*block.instructions
-            && let Some(test) = checked(check).filter(|_| version.is_some())
+            && let Some(test) = checked(check)
+            && version.is_some()
         {
             block.instructions = vec![Instruction::new(None, Action::Branch(test), check.tested(), check.origin)];
             block.targets.push(original);
@@ -151,17 +155,18 @@ fn copy(
     let numbers: Operands = numbers.map(Operand::from).collect();
     let test = Instruction::new(None, Action::Branch(Test::Small), &numbers, procedure[start].instructions[0].origin);
     let targets = smallvec![copy_of(start), start];
-    procedure.add_block(Block { instructions: vec![test], targets, heat: Heat::Often, version: None })
+    procedure.add_block(Block { instructions: vec![test], targets, frequency: Frequency::Often, version: None })
 }
 
-/// The copy needs a way into the original after each doubtful number, which it tests at once. That
-/// of a loop also leaves it to the original to fail a check, so that it makes no call at all.
-fn split_at_ways_in(procedure: &mut Procedure, splits_checks: bool) {
+/// Ends a block wherever the copy may have to jump into the original. One such point follows each number that
+/// is loaded or returned, which the copy tests at once. With `splits_checks` each check is another: the copy of a
+/// loop lets the original report the error, so that it makes no call at all.
+fn split_at_side_exits(procedure: &mut Procedure, splits_checks: bool) {
     for block in procedure.block_ids() {
         for index in (0..procedure[block].instructions.len()).rev() {
             let instruction = &procedure[block].instructions[index];
             let is_check = splits_checks && checked(instruction).is_some();
-            if is_check || doubtful_number(procedure, instruction).is_some() {
+            if is_check || untested_number(procedure, instruction).is_some() {
                 procedure.split_block(block, index + 1);
             }
             if is_check {
@@ -173,11 +178,11 @@ fn split_at_ways_in(procedure: &mut Procedure, splits_checks: bool) {
 
 fn checked(instruction: &Instruction) -> Option<Test> {
     let Action::Check(test, _) = &instruction.action else { return None };
-    (*test != Test::Stack).then(|| test.clone())
+    if *test == Test::Stack { None } else { Some(test.clone()) }
 }
 
 /// The number that an instruction brings in from elsewhere.
-fn doubtful_number(procedure: &Procedure, instruction: &Instruction) -> Option<Operand> {
+fn untested_number(procedure: &Procedure, instruction: &Instruction) -> Option<Operand> {
     let action = &instruction.action;
     let is_brought =
         matches!(action, Action::Load(_) | Action::Call(_) | Action::Runtime { .. }) && !action.gives_small();

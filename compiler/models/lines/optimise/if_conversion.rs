@@ -1,4 +1,12 @@
-//! Short branches made into straight code, which no processor can mispredict.
+//! If-conversion: replaces a short branch in a loop by a select, which the processor cannot mispredict.
+//!
+//! It applies where both arms only read, do a little arithmetic and assign to cells, and then meet. Both are
+//! computed, and the condition selects between their results. A fault is still reported only for the arm that was
+//! chosen.
+//!
+//! ```text
+//! if C { N = N * 3 } else { N = N / 2 }    =>    N = C ? N * 3 : N / 2
+//! ```
 
 use crate::models::lines::Operator;
 use crate::models::lines::graph::{Block, BlockId, Cell, Exit, Graph, Instruction, Value};
@@ -9,13 +17,7 @@ use std::collections::{BTreeMap, BTreeSet};
 const ARM_BLOCKS: usize = 4;
 const MOST_WORK: usize = 8;
 
-/// Where both arms of a branch in a loop only read and do a little arithmetic and then meet, computes both
-/// and selects between the results. A fault still happens only in the arm that was chosen.
-///
-/// ```text
-/// if C { N = N * 3 } else { N = N / 2 }    =>    N = C ? N * 3 : N / 2
-/// ```
-pub(super) fn convert(graph: &mut Graph) {
+pub(super) fn run(graph: &mut Graph) {
     let mut converted = 0;
     for range in graph.loops() {
         for id in range.start.max(converted)..range.end {

@@ -1,4 +1,7 @@
-//! Keeps the variables in memory that a loop uses in registers, unless it calls something that may see them.
+//! Register promotion: while a loop runs, keeps the global and frame variables that it uses in registers.
+//!
+//! They are loaded before the loop and stored on each way out. A loop is left alone if it calls a procedure that
+//! might use one of them.
 //!
 //! ```text
 //!                                          %9 = global0
@@ -15,7 +18,7 @@ use std::collections::BTreeMap;
 
 /// A variable in memory, and what a loop does with it.
 struct Slot {
-    place: Operands,
+    base: Operands,
     kind: Kind,
     is_set: bool,
 }
@@ -42,19 +45,19 @@ pub(super) fn run(code: &mut Code) {
 
 fn promote(procedure: &mut Procedure, promoted: &Loop) {
     let (mut before, mut after, mut registers) = (Vec::new(), Vec::new(), BTreeMap::new());
-    for (location, Slot { place, kind, is_set }) in slots(procedure, promoted) {
+    for (location, Slot { base, kind, is_set }) in slots(procedure, promoted) {
         let register = procedure.temporary(kind);
         let access = |result, action, rest: &[Operand]| {
-            Instruction::new(result, action, &[&place, rest].concat(), Origin::default())
+            Instruction::new(result, action, &[&base, rest].concat(), Origin::default())
         };
         registers.insert(location, register);
         before.push(access(Some(register), Action::Load(location), &[]));
         if is_set {
             // The register becomes the one owner, or a string could not grow in place.
-            let displaced = kind.is_counted().then(|| procedure.temporary(kind));
-            before.extend(
-                displaced.map(|_| access(displaced, Action::Store(location), &[Operand::ZERO, register.into()])),
-            );
+            if kind.is_counted() {
+                let displaced = procedure.temporary(kind);
+                before.push(access(Some(displaced), Action::Store(location), &[Operand::ZERO, register.into()]));
+            }
             after.push(access(None, Action::Store(location), &[register.into(), Operand::ZERO]));
         }
     }
@@ -83,8 +86,8 @@ fn slots(procedure: &Procedure, within: &Loop) -> BTreeMap<Location, Slot> {
     let mut slots = BTreeMap::new();
     for instruction in within.blocks.iter().flat_map(|&block| &procedure[block].instructions) {
         let Some(location) = slot_of(instruction) else { continue };
-        let place = instruction.operands[..location.operands()].into();
-        let slot = slots.entry(location).or_insert(Slot { place, kind: Kind::Word, is_set: false });
+        let base = instruction.operands[..location.operands()].into();
+        let slot = slots.entry(location).or_insert(Slot { base, kind: Kind::Word, is_set: false });
         slot.is_set |= instruction.displaced().is_some();
         match instruction.result.map(|result| procedure[result].kind) {
             Some(Kind::Object) => slot.kind = Kind::Optional,

@@ -1,18 +1,20 @@
-//! Loops that set every word of an array to one constant.
+//! Loop idiom recognition, for a loop that sets each word of an array to one constant.
+//!
+//! A `Fill` before the loop does all but its last iterations with one call of the runtime. The loop stays, to
+//! finish the work. It also does all of it whenever the fill might fault, or overwrite the loop's own counter or
+//! limit.
+//!
+//! ```text
+//! a: memory[I] = 0; I = I + 1; if I < N goto a    =>    I = fill I, N; a: ...
+//! ```
 
 use crate::models::lines::Operator;
 use crate::models::lines::graph::{BlockId, Cell, Exit, Fill, Graph, Instruction, Value};
 
-/// The most blocks in one turn of such a loop.
-const TURN_BLOCKS: usize = 4;
+/// The most blocks in one iteration of such a loop.
+const ITERATION_BLOCKS: usize = 4;
 
-/// Lets the block before such a loop do all but its last turns at once. The loop stays, to finish
-/// the work, or to do all of it where that might fault or touch the loop's own cells.
-///
-/// ```text
-/// a: memory[I] = 0; I = I + 1; if I < N goto a    =>    I = fill I, N; a: ...
-/// ```
-pub(super) fn hasten(graph: &mut Graph) {
+pub(super) fn run(graph: &mut Graph) {
     for header in graph.loops().into_iter().map(|range| range.start).filter(|&header| header > 0) {
         let first = graph.blocks[header].instructions.first();
         let (Some(&(Instruction::Get(_), span)), Exit::Goto(next)) = (first, graph.blocks[header - 1].exit) else {
@@ -20,10 +22,10 @@ pub(super) fn hasten(graph: &mut Graph) {
         };
         let mut counters = graph.blocks[header].instructions.iter().take(3);
         let found = counters.find_map(|(instruction, _)| match *instruction {
-            Instruction::Get(counter) if next == header => Turn::follow(graph, header, counter),
+            Instruction::Get(counter) if next == header => Iteration::follow(graph, header, counter),
             _ => None,
         });
-        let Some(Turn { counter, limit: Some(limit), store: Some((offset, value)), .. }) = found else { continue };
+        let Some(Iteration { counter, limit: Some(limit), store: Some((offset, value)), .. }) = found else { continue };
 
         let block = &mut graph.blocks[header - 1];
         let from = block.push(Instruction::Get(counter), span);
@@ -38,8 +40,8 @@ pub(super) fn hasten(graph: &mut Graph) {
     }
 }
 
-/// What one turn does while the counter is not negative, and at least 2 below the limit.
-struct Turn {
+/// What one iteration does while the counter is not negative, and at least 2 below the limit.
+struct Iteration {
     counter: Cell,
     step: i64,
     limit: Option<Term>,
@@ -50,21 +52,21 @@ struct Turn {
 #[derive(Clone, Copy)]
 enum Term {
     Constant(i64),
-    /// This much more than the counter was when the turn began.
+    /// This much more than the counter was when the iteration began.
     Counter(i64),
     /// Any other cell. None of those changes.
     Cell(Cell),
 }
 
-impl Turn {
-    /// Gives nothing if the turn does anything but count by 1, test and store.
+impl Iteration {
+    /// Gives nothing if the iteration does anything but count by 1, test and store.
     fn follow(graph: &Graph, header: BlockId, counter: Cell) -> Option<Self> {
-        let mut turn = Self { counter, step: 0, limit: None, store: None };
+        let mut iteration = Self { counter, step: 0, limit: None, store: None };
         let mut id = header;
-        for _ in 0..TURN_BLOCKS {
+        for _ in 0..ITERATION_BLOCKS {
             let mut terms = Vec::new();
             for &(instruction, _) in &graph.blocks[id].instructions {
-                terms.push(turn.instruction(instruction, &terms)?);
+                terms.push(iteration.instruction(instruction, &terms)?);
             }
             id = match graph.blocks[id].exit {
                 Exit::Goto(next) => next,
@@ -75,7 +77,7 @@ impl Turn {
                 _ => return None,
             };
             if id == header {
-                return (turn.step == 1).then_some(turn);
+                return if iteration.step == 1 { Some(iteration) } else { None };
             }
         }
         None
@@ -116,7 +118,11 @@ impl Turn {
         let is_comparison =
             matches!(operator, Operator::Less | Operator::Greater | Operator::Equal | Operator::NotEqual);
         let holds = operator == order || operator == Operator::NotEqual;
-        (is_comparison && self.limit.replace(limit).is_none()).then_some(Term::Constant(holds.into()))
+        if !is_comparison || self.limit.is_some() {
+            return None;
+        }
+        self.limit = Some(limit);
+        Some(Term::Constant(holds.into()))
     }
 }
 

@@ -1,4 +1,7 @@
-//! Removes tests that every path has already made, and checks of the stack before calls that go only a little deeper.
+//! Redundant check elimination: removes a check, or decides a branch, when every path to it has made the same
+//! test.
+//!
+//! It also removes the stack check before a call that can go only a few calls deeper.
 //!
 //! ```text
 //! if _i <=! %1 else b2                 if _i <=! %1 else b2
@@ -9,7 +12,7 @@
 //! `Visit`(_j)
 //! ```
 
-use super::known::Known;
+use super::available::Available;
 use crate::models::typed::Comparison;
 use crate::models::typed::analysis::calls::CallGraph;
 use crate::models::typed::analysis::flow::{self, Analysis, Edges};
@@ -36,15 +39,15 @@ pub(super) fn run(code: &mut Code) {
 }
 
 fn remove_repeats(procedure: &mut Procedure) {
-    let entries = flow::solve(procedure, &mut Passing(procedure), Known::default());
-    for (block, known) in procedure.blocks.iter_mut().zip(entries) {
-        let Some(mut known) = known else { continue };
+    let entries = flow::solve(procedure, &mut Passing(procedure), Available::default());
+    for (block, available) in procedure.blocks.iter_mut().zip(entries) {
+        let Some(mut available) = available else { continue };
         block.instructions.retain(|instruction| {
-            let is_repeat = !instruction.action.ends_block() && outcome(instruction, &known) == Some(true);
-            step(instruction, &mut known);
+            let is_repeat = !instruction.action.ends_block() && outcome(instruction, &available) == Some(true);
+            step(instruction, &mut available);
             !is_repeat
         });
-        if let Some(passes) = outcome(block.last(), &known) {
+        if let Some(passes) = outcome(block.last(), &available) {
             block.decide(passes);
         }
     }
@@ -53,45 +56,49 @@ fn remove_repeats(procedure: &mut Procedure) {
 struct Passing<'p>(&'p Procedure);
 
 impl Analysis for Passing<'_> {
-    type State = Known;
+    type State = Available;
 
-    fn through(&mut self, block: BlockId, mut known: Known) -> Edges<Known> {
+    fn through(&mut self, block: BlockId, mut available: Available) -> Edges<Available> {
         let block = &self.0[block];
-        block.instructions.iter().for_each(|instruction| step(instruction, &mut known));
-        let outcome = outcome(block.last(), &known);
+        block.instructions.iter().for_each(|instruction| step(instruction, &mut available));
+        let outcome = outcome(block.last(), &available);
         let along = |passes: bool| {
-            let mut known = known.clone();
-            learn(block.last(), passes, &mut known);
-            (outcome != Some(!passes)).then_some(known)
+            if outcome == Some(!passes) {
+                return None;
+            }
+            let mut available = available.clone();
+            learn(block.last(), passes, &mut available);
+            Some(available)
         };
         [true, false].into_iter().take(block.targets.len()).map(along).collect()
     }
 
-    fn join(&mut self, known: &mut Known, other: &Known) {
-        known.intersect(other);
+    fn join(&mut self, available: &mut Available, other: &Available) {
+        available.intersect(other);
     }
 }
 
-fn step(instruction: &Instruction, known: &mut Known) {
-    known.forget_about(instruction.result);
+fn step(instruction: &Instruction, available: &mut Available) {
+    available.forget_about(instruction.result);
     if let Action::Check(..) = instruction.action {
-        learn(instruction, true, known);
+        learn(instruction, true, available);
     }
 }
 
 /// Whether the instruction's test passes, if that is known.
-fn outcome(instruction: &Instruction, known: &Known) -> Option<bool> {
-    let is_known = |(test, operands): (Test, Operands)| known.outcome(&Action::Branch(test), &operands).is_some();
-    [true, false].into_iter().find(|&passes| claim(instruction, passes).is_some_and(is_known))
+fn outcome(instruction: &Instruction, available: &Available) -> Option<bool> {
+    let is_available =
+        |(test, operands): (Test, Operands)| available.outcome(&Action::Branch(test), &operands).is_some();
+    [true, false].into_iter().find(|&passes| claim(instruction, passes).is_some_and(is_available))
 }
 
-fn learn(instruction: &Instruction, passes: bool, known: &mut Known) {
+fn learn(instruction: &Instruction, passes: bool, available: &mut Available) {
     let Some((test, operands)) = claim(instruction, passes) else { return };
     let weaker =
         matches!(test, Test::Within | Test::Compare(Comparison::Less)).then_some(Test::Compare(Comparison::AtMost));
     for action in [test].into_iter().chain(weaker).map(Action::Branch) {
-        if known.outcome(&action, &operands).is_none() {
-            known.learn(action, &operands, Operand::ZERO);
+        if available.outcome(&action, &operands).is_none() {
+            available.learn(action, &operands, Operand::ZERO);
         }
     }
 }

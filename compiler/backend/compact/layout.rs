@@ -1,4 +1,4 @@
-//! Chooses where each instruction goes, and which jumps must be long.
+//! Branch relaxation and loop alignment: chooses the address of each instruction, and which jumps must be long.
 
 use super::decode::{Form, Instruction};
 
@@ -9,23 +9,23 @@ const LONGEST_LOOP_BYTES: usize = 2 * LINE_BYTES;
 /// A jump that grows can put another out of range, but seldom more than a few times over.
 const ROUNDS: usize = 32;
 
-pub(super) struct Placement {
+pub(super) struct Layout {
     pub starts: Vec<usize>,
     pub is_long: Vec<bool>,
     pub end: usize,
     pub has_loops: bool,
 }
 
-impl Placement {
+impl Layout {
     /// Jumps start short and only grow, so this settles.
     pub fn find(instructions: &[Instruction]) -> Option<Self> {
         let loop_ends = inner_loops(instructions);
         let count = instructions.len();
-        let mut placement = Self { starts: vec![0; count], is_long: vec![false; count], end: 0, has_loops: false };
+        let mut layout = Self { starts: vec![0; count], is_long: vec![false; count], end: 0, has_loops: false };
         for _ in 0..ROUNDS {
-            placement.lay_out(instructions, &loop_ends);
-            if !placement.lengthen_jumps(instructions) {
-                return Some(placement);
+            layout.lay_out(instructions, &loop_ends);
+            if !layout.lengthen_jumps(instructions) {
+                return Some(layout);
             }
         }
         None

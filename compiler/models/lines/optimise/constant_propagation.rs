@@ -1,15 +1,17 @@
-//! Cells that a program uses as named constants.
+//! Constant propagation, for the cells that a program uses as named constants.
+//!
+//! Such a cell is only ever given one constant, and gets it before it is first read and before the program's
+//! first branch. Each read of it becomes that constant, and is folded further.
+//!
+//! ```text
+//! M = 1000; ...; X = X % M    =>    M = 1000; ...; X = X % 1000
+//! ```
 
-use super::Stores;
+use super::stores::Stores;
 use crate::models::lines::graph::{Cell, Exit, Graph, Instruction, Value};
 use rustc_hash::FxHashMap;
 
-/// Replaces reads of a cell that gets its only value before the first branch and the first read.
-///
-/// ```text
-/// M = 1000; ...; X = X % M    =>    M = 1000; ...; X = X % 1000
-/// ```
-pub(super) fn propagate(graph: &mut Graph) {
+pub(super) fn run(graph: &mut Graph) {
     let constants = named_constants(graph);
     if constants.is_empty() {
         return;
@@ -53,5 +55,9 @@ fn named_constants(graph: &Graph) -> FxHashMap<Cell, i64> {
         }
     }
     let is_constant = |cell| stores.are_all_known(cell) && stores.constants(cell).len() == 1;
-    first_values.into_iter().filter_map(|(cell, value)| Some((cell, value.filter(|_| is_constant(cell))?))).collect()
+    first_values
+        .into_iter()
+        .filter(|&(cell, _)| is_constant(cell))
+        .filter_map(|(cell, value)| Some((cell, value?)))
+        .collect()
 }

@@ -1,4 +1,4 @@
-//! Repeats a loop's test at its end, which saves a jump on each turn.
+//! Loop rotation: copies the test at the top of a loop to its bottom, which saves a jump in each iteration.
 //!
 //! ```text
 //! b1:  if _i <! _n else b3                  if _i <! _n else b3
@@ -7,7 +7,7 @@
 //! ```
 
 use crate::models::typed::analysis::order;
-use crate::models::typed::ir::{Heat, Procedure};
+use crate::models::typed::ir::{Frequency, Procedure};
 
 /// The most instructions that are repeated.
 const SIZE: usize = 8;
@@ -15,7 +15,7 @@ const SIZE: usize = 8;
 pub(super) fn run(procedure: &mut Procedure) {
     for each in order::loops(procedure) {
         let header = procedure[each.header].clone();
-        let leaves = |&target| !each.contains(target) && procedure[target].heat != Heat::Rare;
+        let leaves = |&target| !each.contains(target) && procedure[target].frequency != Frequency::Rare;
         if header.instructions.len() > SIZE
             || !header.targets.iter().any(leaves)
             || header.targets.contains(&each.header)
