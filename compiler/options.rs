@@ -1,4 +1,4 @@
-//! Everything about a compilation other than its source.
+//! The options of a compilation: everything that it needs other than the source.
 
 use crate::backend::probes::Probe;
 use crate::backend::{Cpu, Level, Target};

@@ -1,4 +1,4 @@
-//! From the bytes that an editor saved to UTF-8 text whose lines end in LF.
+//! Decodes a file's bytes into UTF-8 text with LF line ends, and blanks out a `#!` line.
 
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Decoded {
@@ -38,7 +38,7 @@ impl Decoder {
     fn utf8(&mut self, bytes: &[u8]) {
         for chunk in bytes.utf8_chunks() {
             self.push(chunk.valid());
-            // A legacy code page has a character a byte, which keeps columns right.
+            // In a legacy code page each byte is a character, so one U+FFFD for each keeps the columns right.
             chunk.invalid().iter().for_each(|&byte| self.push_undecodable(byte));
         }
     }
@@ -51,16 +51,22 @@ impl Decoder {
                 Err(_) => self.push_undecodable(0),
             }
         }
-        odd.iter().for_each(|_| self.push_undecodable(0));
+        if !odd.is_empty() {
+            self.push_undecodable(0);
+        }
     }
 
     fn push(&mut self, text: &str) {
-        for piece in text.split_inclusive('\r') {
-            let piece = piece.strip_prefix('\n').filter(|_| self.after_carriage_return).unwrap_or(piece);
-            let line = piece.strip_suffix('\r');
-            self.after_carriage_return = line.is_some();
-            self.decoded.text.push_str(line.unwrap_or(piece));
-            self.decoded.text.extend(line.map(|_| '\n'));
+        for mut piece in text.split_inclusive('\r') {
+            // The CR of a CRLF has become an LF already.
+            if self.after_carriage_return {
+                piece = piece.strip_prefix('\n').unwrap_or(piece);
+            }
+            self.after_carriage_return = piece.ends_with('\r');
+            self.decoded.text.push_str(piece.strip_suffix('\r').unwrap_or(piece));
+            if self.after_carriage_return {
+                self.decoded.text.push('\n');
+            }
         }
     }
 

@@ -1,4 +1,4 @@
-//! Errors and warnings, as data.
+//! Errors and warnings as the compiler's stages build and collect them. `report.rs` turns them into text.
 
 use super::Span;
 
@@ -23,11 +23,11 @@ pub(crate) struct Diagnostic {
     pub span: Option<Span>,
     /// Stands beside the marked text.
     pub label: Option<Box<str>>,
-    /// Other places that explain this one.
+    /// Other parts of the source that explain this one.
     pub notes: Vec<(Span, String)>,
     /// A likely fix.
     pub hint: Option<Box<str>>,
-    /// Fixes that an editor can apply. Each is whole by itself, and the likeliest is first.
+    /// Fixes that an editor can apply. They are alternatives, and the likeliest is first.
     pub replacements: Vec<Replacement>,
 }
 
@@ -47,7 +47,7 @@ impl Diagnostic {
         Self { severity: Severity::Warning, ..Self::error(span, message) }
     }
 
-    /// An error that belongs to no place in the source.
+    /// An error that has no location in the source.
     pub fn general(message: impl Into<String>) -> Self {
         Self {
             severity: Severity::Error,
@@ -82,7 +82,7 @@ impl Diagnostic {
         self.severity == Severity::Error
     }
 
-    /// A diagnostic about the source may quote a name or a literal of any length.
+    /// Shortens its texts, which may quote a name or a literal of any length.
     fn abridged(self) -> Self {
         if self.span.is_none() {
             return self;
@@ -124,7 +124,7 @@ impl Diagnostics {
         Self { warning_severity: Some(Severity::Error), ..Self::default() }
     }
 
-    /// With room for so many of each severity.
+    /// Keeps up to `limit` errors, and as many warnings.
     pub fn keeping(self, limit: usize) -> Self {
         Self { limit, ..self }
     }
@@ -144,7 +144,7 @@ impl Diagnostics {
         }
     }
 
-    /// Exchanges those that were kept for others, once all have been reported.
+    /// Replaces the kept diagnostics by what `revise` makes of them. Call it once all have been reported.
     pub fn revise(&mut self, revise: impl FnOnce(Vec<Diagnostic>) -> Vec<Diagnostic>) {
         let (warnings, errors) = (self.omitted(Severity::Warning), self.omitted(Severity::Error));
         self.kept = revise(std::mem::take(&mut self.kept)).into_iter().map(Diagnostic::abridged).collect();
@@ -178,7 +178,7 @@ impl Diagnostics {
     }
 }
 
-/// The candidate that `written` is most likely a slip for, if any is close.
+/// The candidate that `written` is most likely a misspelling of, if any is close.
 pub(crate) fn nearest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     // Edit distance is quadratic, and nobody types a name this long.
     const LONGEST: usize = 200;

@@ -1,4 +1,7 @@
-//! Keeps text that came from outside from breaking a line or driving a terminal or a CI system.
+//! Escapes untrusted text, such as a file's name or a program's output, before it is printed.
+//!
+//! Unescaped, it could split a one-line message, send commands to the terminal, or be obeyed by a CI system that reads
+//! the log.
 
 pub(crate) mod github;
 
@@ -33,7 +36,7 @@ pub(crate) fn inert(text: &str, bracket: &str) -> String {
     safe + &text[copied..]
 }
 
-/// One line, even for a reader that splits at Unicode's line separators too.
+/// Writes JSON as one line, even for a reader that splits at Unicode's line separators too.
 pub(crate) fn json_line(value: &Value) -> String {
     let mut line = String::new();
     for character in value.to_string().chars() {

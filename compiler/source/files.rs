@@ -1,4 +1,4 @@
-//! The files of one program, and the way from an offset to a line and column.
+//! The source files of one program, and the conversion of an offset in them to a file, a line and a column.
 
 use super::decode::decode;
 use super::{Diagnostic, Lookalike, SOURCE_LIMIT, Span};
@@ -39,7 +39,7 @@ impl Source {
 pub(crate) struct Sources {
     files: Vec<SourceFile>,
     saved_bytes: usize,
-    /// Text to import in place of what is on the disk.
+    /// An editor's open documents, which are imported in preference to the files on the disk.
     unsaved: Vec<Source>,
 }
 
@@ -51,7 +51,7 @@ pub(crate) struct SourceFile {
     /// The offset that spans give to the first byte of `text`.
     pub start: usize,
     line_starts: Vec<u32>,
-    /// The bytes that start no character. With them a column is found without reading the line.
+    /// The offsets of UTF-8's continuation bytes. Counting them gives a column without scanning the line.
     continuations: Vec<u32>,
     undecodable: Vec<(u32, u8)>,
 }
@@ -69,12 +69,12 @@ impl Sources {
         Self { unsaved, ..Self::default() }
     }
 
-    /// The one name of a file, by which it is known under any spelling.
+    /// The canonical path of a file, which may be one that an editor has not saved yet.
     pub fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
         fs::canonicalize(path).or_else(|error| self.unsaved(path).and_then(|_| resolved(path)).ok_or(error))
     }
 
-    /// Reads a file to import. A pipe or a device might never end.
+    /// Reads a file to import. A pipe or a device is refused, since it might never end.
     pub fn read(&self, path: &Path) -> io::Result<Source> {
         match self.unsaved(path) {
             Some(unsaved) => Ok(Source::new(path, &*unsaved.bytes)),

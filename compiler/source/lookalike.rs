@@ -1,4 +1,5 @@
-//! Characters that word processors put in place of the plain ones.
+//! Recognises the characters that word processors substitute for plain ones, such as curly quotes and dashes, so that
+//! an error can say what to type instead.
 
 use super::{Diagnostic, Span};
 

@@ -1,4 +1,7 @@
 //! Source text: decoding it, pointing into it, and reporting what is wrong with it.
+//!
+//! A `Source` is a file's bytes as they were saved. `Sources` holds the decoded files of one program, and a `Span` is a
+//! range of offsets into them. Front ends collect `Diagnostic`s, and the caller gets them in a `Report`.
 
 mod counters;
 mod decode;

@@ -1,20 +1,22 @@
-//! What a front end understood of a program, even of one that has errors.
+//! The tokens, loops, symbols and references of a program, for the language server and the profiler.
+//!
+//! A front end fills the outline as it parses and checks, so a program with errors still has most of one.
 
 use super::Span;
 
 #[derive(Default)]
 pub(crate) struct Outline {
-    /// Those of the main file, in order.
+    /// The main file's tokens, in order.
     pub tokens: Vec<(Span, Token)>,
     pub regions: Vec<(Span, Region)>,
     pub symbols: Vec<Symbol>,
     /// Each use of a symbol, with that symbol's index. One may lie within another.
     pub mentions: Vec<(Span, usize)>,
-    /// What there is to say of some text that is no symbol.
+    /// Hover text for what is not a symbol, such as the decimal value of a binary literal.
     pub notes: Vec<(Span, String)>,
-    /// What may be written anywhere.
+    /// The phrases to offer as completions, wherever the cursor is.
     pub phrases: Vec<Phrase>,
-    /// How a variable of some name is written, if it can be.
+    /// Spells a name as a variable of this language, for renaming. It gives nothing if the name is not allowed.
     pub spell_variable: Option<fn(&str) -> Option<String>>,
 }
 
@@ -54,14 +56,14 @@ pub(crate) enum SymbolKind {
     Function,
     Structure,
     Field,
-    /// With the text in which it can be used.
+    /// `scope` is the text in which it can be used.
     Variable {
         scope: Span,
         is_global: bool,
     },
     Definition,
     Label,
-    /// A line or a file, which has no name of its own.
+    /// The line that a jump goes to, or an imported file. It has no name, and exists for "go to definition".
     Anchor,
 }
 
@@ -73,12 +75,12 @@ pub(crate) struct Phrase {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) enum Part {
     Word(String),
-    /// With what belongs there.
+    /// A slot for an argument, with a description of what belongs there.
     Gap(String),
 }
 
 impl Outline {
-    /// Gives its index.
+    /// Adds a symbol, and gives its index.
     pub fn define(&mut self, name: &str, kind: SymbolKind, [span, whole]: [Span; 2], description: String) -> usize {
         self.symbols.push(Symbol { name: name.to_owned(), kind, span, whole, description });
         self.symbols.len() - 1
@@ -92,7 +94,7 @@ impl Outline {
         }
     }
 
-    /// Adds `text`, which lies at `span`, as a comment. The white space around it is none.
+    /// Adds `text`, which lies at `span`, as a comment, without the white space around it.
     pub fn add_comment(&mut self, span: Span, text: &str) {
         let (start, length) = (text.len() - text.trim_start().len(), text.trim().len());
         if length > 0 {

@@ -1,4 +1,4 @@
-//! Diagnostics as text, for people and for tools.
+//! The result of a compilation's checks, and its rendering in each `--message-format`.
 
 use super::diagnostic::Severity;
 use super::escape::github::Annotation;

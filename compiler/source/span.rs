@@ -24,7 +24,7 @@ impl Span {
         Self::new(self.start as usize + offset, self.end as usize + offset)
     }
 
-    /// Whether it has the byte at `offset`.
+    /// Whether it contains the byte at `offset`.
     pub fn holds(self, offset: u32) -> bool {
         (self.start..self.end).contains(&offset)
     }

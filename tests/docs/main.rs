@@ -1,6 +1,7 @@
 //! Runs every command and program in the README and the docs, and compares what they print.
 //!
-//! "Writing docs" in CONTRIBUTING.md describes the conventions. `ESOC_PAGE=shift` picks pages by name.
+//! "Writing docs" in CONTRIBUTING.md describes the conventions. `ESOC_PAGE=shift` picks pages by name, and
+//! `ESOC_HOST_ONLY` skips the blocks that would have to build the runtime of another target.
 
 #![cfg(target_os = "linux")]
 

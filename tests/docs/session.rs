@@ -187,6 +187,9 @@ fn is_available(need: &str) -> bool {
 
 /// Builds the target's runtime now, or the page's first command would report that it does. Gives whether it can.
 fn prepare(target: Target) -> bool {
+    if target != Target::host() && !is_at_hand(env::var_os("ESOC_HOST_ONLY").is_none(), "ESOC_HOST_ONLY is set") {
+        return false;
+    }
     let folder = Folder::new();
     let listing = folder.esoc(&["targets"]);
     let row = listing.text().lines().find(|row| row.starts_with(target.name())).unwrap();

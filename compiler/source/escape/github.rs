@@ -1,4 +1,4 @@
-//! Annotations, as commands to the runner of GitHub Actions.
+//! Writes the `::error file=...::text` lines that GitHub Actions shows beside the code.
 
 use super::{inert, visible};
 use std::path::{Component, Path, PathBuf};
