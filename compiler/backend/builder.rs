@@ -24,8 +24,8 @@ pub(crate) struct Builder<'f, 'a> {
     callees: FxHashMap<FuncId, FuncRef>,
     runtime_callees: FxHashMap<abi::Function, FuncRef>,
     data: FxHashMap<DataId, GlobalValue>,
-    /// One block for each way to fail, which takes the place. They are filled at the end.
-    /// One that several places share has no position.
+    /// One block for each way to fail, which takes the location. They are filled at the end.
+    /// One that several locations share has no position.
     failures: Vec<(Failure, Block, Option<PositionId>)>,
     pub(super) trace: Trace,
 }
@@ -56,9 +56,14 @@ impl<'f, 'a> Builder<'f, 'a> {
         }
     }
 
-    /// The [`abi::Place`] where `span` starts.
+    /// [`Self::location`], as the tape model calls it.
     pub fn place(&mut self, span: Span) -> Value {
-        self.word(self.module.place_of(span).0 as i64)
+        self.location(span)
+    }
+
+    /// The [`abi::Place`] where `span` starts.
+    pub fn location(&mut self, span: Span) -> Value {
+        self.word(self.module.location_of(span).0 as i64)
     }
 
     pub fn address_of(&mut self, id: DataId) -> Value {
@@ -117,18 +122,18 @@ impl<'f, 'a> Builder<'f, 'a> {
 
     /// Ends the current block with a run-time error.
     pub fn fail(&mut self, span: Span, message: &str) {
-        let place = self.place(span);
-        self.fail_at(place, message);
+        let location = self.location(span);
+        self.fail_at(location, message);
     }
 
-    /// The same, for a place that is computed.
-    pub fn fail_at(&mut self, place: Value, message: &str) {
-        self.jump_to_failure(Failure::Message(message.to_owned()), place);
+    /// The same, for a location that is computed.
+    pub fn fail_at(&mut self, location: Value, message: &str) {
+        self.jump_to_failure(Failure::Message(message.to_owned()), location);
     }
 
-    /// Ends the current block with a runtime function that takes the place and does not return.
-    pub fn fail_with(&mut self, function: abi::Function, place: Value) {
-        self.jump_to_failure(Failure::Call(function), place);
+    /// Ends the current block with a runtime function that takes the location and does not return.
+    pub fn fail_with(&mut self, function: abi::Function, location: Value) {
+        self.jump_to_failure(Failure::Call(function), location);
     }
 
     pub fn fail_if(&mut self, condition: Value, span: Span, message: &str) {
@@ -197,13 +202,13 @@ impl<'f, 'a> Builder<'f, 'a> {
         for (failure, block, position) in std::mem::take(&mut self.failures) {
             self.resume_at(position.or(entry));
             self.switch_to_block(block);
-            let place = self.block_params(block)[0];
+            let location = self.block_params(block)[0];
             match failure {
                 Failure::Message(message) => {
                     let [text, length] = self.bytes(message.as_bytes());
-                    self.call_runtime(esoc_runtime::fault::FAIL, &[place, text, length]);
+                    self.call_runtime(esoc_runtime::fault::FAIL, &[location, text, length]);
                 }
-                Failure::Call(function) => self.call_runtime(function, &[place]),
+                Failure::Call(function) => self.call_runtime(function, &[location]),
             }
             self.unreachable();
         }
@@ -220,7 +225,7 @@ impl<'f, 'a> Builder<'f, 'a> {
         self.func.dfg.value_def(value).inst().map(|instruction| self.func.dfg.insts[instruction].opcode())
     }
 
-    fn jump_to_failure(&mut self, failure: Failure, place: Value) {
+    fn jump_to_failure(&mut self, failure: Failure, location: Value) {
         // A backtrace names the line of the block, so someone who steps through a program gets one for each.
         let shared = if self.module.settings.is_stepped() { &mut [] } else { &mut self.failures[..] };
         let block = if let Some((_, block, position)) = shared.iter_mut().find(|(known, ..)| *known == failure) {
@@ -232,7 +237,7 @@ impl<'f, 'a> Builder<'f, 'a> {
             self.failures.push((failure, block, self.position()));
             block
         };
-        self.ins().jump(block, &[place.into()]);
+        self.ins().jump(block, &[location.into()]);
     }
 
     fn runtime_callee(&mut self, function: abi::Function) -> FuncRef {

@@ -200,7 +200,7 @@ impl<'a> Module<'a> {
     }
 
     /// Where `span` starts, as the runtime names it.
-    pub fn place_of(&self, span: Span) -> abi::Place {
+    pub fn location_of(&self, span: Span) -> abi::Place {
         let location = self.sources.locate(span.start);
         abi::Place::new(location.file, location.line, location.column)
     }

@@ -125,7 +125,7 @@ impl Lister<'_> {
                 (_, Some(integer)) => integer.to_string(),
             },
             Operand::Static(index) => format!("static{index}"),
-            Operand::Place => "here".to_owned(),
+            Operand::Location => "here".to_owned(),
         };
         instruction.operands.iter().enumerate().map(shown).collect()
     }

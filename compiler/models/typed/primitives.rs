@@ -70,7 +70,7 @@ pub(crate) struct Row {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Setting {
     /// Without it a function cannot fail.
-    Place,
+    Location,
     /// 1 if a value of the result's type can be part of a cycle, or else 0.
     ResultCanCycle,
     /// The form of the keys of the result, which is a map.
@@ -125,8 +125,8 @@ impl Primitive {
             Self::Stop => (outside::STOP, Effect::Stops),
         };
         let settings: &[Setting] = match self {
-            Self::NewMap => &[Setting::ResultKeyForm, Setting::ResultCanCycle, Setting::Place],
-            _ => &[Setting::Place],
+            Self::NewMap => &[Setting::ResultKeyForm, Setting::ResultCanCycle, Setting::Location],
+            _ => &[Setting::Location],
         };
         Row { function, settings, effect }
     }

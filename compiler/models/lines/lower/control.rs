@@ -137,7 +137,7 @@ impl Lowering<'_, '_, '_> {
         let table = if let graph::Value::Result(_) = line { self.data.jump_table } else { None };
         let line = self.value(line);
         let fail = |builder: &mut crate::backend::Builder| {
-            let place = builder.place(span);
+            let place = builder.location(span);
             builder.call_runtime(lines::FAIL_JUMP, &[line, place]);
             builder.unreachable();
         };

@@ -45,7 +45,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn write(&mut self, output: Output, value: graph::Value, span: Span) {
-        let (value, place) = (self.value(value), self.builder.place(span));
+        let (value, place) = (self.value(value), self.builder.location(span));
         match output {
             Output::Signs => self.builder.call_runtime(lines::WRITE_SIGNS, &[value, place]),
             Output::Byte => self.builder.call_runtime(console::WRITE_BYTE, &[value, place]),
@@ -58,7 +58,7 @@ impl Lowering<'_, '_, '_> {
     }
 
     fn read(&mut self, input: Input, span: Span) -> Value {
-        let place = self.builder.place(span);
+        let place = self.builder.location(span);
         match input {
             Input::Signs => self.builder.ask_runtime(lines::READ_SIGNS, &[place]),
             Input::Decimal => self.builder.ask_runtime(lines::READ_DIGITS, &[place]),

@@ -108,7 +108,7 @@ struct Data {
 
 fn main(builder: &mut Builder, graph: &Graph, functions: &[FuncId], memory_symbol: DataId, variables: DataId) {
     let bytes = i64::from(reachable_words(graph)) * i64::from(stored_type(graph).bytes());
-    let arguments = [builder.word(bytes), builder.place(Span::default())];
+    let arguments = [builder.word(bytes), builder.location(Span::default())];
     let memory = builder.ask_runtime(esoc_runtime::memory::RESERVE, &arguments);
     let symbol = builder.address_of(memory_symbol);
     builder.ins().store(MemFlagsData::trusted(), memory, symbol, 0);

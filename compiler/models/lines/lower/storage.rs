@@ -176,7 +176,7 @@ impl<'l> Lowering<'l, '_, '_> {
         let cells = i64::from(self.graph.machine.cells);
         let is_outside = self.compare_from(IntCC::UnsignedGreaterThanOrEqual, address, 0, cells);
         self.builder.rarely(is_outside, |builder| {
-            let arguments = [address, builder.word(cells), builder.place(span)];
+            let arguments = [address, builder.word(cells), builder.location(span)];
             builder.call_runtime(FAIL_ADDRESS, &arguments);
             builder.unreachable();
         });

@@ -37,7 +37,7 @@ impl<'p> Builder<'_, 'p> {
             kept.extend(&function.parameters);
         }
         if function.frame_slots > 0 {
-            let arguments = [Operand::from_integer(function.frame_slots.into()), Operand::Word(8), Operand::Place];
+            let arguments = [Operand::from_integer(function.frame_slots.into()), Operand::Word(8), Operand::Location];
             self.frame = self.value(Kind::Object, Action::runtime(array::NEW), &arguments, function.span).register();
             for parameter in &function.parameters {
                 self.set_variable(*parameter, self.registers[parameter].into(), function.span);

@@ -135,7 +135,7 @@ impl<'p> Builder<'_, 'p> {
                         self.end(Action::Branch(test), &sides[tested], span, &[decided, undecided], undecided);
                     }
                 }
-                sides.push(Operand::Place);
+                sides.push(Operand::Location);
                 sides =
                     [self.value(Kind::Word, Action::runtime(program::EQUAL), &sides, span), Operand::ZERO][..].into();
                 targets.reverse();

@@ -39,7 +39,7 @@ impl<'p> Builder<'_, 'p> {
             }
             Operation::ToText => self.text_of(node),
             Operation::ToCharacter if node.operands[0].type_id == TypeId::NUMBER => self.character_of_code(node),
-            Operation::ToCharacter => self.delegate(node, text::TO_CHARACTER, &[Operand::Place]),
+            Operation::ToCharacter => self.delegate(node, text::TO_CHARACTER, &[Operand::Location]),
             Operation::Code => self.apply(node, Action::Copy),
             Operation::Write { is_quoted, ends_line } => self.write(node, is_quoted, ends_line),
             _ => {
@@ -80,7 +80,7 @@ impl<'p> Builder<'_, 'p> {
 
     pub(super) fn join(&mut self, pieces: &[Operand], span: Span) -> Operand {
         let action = Action::Runtime { function: text::JOIN, effect: Effect::None, takes_first: true };
-        let join = |left, &right| self.value(Kind::Text, action.clone(), &[left, right, Operand::Place], span);
+        let join = |left, &right| self.value(Kind::Text, action.clone(), &[left, right, Operand::Location], span);
         pieces[1..].iter().fold(pieces[0], join)
     }
 
@@ -144,7 +144,7 @@ impl<'p> Builder<'_, 'p> {
 
     fn setting(&self, node: &Node, setting: Setting) -> Operand {
         Operand::Word(match setting {
-            Setting::Place => return Operand::Place,
+            Setting::Location => return Operand::Location,
             Setting::ResultCanCycle => self.unit.cyclic_types[node.type_id.0 as usize].into(),
             Setting::ResultKeyForm => match self.program[node.type_id].shape {
                 Shape::Map(TypeId::CHARACTER, _) => Form::Character as i64,
@@ -159,10 +159,10 @@ impl<'p> Builder<'_, 'p> {
     fn text_of(&mut self, node: &'p Node) -> Operand {
         match node.operands[0].type_id {
             TypeId::TEXT | TypeId::TYPE => self.expression(&node.operands[0]),
-            TypeId::NUMBER => self.delegate(node, show::NUMBER_TO_TEXT, &[Operand::Place]),
-            TypeId::CHARACTER => self.delegate(node, letters::FROM_CHARACTER, &[Operand::Place]),
+            TypeId::NUMBER => self.delegate(node, show::NUMBER_TO_TEXT, &[Operand::Location]),
+            TypeId::CHARACTER => self.delegate(node, letters::FROM_CHARACTER, &[Operand::Location]),
             TypeId(description) => {
-                self.delegate(node, show::TO_TEXT, &[Operand::Word(description.into()), Operand::Place])
+                self.delegate(node, show::TO_TEXT, &[Operand::Word(description.into()), Operand::Location])
             }
         }
     }
@@ -172,10 +172,10 @@ impl<'p> Builder<'_, 'p> {
         let quotes = if is_quoted && written != TypeId::TYPE { style::QUOTED } else { 0 };
         let style = Operand::Word((quotes | if ends_line { style::NEWLINE } else { 0 }) as i64);
         match written {
-            TypeId::TEXT | TypeId::TYPE => self.delegate(node, show::WRITE_TEXT, &[style, Operand::Place]),
-            TypeId::NUMBER => self.delegate(node, show::WRITE_NUMBER, &[style, Operand::Place]),
+            TypeId::TEXT | TypeId::TYPE => self.delegate(node, show::WRITE_TEXT, &[style, Operand::Location]),
+            TypeId::NUMBER => self.delegate(node, show::WRITE_NUMBER, &[style, Operand::Location]),
             TypeId(description) => {
-                self.delegate(node, show::WRITE, &[Operand::Word(description.into()), style, Operand::Place])
+                self.delegate(node, show::WRITE, &[Operand::Word(description.into()), style, Operand::Location])
             }
         }
     }

@@ -74,7 +74,7 @@ impl<'p> Builder<'_, 'p> {
         let size = self.expression(&node.operands[0]);
         let function = if self.unit.cyclic_types[node.type_id.0 as usize] { array::NEW_CYCLIC } else { array::NEW };
         let element_bytes = Operand::Word(if location == Location::Flag { 1 } else { 8 });
-        let array = self.outcome(node, Action::runtime(function), &[size, element_bytes, Operand::Place]);
+        let array = self.outcome(node, Action::runtime(function), &[size, element_bytes, Operand::Location]);
         if let Some(element) = node.operands.get(1)
             && size != Operand::ZERO
         {
@@ -107,7 +107,12 @@ impl<'p> Builder<'_, 'p> {
         match self.locate(node, leading) {
             (Location::Side(field), base) => {
                 let action = Action::Runtime { function: matrix::RESIZE, effect: Effect::Changes, takes_first: false };
-                self.emit(None, action, &[base[0], Operand::Word(field.into()), pieces[0], Operand::Place], node.span);
+                self.emit(
+                    None,
+                    action,
+                    &[base[0], Operand::Word(field.into()), pieces[0], Operand::Location],
+                    node.span,
+                );
             }
             (location, base) => self.store(location, &base, pieces, self.unit.kind(value.type_id), node),
         }
@@ -119,7 +124,7 @@ impl<'p> Builder<'_, 'p> {
         let length = self.value(Kind::Number, Action::Length, &[array], span);
         let (roomy, full) = (self.new_block(), self.procedure.start_block(Frequency::Rare));
         self.end(Action::Branch(Test::Room), &[array, length], span, &[roomy, full], full);
-        self.emit(None, Action::runtime(array::GROW), &[array, Operand::Place], span);
+        self.emit(None, Action::runtime(array::GROW), &[array, Operand::Location], span);
         self.jump(roomy, roomy);
         let length = self.value(Kind::Number, Action::Small(Arithmetic::Add), &[length, ONE], span);
         self.fill(self.element_location(node.operands[1].type_id), &[array, length], value, span);

@@ -83,7 +83,7 @@ impl Procedure {
         match operand {
             Operand::Register(register) => self[register].kind,
             Operand::Static(_) => Kind::Object,
-            Operand::Word(_) | Operand::Place => Kind::Word,
+            Operand::Word(_) | Operand::Location => Kind::Word,
         }
     }
 

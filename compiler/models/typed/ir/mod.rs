@@ -102,7 +102,7 @@ pub(super) enum Operand {
     /// An index into [`Code::statics`].
     Static(u32),
     /// The file, line and column of the instruction, for the runtime to report.
-    Place,
+    Location,
 }
 
 /// Where an instruction comes from. The default is for one that only joins others.

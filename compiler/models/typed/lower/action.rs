@@ -29,7 +29,7 @@ impl Lowering<'_, '_, '_, '_> {
 
     /// The same for one whose last parameter is the place.
     pub(super) fn call_here(&mut self, function: abi::Function, arguments: &[Value]) -> Option<Value> {
-        let arguments = [arguments, &[self.builder.place(self.origin.span)]].concat();
+        let arguments = [arguments, &[self.builder.location(self.origin.span)]].concat();
         self.call_runtime(function, &arguments)
     }
 
@@ -46,7 +46,7 @@ impl Lowering<'_, '_, '_, '_> {
             let Step::Apply(operator, span) = *step else {
                 return if is_consumed.next() == Some(true) { formula::Step::Consume } else { formula::Step::Input };
             };
-            let place = self.builder.module.place_of(span.unwrap_or(self.origin.span));
+            let place = self.builder.module.location_of(span.unwrap_or(self.origin.span));
             match operator {
                 Operator::Arithmetic(Arithmetic::Add) => formula::Step::Add,
                 Operator::Arithmetic(Arithmetic::Subtract) => formula::Step::Subtract,

@@ -42,7 +42,7 @@ impl Lowering<'_, '_, '_, '_> {
                 Failure::Excluded => None,
                 Failure::Message(message) => {
                     let [text, length] = self.builder.bytes(message.as_bytes());
-                    let place = self.builder.place(self.origin.span);
+                    let place = self.builder.location(self.origin.span);
                     self.call_runtime(fault::FAIL, &[place, text, length])
                 }
             };

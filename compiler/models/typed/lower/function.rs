@@ -122,7 +122,7 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
                 let start = self.builder.address_of(statics);
                 self.builder.ins().iadd_imm_s(start, offset + POINTER_TAG)
             }
-            Operand::Place => self.builder.place(self.origin.span),
+            Operand::Location => self.builder.location(self.origin.span),
         }
     }
 

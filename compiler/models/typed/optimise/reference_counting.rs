@@ -222,7 +222,7 @@ impl<'p> Rewriter<'p> {
         match operand {
             Operand::Register(register) => self.ownerships.get(register).unwrap_or(Ownership::Unboxed),
             Operand::Static(_) => LASTING,
-            Operand::Word(_) | Operand::Place => Ownership::Unboxed,
+            Operand::Word(_) | Operand::Location => Ownership::Unboxed,
         }
     }
 
