@@ -44,7 +44,9 @@ pub(crate) fn certain_escape(program: &Program) -> Option<Diagnostic> {
                 _ => {
                     let (length, comes_back) = measure_body(&commands[next..]);
                     if value.is_none() {
-                        comes_back.then_some(())?;
+                        if !comes_back {
+                            return None;
+                        }
                         tape = Tape { cells: FxHashMap::default(), others_unknown: true };
                     }
                     next += length;

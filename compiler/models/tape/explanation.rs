@@ -1,4 +1,4 @@
-//! What there is to say about one place in a program: where the pointer is, and what becomes of the loop there.
+//! What there is to say about one point of a program: where the pointer is, and what becomes of the loop there.
 
 use super::{Bracket, Command, Program, listing, optimise, tree};
 use crate::backend::Level;
@@ -58,12 +58,15 @@ fn pointer_at(Program { machine, commands }: &Program, partners: &[usize], offse
         is_zero = matches!(closed, Some((_, Bracket::While, _))) || is_zero && command == Command::Open(Bracket::While);
         index += 1;
     }
-    // From here on nothing is known, nor in the later turns of a loop that is still open.
+    // From here on nothing is known, nor in the later iterations of a loop that is still open.
     let lost = open.iter().find(|&&(_, bracket, _)| bracket == Bracket::While).map_or(index, |&(start, ..)| start + 1);
     let &(_, cell) = found.first()?;
     let is_certain =
         found.iter().all(|&(_, other)| other == cell) && !commands[lost..].iter().any(|(_, span)| span.holds(offset));
-    Some(if machine.wraps { cell.rem_euclid(machine.cells) } else { cell }).filter(|_| is_certain)
+    if !is_certain {
+        return None;
+    }
+    Some(if machine.wraps { cell.rem_euclid(machine.cells) } else { cell })
 }
 
 fn outcome(whole: &[(Command, Span)], Program { machine, .. }: &Program, sources: &Sources) -> String {

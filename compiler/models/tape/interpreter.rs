@@ -119,12 +119,12 @@ impl<'a> Interpreter<'a> {
     }
 
     fn scan(&mut self, scan: &Scan) -> Result<(), Stop> {
-        let (edge, mut leaps) = (scan.edge(), scan.leaps);
+        let (edge, mut skips) = (scan.edge(), scan.skips);
         while self.get(scan.test) != scan.target && self.is_on_tape(edge)? {
             self.spend(1)?;
             self.index += scan.stride;
             let mark = Edge { offset: self.marks[edge.side as usize] - self.index, ..edge };
-            if std::mem::take(&mut leaps) && mark.covers(edge) {
+            if std::mem::take(&mut skips) && mark.covers(edge) {
                 self.index += mark.offset - edge.offset;
             }
         }

@@ -1,4 +1,4 @@
-//! What is known of the slots at one point of a program.
+//! The abstract state of constant propagation: which slots are known to hold a constant, or not to be 0.
 
 use super::Machine;
 use super::ir::{Condition, Stores};

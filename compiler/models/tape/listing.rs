@@ -51,8 +51,8 @@ impl<'a> Listing<'a> {
 
     fn line(&mut self, span: Span, depth: usize, text: &str) {
         let location = self.sources.locate(span.start);
-        let place = format!("{}:{}", location.line, location.column);
-        self.text += &format!("{place:<8} {}{text}\n", "    ".repeat(depth.min(INDENT_LIMIT)));
+        let position = format!("{}:{}", location.line, location.column);
+        self.text += &format!("{position:<8} {}{text}\n", "    ".repeat(depth.min(INDENT_LIMIT)));
     }
 
     fn heading(&self, kind: &Kind) -> String {
@@ -89,11 +89,11 @@ impl<'a> Listing<'a> {
             Kind::Call(routine, offset) => format!("call routine {} at [{offset}]", routine.number),
             Kind::Loop(repeat) if repeat.is_entered => format!("repeat until {} == 0:", slot(repeat.test)),
             Kind::Loop(repeat) => format!("while {} != 0:", slot(repeat.test)),
-            Kind::Scan(Scan { test, stride, target, leaps }) => {
-                let (leap, target) = (if *leaps { "leap and " } else { "" }, self.machine.width.signed(*target));
-                format!("{leap}scan {stride:+} until {} == {target}", slot(*test))
+            Kind::Scan(Scan { test, stride, target, skips }) => {
+                let (skip, target) = (if *skips { "skip and " } else { "" }, self.machine.width.signed(*target));
+                format!("{skip}scan {stride:+} until {} == {target}", slot(*test))
             }
-            Kind::Mark(Edge { side, offset }) => format!("mark [{offset}] for leaps {}", onwards(*side)),
+            Kind::Mark(Edge { side, offset }) => format!("mark [{offset}] for skips {}", onwards(*side)),
         }
     }
 

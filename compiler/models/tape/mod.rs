@@ -61,7 +61,7 @@ impl Model for TapeModel {
         let PassManager { level, is_debugged, .. } = *manager;
         let machine = &self.program.machine;
         self.nodes = tree::build(&std::mem::take(&mut self.program.commands), machine, level);
-        // Even the lowest level skips turns of a loop, which someone who steps through it must see.
+        // Even the lowest level skips iterations of a loop, which someone who steps through it must see.
         if !is_debugged || level > Level::None {
             optimise::run(&mut self.nodes, &optimise::Context::new(machine, level));
         }

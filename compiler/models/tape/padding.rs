@@ -1,7 +1,7 @@
-//! How many zeros must lie beyond each end of the tape, for the accesses that come before a check.
+//! Sizes the padding: the zeros beyond each end of the tape, where an access lands when its bounds check comes later.
 //!
-//! The budget is counted in *reaches*: the longest offset, move or stride that the program has. The
-//! padding costs only address space, so a program may reach as far as it likes.
+//! A program's *reach* is its longest offset, move or stride. No access lies more than a fixed number of
+//! reaches off the tape, which the verifier confirms. Padding costs only address space, so any reach is allowed.
 
 use super::ir::{Condition, Kind, Node, Side, Stores};
 use super::polynomial::Polynomial;

@@ -48,7 +48,7 @@ impl Polynomial {
     }
 
     /// How often an odd step must be added to a slot to bring it to 0.
-    pub fn turns_to_zero(width: Width, slot: Slot, odd_step: u64) -> Self {
+    pub fn iterations_to_zero(width: Width, slot: Slot, odd_step: u64) -> Self {
         // Each of Newton's steps doubles the bits of the inverse that are right.
         let odd = odd_step.wrapping_neg();
         let inverse = (0..5).fold(odd, |guess, _| guess.wrapping_mul(2u64.wrapping_sub(odd.wrapping_mul(guess))));
@@ -68,7 +68,10 @@ impl Polynomial {
     }
 
     pub fn as_slot(&self) -> Option<Slot> {
-        self.root().filter(|_| self.constant == 0).map(|(slot, _)| slot)
+        match self.root() {
+            Some((slot, 0)) => Some(slot),
+            _ => None,
+        }
     }
 
     /// If this is a slot plus a constant: the slot, and the value of it that makes this 0.

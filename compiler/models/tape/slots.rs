@@ -1,4 +1,4 @@
-//! The places that hold a value, and small maps keyed by them.
+//! Slots, which are the cells and registers that hold a value, and small maps keyed by them.
 
 use super::Machine;
 
@@ -20,7 +20,7 @@ impl Slot {
         Self(offset as i32)
     }
 
-    /// Counts the turns of a loop that the optimiser made, inside `depth` others like it.
+    /// Counts the iterations of a loop that the optimiser made, inside `depth` others like it.
     pub fn counter(depth: usize) -> Option<Self> {
         (depth + 1 < Self::REGISTERS as usize).then(|| Self(Self::SAVE.0 + 1 + depth as i32))
     }

@@ -1,4 +1,4 @@
-//! What a sequence of nodes does as a whole.
+//! A summary of the effects of a sequence of nodes: which slots it reads and writes, and how far it moves the index.
 
 use super::Machine;
 use super::ir::{Body, Condition, Kind, Node, Stores};
@@ -79,7 +79,7 @@ impl Summary {
 
     /// The footprint of any number of repeats.
     pub fn repeated_footprint(&self) -> Option<&Footprint> {
-        self.footprint.as_ref().filter(|_| self.drift == (0, 0))
+        if self.drift == (0, 0) { self.footprint.as_ref() } else { None }
     }
 
     pub fn write_to(&self, slot: Slot) -> Write {

@@ -1,7 +1,7 @@
-//! From flat commands to a tree.
+//! Builds the tree IR from flat commands.
 //!
-//! The index is on the tested cell at every bracket, so equal text gives equal nodes. Above `-O0`
-//! each stretch of `+ - < >` becomes one update, and so does a loop that only hands a cell out:
+//! At every bracket the index is on the tested cell, so equal source text gives equal nodes. Above `-O0`,
+//! each stretch of `+ - < >` becomes one update. So does a transfer loop, which empties one cell into others:
 //!
 //! ```text
 //! >+>++[-<+>]<[.]    check [2] <= last
@@ -109,7 +109,9 @@ impl TreeBuilder<'_> {
     /// loops are such, and this spares them a body each.
     fn transfer(&mut self, commands: &[(Command, Span)]) -> Option<usize> {
         let [(Command::Open(Bracket::While), span), ref rest @ ..] = *commands else { return None };
-        (self.merges && !self.machine.checks_overflow).then_some(())?;
+        if !self.merges || self.machine.checks_overflow {
+            return None;
+        }
         let (mut distance, mut step) = (0, 0);
         let length = rest.iter().take(2 * STRETCH_LIMIT).position(|&(command, _)| {
             match command {
@@ -119,7 +121,9 @@ impl TreeBuilder<'_> {
             }
             false
         })?;
-        (rest[length].0 == Command::Close && distance == 0 && step % 2 != 0).then_some(())?;
+        if rest[length].0 != Command::Close || distance != 0 || step % 2 == 0 {
+            return None;
+        }
 
         self.end_stretch();
         let checked = self.checked;
@@ -136,9 +140,10 @@ impl TreeBuilder<'_> {
             check.conditions = vec![Condition::not_zero(source, self.machine)];
             self.nodes.push(Kind::Check(check).at(span));
         }
-        let turns = Polynomial::turns_to_zero(width, source, step as u64);
-        let total =
-            |(slot, &amount): (Slot, &i64)| (slot, Polynomial::slot(width, slot).plus_multiple(&turns, amount as u64));
+        let iterations = Polynomial::iterations_to_zero(width, source, step as u64);
+        let total = |(slot, &amount): (Slot, &i64)| {
+            (slot, Polynomial::slot(width, slot).plus_multiple(&iterations, amount as u64))
+        };
         self.nodes.push(Kind::Update(self.stretch.additions.iter().map(total).collect()).at(span));
         self.stretch.clear();
         Some(length + 2)

@@ -50,7 +50,7 @@ pub(super) enum Kind {
     Switch(Box<Switch>),
     Loop(Box<Loop>),
     Scan(Scan),
-    /// Notes where this cell is, for the scans that leap towards that end.
+    /// Notes where this cell is, for the scans that skip towards that end.
     Mark(Edge),
     Indexed(Box<Indexed>),
     /// Runs shared code, to which the cell at the offset is cell 0.
@@ -99,7 +99,7 @@ pub(super) struct Scan {
     pub stride: i64,
     pub target: u64,
     /// Whether the cells after the first and before the mark are known not to hold it.
-    pub leaps: bool,
+    pub skips: bool,
 }
 
 /// Checks and stores, in which the cells from `boundary` outwards lie `value` strides further on.
@@ -208,7 +208,7 @@ fn edit_bodies(nodes: &mut [Node], machine: &Machine, mut edit: impl Edit) -> bo
 }
 
 impl If {
-    /// Whether it is seldom false: it tests for the end of the tape, or guards a skip of some turns.
+    /// Whether it is seldom false: it tests for the end of the tape, or guards a skip of some iterations.
     pub fn is_likely(&self) -> bool {
         let skips = |first: &Node| match &first.kind {
             Kind::If(inner) => inner.is_likely(),
@@ -225,17 +225,17 @@ impl If {
 impl Switch {
     /// Equal arms become one, and arms that no value leads to are dropped.
     pub fn new(value: Polynomial, targets: &[usize], arms: Vec<Body>) -> Self {
-        let mut unplaced: Vec<Option<Body>> = arms.into_iter().map(Some).collect();
-        let (mut arms, mut places) = (Vec::<Body>::new(), vec![0; unplaced.len()]);
+        let mut waiting: Vec<Option<Body>> = arms.into_iter().map(Some).collect();
+        let (mut arms, mut numbers) = (Vec::<Body>::new(), vec![0; waiting.len()]);
         for &target in targets {
-            let Some(arm) = unplaced[target].take() else { continue };
-            places[target] = arms.iter().position(|placed| *placed == arm).unwrap_or(arms.len());
-            match arms.get_mut(places[target]) {
-                Some(placed) => placed.stand_for(&arm),
+            let Some(arm) = waiting[target].take() else { continue };
+            numbers[target] = arms.iter().position(|kept| *kept == arm).unwrap_or(arms.len());
+            match arms.get_mut(numbers[target]) {
+                Some(kept) => kept.stand_for(&arm),
                 None => arms.push(arm),
             }
         }
-        Self { value, targets: targets.iter().map(|&target| places[target]).collect(), arms }
+        Self { value, targets: targets.iter().map(|&target| numbers[target]).collect(), arms }
     }
 
     pub fn target(&self, value: u64) -> usize {

@@ -123,7 +123,10 @@ impl Lowering<'_, '_, '_, '_> {
         if let (Some(from), Some(amount)) = (change, taken) {
             (change, taken) = (Some(self.builder.ins().isub(from, amount)), None);
         }
-        let own = target.filter(|_| value.terms().iter().any(|term| is_own(&term))).map(|slot| self.read(slot));
+        let own = match target {
+            Some(slot) if value.terms().iter().any(|term| is_own(&term)) => Some(self.read(slot)),
+            _ => None,
+        };
         match (self.sum([own, change]), taken) {
             (Some(from), Some(amount)) => self.builder.ins().isub(from, amount),
             (None, Some(amount)) => self.builder.ins().ineg(amount),

@@ -81,7 +81,10 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         let ([Node { kind: Kind::Update(stores), .. }], []) = (&first.nodes[..], &second.nodes[..]) else {
             return None;
         };
-        let (slot, value) = stores.iter().next().filter(|_| stores.len() == 1)?;
+        if stores.len() != 1 {
+            return None;
+        }
+        let (slot, value) = stores.iter().next()?;
         (self.promoted.contains(slot) && (value.as_constant().is_some() || value.as_slot().is_some()))
             .then_some((slot, value))
     }
@@ -149,6 +152,6 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         }
         self.builder.enter_sealed(after);
         kept.extend(joined.into_iter().map(|(slot, variable)| (slot, Loaded::Variable(variable))));
-        (self.origin, self.loaded) = (at_hand.0.filter(|_| are_light), kept);
+        (self.origin, self.loaded) = (if are_light { at_hand.0 } else { None }, kept);
     }
 }

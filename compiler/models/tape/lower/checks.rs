@@ -23,20 +23,20 @@ impl Lowering<'_, '_, '_, '_> {
             self.jump_on(condition, holds, next);
             self.builder.enter_sealed(holds);
         }
-        let mut place = self.place(span);
+        let mut location = self.location(span);
         if check.run > 1 {
             let (nearer, further) = if check.edge.side == Side::Left { (index, bound) } else { (bound, index) };
             let excess = self.builder.ins().isub(further, nearer);
             let excess = self.builder.ins().ushr_imm_u(excess, i64::from(self.machine.width.bytes().ilog2()));
-            let after_run = self.builder.ins().iadd_imm_s(place, i64::from(check.run));
-            place = self.builder.ins().isub(after_run, excess);
+            let after_run = self.builder.ins().iadd_imm_s(location, i64::from(check.run));
+            location = self.builder.ins().isub(after_run, excess);
         }
         let failure = match check.edge.side {
             Side::Left if self.machine.is_adjustable => tape::LEAVE_LEFT_WITH_CURE,
             Side::Left => tape::LEAVE_LEFT,
             Side::Right => tape::LEAVE_RIGHT,
         };
-        self.builder.fail_with(failure, place);
+        self.builder.fail_with(failure, location);
         self.builder.enter_sealed(next);
         (self.origin, self.loaded) = at_hand;
     }
@@ -65,14 +65,14 @@ impl Lowering<'_, '_, '_, '_> {
             ..0 => "`-` took the cell below 0".to_owned(),
             _ => format!("`+` took the cell past {}", self.machine.width.mask()),
         };
-        let caller = self.place;
+        let caller = self.location;
         self.builder.rarely(overflows, |builder| {
             // As many commands of the run succeed as there is room for.
-            let place = caller.unwrap_or_else(|| {
+            let location = caller.unwrap_or_else(|| {
                 let first = builder.place(span);
                 builder.ins().iadd(first, room)
             });
-            builder.fail_at(place, &message);
+            builder.fail_at(location, &message);
         });
     }
 }

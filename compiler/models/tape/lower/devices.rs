@@ -14,7 +14,7 @@ use std::net::IpAddr;
 impl Lowering<'_, '_, '_, '_> {
     pub(super) fn input(&mut self, input: Input, slot: Slot, span: Span) {
         let machine = self.machine;
-        let place = self.place(span);
+        let location = self.location(span);
         let folds = self.builder.word(machine.folds_newlines.into());
         let old = match input {
             Input::Byte(AtEnd::Zero) | Input::Integer => self.builder.word(0),
@@ -27,24 +27,24 @@ impl Lowering<'_, '_, '_, '_> {
         let new = match input {
             Input::Byte(_) => {
                 let function = if machine.folds_newlines { console::READ_FOLDED_BYTE } else { console::READ_BYTE };
-                let caller = self.place;
+                let caller = self.location;
                 let call = |builder: &mut Builder| {
-                    let place = caller.unwrap_or_else(|| builder.place(span));
-                    builder.ask_runtime(function, &[old, place])
+                    let location = caller.unwrap_or_else(|| builder.place(span));
+                    builder.ask_runtime(function, &[old, location])
                 };
                 match self.buffers.input {
                     Some(buffer) => self.take_byte(buffer, call),
                     None => call(self.builder),
                 }
             }
-            Input::Integer => self.builder.ask_runtime(tape::READ_INTEGER, &[place]),
-            Input::Line => return self.read_text(tape::READ_LINE, slot, place),
-            Input::Word => return self.read_text(tape::READ_WORD, slot, place),
-            Input::File => self.builder.ask_runtime(file::READ, &[old, folds, place]),
+            Input::Integer => self.builder.ask_runtime(tape::READ_INTEGER, &[location]),
+            Input::Line => return self.read_text(tape::READ_LINE, slot, location),
+            Input::Word => return self.read_text(tape::READ_WORD, slot, location),
+            Input::File => self.builder.ask_runtime(file::READ, &[old, folds, location]),
             Input::Socket => self.builder.ask_runtime(socket::RECEIVE, &[old, folds]),
             Input::Dump => {
                 let position = self.position(slot);
-                self.builder.call_runtime(tape::DUMP, &[position, place]);
+                self.builder.call_runtime(tape::DUMP, &[position, location]);
                 old
             }
             Input::ToggleFile => {
@@ -68,10 +68,10 @@ impl Lowering<'_, '_, '_, '_> {
     pub(super) fn output(&mut self, output: Output, value: &Polynomial, span: Span) {
         let value = self.value(value);
         let value = if output == Output::Decimal { self.widen_signed(value) } else { self.widen(value) };
-        let caller = self.place;
+        let caller = self.location;
         let call = |builder: &mut Builder, function: abi::Function| {
-            let place = caller.unwrap_or_else(|| builder.place(span));
-            builder.call_runtime(function, &[value, place]);
+            let location = caller.unwrap_or_else(|| builder.place(span));
+            builder.call_runtime(function, &[value, location]);
         };
         match output {
             Output::Byte => match self.buffers.output {
@@ -91,8 +91,8 @@ impl Lowering<'_, '_, '_, '_> {
 
     pub(super) fn text(&mut self, bytes: &[u8], span: Span) {
         let [address, length] = self.builder.bytes(bytes);
-        let place = self.place(span);
-        self.builder.call_runtime(console::WRITE_BYTES, &[address, length, place]);
+        let location = self.location(span);
+        self.builder.call_runtime(console::WRITE_BYTES, &[address, length, location]);
         self.forget_loaded();
     }
 
@@ -112,16 +112,16 @@ impl Lowering<'_, '_, '_, '_> {
         let pairs =
             bytes.iter().flat_map(|&(number, constant)| [number.unwrap_or(tape::TEMPLATE_VALUES as u8), constant]);
         let [address, length] = self.builder.bytes(&pairs.collect::<Vec<_>>());
-        let place = self.place(span);
-        self.builder.call_runtime(tape::WRITE_TEMPLATE, &[address, length, packed, place]);
+        let location = self.location(span);
+        self.builder.call_runtime(tape::WRITE_TEMPLATE, &[address, length, packed, location]);
         self.forget_loaded();
     }
 
-    fn read_text(&mut self, function: abi::Function, slot: Slot, place: Value) {
+    fn read_text(&mut self, function: abi::Function, slot: Slot, location: Value) {
         let start = self.position(slot);
         let limit = self.read(Slot::SAVE);
         let limit = self.widen_signed(limit);
-        let end = self.builder.ask_runtime(function, &[start, limit, place]);
+        let end = self.builder.ask_runtime(function, &[start, limit, location]);
         let cells = self.builder.ins().isub(end, start);
         let distance = self.builder.ins().imul_imm_s(cells, self.machine.width.bytes());
         let index = self.index();

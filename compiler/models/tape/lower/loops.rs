@@ -12,12 +12,12 @@ use cranelift_frontend::Variable;
 /// About as many registers as x86-64 can spare.
 const PROMOTED_LIMIT: usize = 10;
 const PROMOTED_SIZE_LIMIT: usize = 200;
-/// In a longer loop, a store is done before the next turn loads it.
+/// In a longer loop, a store is done before the next iteration loads it.
 const CARRYING_SIZE_LIMIT: usize = 60;
 const CARRIED_LIMIT: usize = 5;
 
 impl<'n> Lowering<'_, '_, '_, 'n> {
-    /// The test is made before the first turn and at the end of each, so a turn takes one jump.
+    /// The test is made before the first iteration and at the end of each, so an iteration takes one jump.
     pub(super) fn repeat(&mut self, Loop { test, is_entered, body }: &'n Loop) {
         let [entry, head, exit, after] = [(); 4].map(|()| self.builder.create_block());
         if !is_entered {
@@ -40,13 +40,13 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             Some((Node { kind: Kind::Move(stride), span }, work)) => {
                 self.nodes(work);
                 self.builder.at(*span);
-                let value = self.end_turn(*test, &carried, *stride);
+                let value = self.end_iteration(*test, &carried, *stride);
                 self.move_index(*stride);
                 value
             }
             _ => {
                 self.nodes(&body.nodes);
-                self.end_turn(*test, &carried, 0)
+                self.end_iteration(*test, &carried, 0)
             }
         };
         self.builder.ins().brif(value, head, &[], exit, &[]);
@@ -59,7 +59,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             self.builder.ins().jump(after, &[]);
             self.builder.enter_sealed(after);
         }
-        // A value that outlived its turn would cost a move in every one.
+        // A value that outlived its iteration would cost a move in every one.
         self.forget_loaded();
     }
 
@@ -71,7 +71,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
     }
 
     /// Gives the value to test.
-    fn end_turn(&mut self, test: Slot, carried: &SlotMap<Variable>, stride: i64) -> Value {
+    fn end_iteration(&mut self, test: Slot, carried: &SlotMap<Variable>, stride: i64) -> Value {
         self.carry(carried, stride);
         self.read(test.shifted(stride, self.machine))
     }
@@ -83,7 +83,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         }
     }
 
-    /// The tested slot if a turn reads it, and those that one turn writes for the next to read.
+    /// The tested slot if an iteration reads it, and those that one iteration writes for the next to read.
     fn slots_to_carry(&self, test: Slot, body: &Summary) -> impl Iterator<Item = Slot> + use<> {
         let mut slots = Vec::new();
         if body.size <= CARRYING_SIZE_LIMIT && self.promoted.is_empty() {

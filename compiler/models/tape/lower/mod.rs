@@ -8,8 +8,8 @@ mod checks;
 mod debugging;
 mod devices;
 mod loops;
-mod parts;
 mod scan;
+mod splitting;
 
 use super::ir::{Edge, Kind, Node};
 use super::slots::SlotMap;
@@ -20,7 +20,7 @@ use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use cranelift_frontend::Variable;
 use cranelift_module::DataId;
 use esoc_runtime::tape;
-use parts::{Content, Parameters, Parts};
+use splitting::{Content, Parameters, Parts};
 
 pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
     let padding = if machine.wraps { padding::cells(&[]) } else { padding::cells(nodes) };
@@ -35,8 +35,8 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
             let cells = builder.ask_runtime(tape::LENGTH, &[]);
             builder.ins().imul_imm_s(cells, machine.width.bytes())
         });
-        let room = parts::main_room(&builder.module.settings);
-        let parameters = Parameters { base, index, length, place: None };
+        let room = splitting::main_room(&builder.module.settings);
+        let parameters = Parameters { base, index, length, location: None };
         let mut lowering =
             Lowering { room, shown_index, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
         lowering.show_index(index);
@@ -75,7 +75,7 @@ struct Lowering<'l, 'f, 'a, 'n> {
     shown_index: Option<DataId>,
     length: Option<Value>,
     /// In a routine, where it was called from.
-    place: Option<Value>,
+    location: Option<Value>,
     /// `base` plus `index`, if it is at hand.
     origin: Option<Value>,
     /// Inside an indexed access: its boundary, and the index that the far cells go by.
@@ -95,14 +95,14 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
         builder: &'l mut Builder<'f, 'a>,
         machine: &'l Machine,
         padding: i64,
-        Parameters { base, index: first_index, length, place }: Parameters,
+        Parameters { base, index: first_index, length, location }: Parameters,
         parts: &'l mut Parts<'n>,
     ) -> Self {
         let index = builder.declare_var(WORD);
         builder.def_var(index, first_index);
         let cell_type = Type::int(machine.width.0.into()).expect("every width is that of an integer type");
         let (origin, far, loaded, promoted, buffers) = Default::default();
-        let room = parts::FUNCTION_SIZE;
+        let room = splitting::FUNCTION_SIZE;
         Self {
             builder,
             machine,
@@ -112,7 +112,7 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             index,
             shown_index: None,
             length,
-            place,
+            location,
             origin,
             far,
             loaded,
@@ -154,7 +154,7 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
     }
 
     /// What a run-time error names. In a routine that is the copy that called it.
-    fn place(&mut self, span: Span) -> Value {
-        self.place.unwrap_or_else(|| self.builder.place(span))
+    fn location(&mut self, span: Span) -> Value {
+        self.location.unwrap_or_else(|| self.builder.place(span))
     }
 }

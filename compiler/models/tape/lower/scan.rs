@@ -14,23 +14,23 @@ use target_lexicon::Architecture;
 
 /// With fewer cells to test in each, a vector is no faster.
 const LEAST_PROBES: i64 = 4;
-/// After a leap the end is usually at hand.
-const STEPS_AFTER_LEAP: i64 = 1;
+/// After a skip the end is usually at hand.
+const STEPS_AFTER_SKIP: i64 = 1;
 
 impl Lowering<'_, '_, '_, '_> {
     pub(super) fn scan(&mut self, scan: &Scan) {
         let after = self.builder.create_block();
         let value = self.read(scan.test);
         self.go_on_unless_found(value, scan, after);
-        if scan.leaps {
-            self.leap(scan);
+        if scan.skips {
+            self.skip_to_mark(scan);
             let value = self.load(scan.test, self.cell_type);
             self.go_on_unless_found(value, scan, after);
         }
         let architecture = self.builder.module.settings.target.triple().architecture;
         let has_vectors = self.probes(scan.stride) >= LEAST_PROBES && !matches!(architecture, Architecture::Riscv64(_));
-        let steps = match (scan.leaps, has_vectors) {
-            (true, _) => STEPS_AFTER_LEAP,
+        let steps = match (scan.skips, has_vectors) {
+            (true, _) => STEPS_AFTER_SKIP,
             (false, true) => STEPS_BEFORE_VECTORS,
             (false, false) => SCAN_STEPS,
         };
@@ -133,7 +133,7 @@ impl Lowering<'_, '_, '_, '_> {
     }
 
     /// Goes to the next cell, or to the mark if that is further.
-    fn leap(&mut self, scan: &Scan) {
+    fn skip_to_mark(&mut self, scan: &Scan) {
         let Edge { side, offset } = scan.edge();
         let (address, displacement) = self.mark_address(side);
         let mark = self.builder.ins().load(WORD, MemFlagsData::trusted(), address, displacement);

@@ -1,4 +1,7 @@
-//! Replaces a loop of plain arithmetic with its result.
+//! Final value replacement: replaces a loop of plain arithmetic with the closed form of its result.
+//!
+//! The tested cell must be an induction variable with an odd step, which gives the trip count. Every other slot
+//! must be an induction variable of the first or second order, or become one once an iteration or two is peeled off.
 //!
 //! ```text
 //! while [0] { [0] -= 1, [1] += [2], [3] += [0] }
@@ -12,7 +15,7 @@ use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 use crate::source::Span;
 
-/// How many first turns may be set apart, to let the later ones settle into a pattern.
+/// How many first iterations may be peeled off, to let the later ones settle into a pattern.
 const PEEL_LIMIT: usize = 2;
 
 /// Code that does what the loop does, provided that `test` is not 0.
@@ -22,41 +25,45 @@ pub(super) fn solve(test: Slot, body: &[Node], machine: &Machine, span: Span) ->
         Kind::Check(check) => Some((check.clone(), node.span)),
         _ => None,
     });
-    let turn = Turn { machine, checks: checks.collect(), stores: stores.clone(), span };
-    turn.solve(test, PEEL_LIMIT)
+    let iteration = Iteration { machine, checks: checks.collect(), stores: stores.clone(), span };
+    iteration.solve(test, PEEL_LIMIT)
 }
 
 pub(super) fn after_checks(body: &[Node]) -> &[Node] {
     &body[body.iter().take_while(|node| matches!(node.kind, Kind::Check(_))).count()..]
 }
 
-/// One turn of a loop.
-struct Turn<'a> {
+/// One iteration of a loop.
+struct Iteration<'a> {
     machine: &'a Machine,
     checks: Vec<(Check, Span)>,
     stores: Stores,
     span: Span,
 }
 
-impl Turn<'_> {
+impl Iteration<'_> {
     fn solve(&self, test: Slot, peels: usize) -> Option<Vec<Node>> {
         // Only an odd step is sure to reach 0.
         let step = self.step(test)?.as_constant().filter(|step| step % 2 == 1)?;
-        let count = Polynomial::turns_to_zero(self.machine.width, test, step);
+        let count = Polynomial::iterations_to_zero(self.machine.width, test, step);
         self.sum(&count).or_else(|| self.peel(test, peels.checked_sub(1)?))
     }
 
     /// The loop's result when every slot grows by a fixed amount, or by one that itself does.
     fn sum(&self, count: &Polynomial) -> Option<Vec<Node>> {
         let conditions = self.checks.iter().flat_map(|(check, _)| &check.conditions);
-        conditions.filter_map(Condition::value).all(|value| self.is_invariant(value)).then_some(())?;
+        if !conditions.filter_map(Condition::value).all(|value| self.is_invariant(value)) {
+            return None;
+        }
 
         let pairs = Polynomial::slot(self.machine.width, Slot::RESULT);
         let mut totals = Stores::default();
         for slot in self.stores.slots() {
             let step = self.step(slot)?;
             let growth = step.substitute(|slot| self.stores.get(slot).cloned())?.minus(&step);
-            self.is_invariant(&growth).then_some(())?;
+            if !self.is_invariant(&growth) {
+                return None;
+            }
             totals.insert(
                 slot,
                 Polynomial::slot(self.machine.width, slot).plus(&count.times(&step)?).plus(&pairs.times(&growth)?),
@@ -70,17 +77,19 @@ impl Turn<'_> {
         Some(self.check_nodes().chain([update.at(self.span)]).collect())
     }
 
-    /// Runs one turn apart. After it, a slot that is simply overwritten holds a known function of
-    /// the others, so that it can be left out of the remaining turns and set once at the end.
+    /// Peels off the first iteration. After it, a slot that is simply overwritten holds a known function of
+    /// the others, so that it can be left out of the remaining iterations and set once at the end.
     fn peel(&self, test: Slot, peels: usize) -> Option<Vec<Node>> {
         let settled: Stores = self
             .stores
             .iter()
-            .filter_map(|(slot, value)| Some((slot, self.a_turn_later(value)?, value)))
+            .filter_map(|(slot, value)| Some((slot, self.an_iteration_later(value)?, value)))
             .filter(|(slot, _, value)| value.slots().all(|read| read != *slot))
             .map(|(slot, value, _)| (slot, value))
             .collect();
-        (!settled.is_empty()).then_some(())?;
+        if settled.is_empty() {
+            return None;
+        }
 
         let settle = |value: &Polynomial| value.substitute(|slot| settled.get(slot).cloned());
         let mut rest = Self { checks: Vec::new(), stores: Stores::default(), ..*self };
@@ -93,22 +102,25 @@ impl Turn<'_> {
             rest.checks.push((Check { conditions, ..*check }, *span));
         }
 
-        let later_turns = Kind::when(Condition::not_zero(test, self.machine), rest.solve(test, peels)?, self.machine);
-        let kinds = [Kind::Update(self.stores.clone()), later_turns, Kind::Update(settled)];
+        let later_iterations =
+            Kind::when(Condition::not_zero(test, self.machine), rest.solve(test, peels)?, self.machine);
+        let kinds = [Kind::Update(self.stores.clone()), later_iterations, Kind::Update(settled)];
         Some(self.check_nodes().chain(kinds.map(|kind| kind.at(self.span))).collect())
     }
 
-    /// A value from before a turn, in terms of the slots after it, if each moves by a fixed step.
-    fn a_turn_later(&self, value: &Polynomial) -> Option<Polynomial> {
+    /// A value from before an iteration, in terms of the slots after it, if each moves by a fixed step.
+    fn an_iteration_later(&self, value: &Polynomial) -> Option<Polynomial> {
         let before = |slot: Slot| {
             let step = self.step(slot).filter(|step| self.is_invariant(step))?;
             Some(Polynomial::slot(self.machine.width, slot).minus(&step))
         };
-        value.slots().all(|slot| !self.stores.contains(slot) || before(slot).is_some()).then_some(())?;
+        if value.slots().any(|slot| self.stores.contains(slot) && before(slot).is_none()) {
+            return None;
+        }
         value.substitute(before)
     }
 
-    /// What a turn adds to a slot that it changes.
+    /// What an iteration adds to a slot that it changes.
     fn step(&self, slot: Slot) -> Option<Polynomial> {
         Some(self.stores.get(slot)?.step_from(slot))
     }

@@ -1,5 +1,5 @@
-//! Removes stores that nothing reads, and moves into an if those that only it needs. Checks are
-//! nodes of their own, so none goes with a store.
+//! Dead store elimination, by a backward liveness analysis. It also sinks into an if the stores of constants
+//! that only its body reads. Bounds checks are nodes of their own, so none is removed with a store.
 //!
 //! ```text
 //! [0] = 1, [1] = 2     [1] = 2
@@ -59,18 +59,25 @@ fn sweep_body(body: &mut Body, mut live: Liveness, machine: &Machine) -> Livenes
     live
 }
 
-/// None if nothing is left of any arm.
-fn sweep_arms(arms: &mut [Body], live: &mut Liveness, machine: &Machine) -> Option<()> {
+/// Says whether anything is left of any arm.
+fn sweep_arms(arms: &mut [Body], live: &mut Liveness, machine: &Machine) -> bool {
     let before = arms.iter_mut().map(|arm| sweep_body(arm, live.clone(), machine));
-    *live = before.reduce(|all, next| all.or(&next))?;
-    arms.iter().any(|arm| !arm.nodes.is_empty()).then_some(())
+    *live = before.reduce(|all, next| all.or(&next)).expect("there is an arm");
+    arms.iter().any(|arm| !arm.nodes.is_empty())
 }
 
+/// None if the whole node is dead.
 fn sweep_one(mut kind: Kind, live: &mut Liveness, machine: &Machine) -> Option<Kind> {
     match &mut kind {
-        Kind::Update(stores) => live.update(stores)?,
+        Kind::Update(stores) => {
+            if !live.update(stores) {
+                return None;
+            }
+        }
         Kind::Compute(operation, stores) => {
-            live.update(stores)?;
+            if !live.update(stores) {
+                return None;
+            }
             operation.operands().into_iter().for_each(|operand| live.read(operand));
         }
         Kind::Move(distance) => live.move_back(*distance, machine),
@@ -80,11 +87,15 @@ fn sweep_one(mut kind: Kind, live: &mut Liveness, machine: &Machine) -> Option<K
         Kind::Input(input, slot) => live.set(*slot, input.may_keep_cell()),
         Kind::Text(_) => {}
         Kind::If(branch) => {
-            sweep_arms(&mut branch.arms, live, machine)?;
+            if !sweep_arms(&mut branch.arms, live, machine) {
+                return None;
+            }
             branch.condition.value().into_iter().for_each(|value| live.read(value));
         }
         Kind::Switch(switch) => {
-            sweep_arms(&mut switch.arms, live, machine)?;
+            if !sweep_arms(&mut switch.arms, live, machine) {
+                return None;
+            }
             live.read(&switch.value);
         }
         Kind::Loop(repeat) => {
@@ -149,12 +160,12 @@ impl Liveness {
         }
     }
 
-    /// Drops the dead stores. None if that is all of them.
-    fn update(&mut self, stores: &mut Stores) -> Option<()> {
+    /// Drops the dead stores. Says whether any is left.
+    fn update(&mut self, stores: &mut Stores) -> bool {
         stores.retain(|slot, _| self.is_live(slot));
         stores.slots().for_each(|slot| self.set(slot, false));
         stores.iter().for_each(|(_, value)| self.read(value));
-        (!stores.is_empty()).then_some(())
+        !stores.is_empty()
     }
 
     fn move_back(&mut self, distance: i64, machine: &Machine) {

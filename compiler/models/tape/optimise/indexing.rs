@@ -1,4 +1,6 @@
-//! Makes one access of a switch's arms that differ only in how far they reach.
+//! Replaces the arms of a switch that differ only in which cell they touch with one indexed access.
+//!
+//! That is how a compiler to brainfuck reads and writes an array whose place on the tape is fixed.
 //!
 //! ```text
 //! switch [0]                         switch [0]
@@ -28,7 +30,9 @@ pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
 fn index(node: &mut Node, machine: &Machine) -> Option<()> {
     let Kind::Switch(switch) = &mut node.kind else { return None };
     let cases = switch.targets.len() - 1;
-    (cases >= LEAST_ARMS).then_some(())?;
+    if cases < LEAST_ARMS {
+        return None;
+    }
     let arm = |case: usize| switch.arms[switch.targets[case]].nodes.as_slice();
     // The first and last arms are the likeliest to be out of the ordinary.
     let middle = cases / 2;
@@ -44,7 +48,9 @@ fn index(node: &mut Node, machine: &Machine) -> Option<()> {
     };
     let first = (0..=middle).rev().take_while(fits).last()?;
     let count = (first..cases).take_while(fits).count();
-    (count >= LEAST_ARMS).then_some(())?;
+    if count < LEAST_ARMS {
+        return None;
+    }
 
     let value = switch.value.clone().plus_constant((first as u64).wrapping_neg());
     let body = Body::new(arm(first).to_vec(), machine);

@@ -1,4 +1,5 @@
-//! Counts the rungs of a ladder of ifs, so that it needs no branch that is hard to predict.
+//! Replaces a *ladder*, a nest of ifs that each count the tested cell down and do the same stores, with
+//! one `min` that counts how many of them would be entered. That leaves no branch that is hard to predict.
 //!
 //! ```text
 //! if [0] { [0] -= 1, [1] += 1          [0] -= n, [1] += n  where n = min([0], 2)

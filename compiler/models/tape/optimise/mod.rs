@@ -1,24 +1,24 @@
 //! The passes over the tree. Each keeps a program's output, its errors and its endless loops.
 
-mod checks;
+mod acceleration;
+mod check_motion;
 mod closed_form;
+mod constant_propagation;
 mod dead_stores;
 mod facts;
 mod indexing;
 mod ladders;
+mod lookup_tables;
+mod outlining;
+mod partial_evaluation;
 mod paths;
-mod positions;
-mod prefix;
-mod repeats;
-mod sharing;
-mod shortcuts;
+mod rerolling;
+mod scan_skipping;
 mod simplify;
-mod switches;
-mod tables;
+mod switch_formation;
 mod templates;
 #[cfg(test)]
 mod tests;
-mod trips;
 
 use super::Machine;
 use super::ir::Node;
@@ -55,27 +55,29 @@ type Pass = fn(&mut Vec<Node>, &Context);
 /// `checks` must come late: those before it rely on the pointer being on the tape at every loop's test.
 fn passes(context: &Context) -> impl Iterator<Item = Pass> + use<> {
     let over_whole_program: &[Pass] = match context.level {
-        Level::Basic | Level::Full if context.routine_entry.is_none() => &[repeats::run, positions::run, sharing::run],
+        Level::Basic | Level::Full if context.routine_entry.is_none() => {
+            &[rerolling::run, constant_propagation::run, outlining::run]
+        }
         _ => &[],
     };
     let over_each_routine: &[Pass] = match context.level {
         // Without shortcuts, programs that copy wide cells one unit at a time would take hours.
-        Level::None => &[shortcuts::run],
-        Level::Basic => &[simplify::run, shortcuts::run, checks::run],
+        Level::None => &[acceleration::run],
+        Level::Basic => &[simplify::run, acceleration::run, check_motion::run],
         Level::Full => &[
             simplify::run,
-            prefix::run,
+            partial_evaluation::run,
             simplify::run,
             ladders::run,
-            switches::run,
-            shortcuts::run,
+            switch_formation::run,
+            acceleration::run,
             simplify::run,
-            tables::run,
+            lookup_tables::run,
             dead_stores::run,
             indexing::run,
             templates::run,
-            checks::run,
-            trips::run,
+            check_motion::run,
+            scan_skipping::run,
         ],
     };
     over_whole_program.iter().chain(over_each_routine).copied()

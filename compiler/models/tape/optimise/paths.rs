@@ -1,35 +1,35 @@
-//! Follows the likeliest ways through a body symbolically, one branch at a time.
+//! Symbolic execution of the likeliest paths through a body, for [acceleration](super::acceleration) and jump threading.
 
 use crate::models::tape::Machine;
 use crate::models::tape::ir::{Body, Condition, Kind, Loop, Node, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 
-/// How many ways are followed at once.
+/// How many paths are followed at once.
 const PATH_LIMIT: usize = 12;
-/// How many nodes are followed in all, on all ways.
+/// How many nodes are followed in all, on all paths.
 const STEP_LIMIT: usize = 2_500;
-/// A way with more tests is hardly quicker to foresee than to take.
+/// A path with more tests is hardly quicker to foresee than to take.
 const GUARD_LIMIT: usize = 20;
 /// A larger arm is seldom the one that only counts.
 const ARM_LIMIT: usize = 150;
-/// A small loop that travels is followed over this many cells, and any other for one turn.
-const SCAN_TURNS: usize = 4;
+/// A small loop that travels is followed over this many cells, and any other for one iteration.
+const SCAN_ITERATIONS: usize = 4;
 const SCAN_SIZE_LIMIT: usize = 8;
 /// An overflow check is a guard for each unit of its amount.
 const CHECKED_AMOUNT_LIMIT: u32 = 16;
 
-/// One way through, in terms of the slots and the index at its start.
+/// One path through, in terms of the slots and the index at its start.
 #[derive(Clone, Default)]
 pub(super) struct Path {
-    /// If these all hold, this is the way that is taken, and no check on it fails.
+    /// If these all hold, this is the path that is taken, and no check on it fails.
     pub guards: Vec<Condition>,
     pub stores: Stores,
     pub distance: i64,
 }
 
 impl Path {
-    /// Some of the ways on that do no input or output.
+    /// Some of the paths on that do no input or output.
     pub fn through(self, nodes: &[Node], machine: &Machine) -> Vec<Self> {
         Explorer { machine, steps_left: STEP_LIMIT }.through(vec![self], nodes)
     }
@@ -128,18 +128,18 @@ impl Explorer<'_> {
                     let arms = self.split(paths, &branch.condition).into_iter().zip(&branch.arms);
                     likeliest(arms.flat_map(|(paths, arm)| self.enter(paths, arm)).collect())
                 }
-                Kind::Loop(repeat) => likeliest(self.go_round(paths, repeat)),
+                Kind::Loop(repeat) => likeliest(self.run_loop(paths, repeat)),
                 kind => paths.into_iter().filter_map(|path| path.follow(kind, self.machine)).collect(),
             };
         }
         paths
     }
 
-    fn go_round(&mut self, paths: Vec<Path>, Loop { test, body, .. }: &Loop) -> Vec<Path> {
+    fn run_loop(&mut self, paths: Vec<Path>, Loop { test, body, .. }: &Loop) -> Vec<Path> {
         let goes_on = Condition::not_zero(*test, self.machine);
         let is_scan = body.summary.drift != (0, 0) && body.summary.size <= SCAN_SIZE_LIMIT && !body.summary.has_loop;
         let [mut inside, mut after] = self.split(paths, &goes_on);
-        for _ in 0..if is_scan { SCAN_TURNS } else { 1 } {
+        for _ in 0..if is_scan { SCAN_ITERATIONS } else { 1 } {
             let ends = self.enter(inside, body);
             let [again, leaving] = self.split(ends, &goes_on);
             after.extend(leaving);

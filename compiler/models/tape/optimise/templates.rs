@@ -1,6 +1,6 @@
-//! Makes one write of a run of bytes that are each a constant, or one of a few values plus a constant.
+//! Merges consecutive writes into one call, when each byte is a constant, or one of a few values plus a constant.
 //!
-//! That is what a message looks like when it is built on cells that are not known to start at 0.
+//! That is what printing a message looks like when it is built on cells that are not known to start at 0.
 //!
 //! ```text
 //! write [1] + 72          write [1] + 72, [1] + 105, 33
@@ -43,7 +43,9 @@ fn extend(template: &mut Template, kind: &Kind) -> Option<()> {
             let value = Polynomial::clone(written).plus_constant(constant.wrapping_neg());
             let number = template.values.iter().position(|known| *known == value).unwrap_or(template.values.len());
             if number == template.values.len() {
-                (number < esoc_runtime::tape::TEMPLATE_VALUES).then_some(())?;
+                if number == esoc_runtime::tape::TEMPLATE_VALUES {
+                    return None;
+                }
                 template.values.push(value);
             }
             template.bytes.push((Some(number as u8), constant as u8));

@@ -1,6 +1,7 @@
-//! Takes what follows an if into its arms, for as long as they know how it will go.
+//! Jump threading: copies the test that follows an if into both of its arms, when an arm knows how that test will go.
 //!
-//! This is how pointers that have parted meet again, and how a flag becomes an else.
+//! Brainfuck has no `else`. Programs make one with a flag, or by leaving the pointer on different cells in
+//! the two cases until a later test brings it back. Threading turns both idioms into an if with two arms.
 //!
 //! ```text
 //! [1] = 1                            if [0] != 0:
@@ -24,7 +25,7 @@ const COPY_LIMITS: [usize; 2] = [14, 60];
 type Verdicts = [Option<bool>; 2];
 
 impl Simplifier<'_> {
-    pub(super) fn adopt(&mut self, arms: &mut [Self; 2]) {
+    pub(super) fn thread(&mut self, arms: &mut [Self; 2]) {
         while let Some((between, verdicts)) = self.foresee(arms) {
             let mut nodes = self.coming.split_off(self.coming.len() - between - 1);
             nodes.reverse();
@@ -36,7 +37,7 @@ impl Simplifier<'_> {
         }
     }
 
-    /// If the next if or loop is worth adopting: how many nodes come before it, and how it will go.
+    /// If the next if or loop is worth threading: how many nodes come before it, and how it will go.
     fn foresee(&self, arms: &[Self; 2]) -> Option<(usize, Verdicts)> {
         let coming = || self.coming.iter().rev();
         let is_plain = |node: &Node| matches!(node.kind, Kind::Update(_) | Kind::Move(_) | Kind::Check(_));

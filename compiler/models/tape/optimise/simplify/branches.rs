@@ -9,7 +9,7 @@ impl Simplifier<'_> {
     pub(super) fn branch(&mut self, If { condition, arms: bodies }: If, span: Span) {
         if let Some(holds) = self.decide(&condition) {
             let [taken, skipped] = bodies;
-            return self.take_up(if holds { taken } else { skipped }.nodes);
+            return self.schedule(if holds { taken } else { skipped }.nodes);
         }
         // A flag that is set for the arms to clear need never reach the tape.
         let is_parting = bodies[0].summary.distance() != bodies[1].summary.distance();
@@ -37,10 +37,10 @@ impl Simplifier<'_> {
                     check.conditions.push(condition.clone());
                 }
             }
-            return self.take_up_placed(nodes, span);
+            return self.schedule_rebased(nodes, span);
         }
         self.flush();
-        self.adopt(&mut arms);
+        self.thread(&mut arms);
 
         let [mut taken, mut skipped] = arms;
         if taken.shift == skipped.shift {
@@ -65,7 +65,7 @@ impl Simplifier<'_> {
     pub(super) fn switch(&mut self, mut switch: Switch, span: Span) {
         if let Some(value) = self.current(&switch.value).and_then(|value| value.as_constant()) {
             let arm = switch.target(value);
-            return self.take_up(switch.arms.swap_remove(arm).nodes);
+            return self.schedule(switch.arms.swap_remove(arm).nodes);
         }
         self.flush();
         let Switch { value, targets, arms } = switch;

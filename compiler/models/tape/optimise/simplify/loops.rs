@@ -19,25 +19,25 @@ impl Simplifier<'_> {
             return self.branch(If { condition: goes_on, arms: [body, Body::new(Vec::new(), machine)] }, span);
         }
 
-        let test = self.place(test);
+        let test = self.rebase(test);
         let condition = Condition::not_zero(test, machine);
         let Body { nodes, summary, entry: mut invariants } = body;
-        let mut turn = self.inner();
-        turn.facts.survive(&summary, self.shift, machine);
+        let mut iteration = self.inner();
+        iteration.facts.survive(&summary, self.shift, machine);
         invariants.move_index(-self.shift, machine);
-        turn.facts.known.learn(invariants);
-        turn.facts.stand_on(test);
-        turn.facts.assume(&condition, true);
-        let invariants = turn.facts.known.clone();
-        turn.push_all(nodes);
-        if turn.decide(&goes_on) == Some(false) {
+        iteration.facts.known.learn(invariants);
+        iteration.facts.stand_on(test);
+        iteration.facts.assume(&condition, true);
+        let invariants = iteration.facts.known.clone();
+        iteration.push_all(nodes);
+        if iteration.decide(&goes_on) == Some(false) {
             let mut skipped = self.inner();
             skipped.facts.assume(&condition, false);
-            return self.join(condition, [turn, skipped], span);
+            return self.join(condition, [iteration, skipped], span);
         }
-        let (nodes, mut facts) = turn.finish(self.shift, span);
+        let (nodes, mut facts) = iteration.finish(self.shift, span);
         if let Some(closed) = closed_form::solve(test, &nodes, machine, span) {
-            return self.take_up_placed(vec![Kind::when(condition, closed, machine).at(span)], span);
+            return self.schedule_rebased(vec![Kind::when(condition, closed, machine).at(span)], span);
         }
 
         self.flush();
@@ -51,12 +51,12 @@ impl Simplifier<'_> {
         self.done.push(Kind::repeat(test, entry.is_some(), body).at(span));
     }
 
-    /// Whether a loop's first turn is sure to end on a zero.
+    /// Whether a loop's first iteration is sure to end on a zero.
     fn runs_once(&self, test: Slot, body: &Summary) -> bool {
         let Some(next) = body.distance().map(|distance| test.shifted(distance, self.machine)) else { return false };
         match body.write_to(next) {
             Write::Always(0) => true,
-            Write::Never | Write::Sometimes(0) => self.constant(self.place(next)) == Some(0),
+            Write::Never | Write::Sometimes(0) => self.constant(self.rebase(next)) == Some(0),
             _ => false,
         }
     }

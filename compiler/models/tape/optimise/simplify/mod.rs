@@ -1,7 +1,8 @@
-//! Executes the tree symbolically, from the top down.
+//! Executes the tree symbolically from the top down, and emits a simpler one.
 //!
-//! Moves become offsets, stores are held back and merged, known values and passed checks are used,
-//! constant output is joined, and loops become ifs or closed forms where they can.
+//! Moves become offsets. Stores are held back, so that later ones merge with them and later reads use their
+//! values. Constants are folded, bounds checks that an earlier one covers are dropped, and constant output is
+//! joined. A loop that runs at most once becomes an if, and one with a [closed form](super::closed_form) becomes that.
 //!
 //! ```text
 //! [0] = read                        [0] = read
@@ -106,7 +107,7 @@ impl<'a> Simplifier<'a> {
                 }
             }
             Kind::Input(input, slot) => {
-                let slot = self.place(slot);
+                let slot = self.rebase(slot);
                 self.flush();
                 self.facts.known.set(slot, Value::Any);
                 if input.moves() {
@@ -133,14 +134,14 @@ impl<'a> Simplifier<'a> {
     }
 
     /// Makes these nodes come next.
-    fn take_up(&mut self, nodes: Vec<Node>) {
+    fn schedule(&mut self, nodes: Vec<Node>) {
         self.coming.extend(nodes.into_iter().rev());
     }
 
     /// The same for nodes whose offsets have been shifted already.
-    fn take_up_placed(&mut self, nodes: Vec<Node>, span: Span) {
+    fn schedule_rebased(&mut self, nodes: Vec<Node>, span: Span) {
         self.coming.push(Kind::Move(std::mem::take(&mut self.shift)).at(span));
-        self.take_up(nodes);
+        self.schedule(nodes);
     }
 
     fn update(&mut self, stores: &Stores, span: Span) {
@@ -207,12 +208,12 @@ impl<'a> Simplifier<'a> {
         }
     }
 
-    /// What the code so far calls a slot of the coming nodes.
-    fn place(&self, slot: Slot) -> Slot {
+    /// Renames a slot of the coming nodes as the code so far names it, by adding the moves that have not been made.
+    fn rebase(&self, slot: Slot) -> Slot {
         slot.shifted(self.shift, self.machine)
     }
 
-    /// The value of a placed slot, after the held stores.
+    /// The value of a rebased slot, after the held stores.
     fn constant(&self, slot: Slot) -> Option<u64> {
         self.stores.get(slot).map_or_else(|| self.facts.known.get(slot).constant(), Polynomial::as_constant)
     }
@@ -233,7 +234,7 @@ impl<'a> Simplifier<'a> {
     fn current(&self, value: &Polynomial) -> Option<Polynomial> {
         let width = self.machine.width;
         value.substitute(|slot| {
-            let slot = self.place(slot);
+            let slot = self.rebase(slot);
             Some(self.stores.get(slot).cloned().unwrap_or_else(|| match self.facts.known.get(slot) {
                 Value::Exactly(value) => Polynomial::constant(width, value),
                 _ => Polynomial::slot(width, slot),
@@ -242,7 +243,7 @@ impl<'a> Simplifier<'a> {
     }
 
     fn current_stores(&self, stores: &Stores) -> Option<Stores> {
-        stores.iter().map(|(slot, value)| Some((self.place(slot), self.current(value)?))).collect()
+        stores.iter().map(|(slot, value)| Some((self.rebase(slot), self.current(value)?))).collect()
     }
 
     fn current_condition(&self, condition: &Condition) -> Option<Condition> {
@@ -267,7 +268,9 @@ impl<'a> Simplifier<'a> {
                 && value.as_constant().is_none_or(|value| self.facts.known.get(slot) != Value::Exactly(value))
         });
         self.facts.known.store(&stores);
-        if let Some(span) = self.stores_span.take().filter(|_| !stores.is_empty()) {
+        if let Some(span) = self.stores_span.take()
+            && !stores.is_empty()
+        {
             self.done.push(Kind::Update(stores).at(span));
         }
     }

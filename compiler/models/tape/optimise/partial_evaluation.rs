@@ -1,4 +1,4 @@
-//! Runs the start of a program at compile time, for as long as it is short and needs no input.
+//! Partial evaluation: runs the start of a program at compile time, for as long as that is quick and needs no input.
 //!
 //! ```text
 //! [0] = 3                               write "\x03\x02\x01"
@@ -24,18 +24,18 @@ pub(super) fn run(nodes: &mut Vec<Node>, Context { machine, routine_entry, .. }:
     if routine_entry.is_some() {
         return;
     }
-    let mut trial = Interpreter::new(machine, None, STEP_BUDGET);
+    let mut first_run = Interpreter::new(machine, None, STEP_BUDGET);
     let (mut length, total) = (0, nodes.len());
     for (position, node) in nodes.iter().enumerate() {
-        if trial.step(node).is_err() {
+        if first_run.step(node).is_err() {
             break;
         }
-        if !node.bodies().is_empty() && trial.cells.len() <= CELL_LIMIT || position + 1 == total {
+        if !node.bodies().is_empty() && first_run.cells.len() <= CELL_LIMIT || position + 1 == total {
             length = position + 1;
         }
     }
 
-    // The trial has gone on into the node that stopped it.
+    // The first run went on into the node that stopped it, so its state is not the one that is wanted.
     let mut state = Interpreter::new(machine, None, STEP_BUDGET);
     if length == 0 || state.run(&nodes[..length]).is_err() {
         return;

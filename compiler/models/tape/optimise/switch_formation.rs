@@ -1,4 +1,4 @@
-//! Makes one jump of a nest of ifs that all test one cell.
+//! Turns a nest of ifs that all compare one cell with constants into a switch, which takes one jump.
 //!
 //! ```text
 //! if [0] { [0] -= 1, [1] += 2            switch [0]
@@ -41,7 +41,9 @@ fn flatten(node: &mut Node, machine: &Machine) -> Option<()> {
     // Merging is the costly part, so the nest is measured first.
     std::iter::successors(Some(&*node), |node| Some(next_rung(node, slot)?.1)).nth(LEAST_RUNGS - 1)?;
     let rungs = climb(node, slot, machine);
-    (rungs.len() >= LEAST_RUNGS).then_some(())?;
+    if rungs.len() < LEAST_RUNGS {
+        return None;
+    }
     let first = first_case(rungs.iter().map(|rung| rung.case), machine.width)?;
     let position = |rung: &Rung| (rung.case.wrapping_sub(first) & machine.width.mask()) as usize;
     let mut targets = vec![rungs.len(); rungs.iter().map(position).max()? + 2];
@@ -101,7 +103,9 @@ fn next_rung(node: &Node, slot: Slot) -> Option<(&[Node], &Node, &[Node], u64)> 
     let nodes = &node.bodies()[test(node)?.2].nodes;
     let (before, rest) = nodes.split_at(nodes.iter().position(|node| !is_plain(node))?);
     let (next, after) = rest.split_first()?;
-    (test(next)?.0 == slot && after.iter().all(is_plain)).then_some(())?;
+    if test(next)?.0 != slot || !after.iter().all(is_plain) {
+        return None;
+    }
     let step = before.iter().try_fold(0u64, |sum, node| match &node.kind {
         Kind::Update(stores) if let Some(value) = stores.get(slot) => {
             Some(sum.wrapping_add(value.step_from(slot).as_constant()?))

@@ -1,4 +1,4 @@
-//! Cuts a large program into functions, since Cranelift's time grows faster than a function does.
+//! Splits a large program into functions, called parts, since Cranelift's time grows faster than the size of a function.
 
 use super::Lowering;
 use crate::backend::{Settings, WORD};
@@ -29,12 +29,12 @@ pub(super) struct Parts<'n> {
     searches: FxHashMap<(i64, u64), FuncId>,
 }
 
-/// Code that gets a function of their own, which gives the new index.
+/// Code that gets a function of its own, which returns the new index.
 pub(super) struct Part<'n> {
     pub id: FuncId,
     pub content: Content<'n>,
     pub span: Span,
-    takes_place: bool,
+    takes_location: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -50,7 +50,7 @@ pub(super) struct Parameters {
     /// Unless it is a constant.
     pub length: Option<Value>,
     /// For a routine and its parts.
-    pub place: Option<Value>,
+    pub location: Option<Value>,
 }
 
 impl<'n> Parts<'n> {
@@ -60,9 +60,9 @@ impl<'n> Parts<'n> {
 }
 
 impl Part<'_> {
-    /// Whether it serves several places in the source.
+    /// Whether it serves several locations in the source.
     pub fn is_shared(&self) -> bool {
-        self.takes_place || matches!(self.content, Content::Search(_))
+        self.takes_location || matches!(self.content, Content::Search(_))
     }
 
     pub fn parameters(&self, values: &[Value], machine: &Machine) -> Parameters {
@@ -71,7 +71,7 @@ impl Part<'_> {
             base: values[0],
             index: values[1],
             length,
-            place: values.last().copied().filter(|_| self.takes_place),
+            location: if self.takes_location { values.last().copied() } else { None },
         }
     }
 }
@@ -119,9 +119,9 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         let id = self.parts.routines.get(&routine.number).copied();
         let id = id.unwrap_or_else(|| self.declare(Content::Nodes(&routine.body.nodes), true));
         self.parts.routines.insert(routine.number, id);
-        let (index, place) = (self.index_at(offset), self.place(span));
+        let (index, location) = (self.index_at(offset), self.location(span));
         self.builder.note_shared_call();
-        let index = self.call(id, index, Some(place));
+        let index = self.call(id, index, Some(location));
         if routine.body.summary.drift != (0, 0) {
             self.set_index(index);
             self.move_index(-offset);
@@ -141,22 +141,22 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
     }
 
     fn call_part(&mut self, nodes: &'n [Node]) {
-        let (id, index) = (self.declare(Content::Nodes(nodes), self.place.is_some()), self.index());
+        let (id, index) = (self.declare(Content::Nodes(nodes), self.location.is_some()), self.index());
         self.builder.at(nodes[0].span);
-        let index = self.call(id, index, self.place);
+        let index = self.call(id, index, self.location);
         self.set_index(index);
     }
 
-    fn declare(&mut self, content: Content<'n>, takes_place: bool) -> FuncId {
-        let parameters = 2 + usize::from(self.length.is_some()) + usize::from(takes_place);
+    fn declare(&mut self, content: Content<'n>, takes_location: bool) -> FuncId {
+        let parameters = 2 + usize::from(self.length.is_some()) + usize::from(takes_location);
         let id = self.builder.module.declare_function(&[WORD; 4][..parameters], &[WORD]);
         let span = if let Content::Nodes(nodes) = content { nodes[0].span } else { Span::default() };
-        self.parts.waiting.push(Part { id, content, span, takes_place });
+        self.parts.waiting.push(Part { id, content, span, takes_location });
         id
     }
 
-    fn call(&mut self, id: FuncId, index: Value, place: Option<Value>) -> Value {
-        let arguments: Vec<Value> = [self.base, index].into_iter().chain(self.length).chain(place).collect();
+    fn call(&mut self, id: FuncId, index: Value, location: Option<Value>) -> Value {
+        let arguments: Vec<Value> = [self.base, index].into_iter().chain(self.length).chain(location).collect();
         self.forget_loaded();
         self.builder.call(id, &arguments)[0]
     }

@@ -1,7 +1,7 @@
-//! Takes bounds checks out of loops.
+//! Moves bounds checks out of loops, and turns a loop that then only moves into a scan.
 //!
-//! A check that only the first turn can fail goes before the loop. One in the direction of travel
-//! goes after it, since the zeros beyond the tape stop the loop soon enough.
+//! A check that only the first iteration can fail is hoisted above the loop. A check in the direction of
+//! travel is sunk below it, since the zeros beyond the tape stop the loop soon enough.
 //!
 //! ```text
 //! while [0] {                     if [0] {
@@ -71,7 +71,7 @@ fn rewrite_loop(
     }
     let kind = match nodes.as_slice() {
         [Node { kind: Kind::Move(stride), .. }] if !machine.wraps && test.offset().is_some() => {
-            Kind::Scan(Scan { test, stride: *stride, target: 0, leaps: false })
+            Kind::Scan(Scan { test, stride: *stride, target: 0, skips: false })
         }
         _ => Kind::repeat(test, is_entered || needs_if, Body::new(nodes, machine)),
     };
@@ -92,12 +92,17 @@ fn scan_for_constant(Loop { test, body, .. }: &Loop, machine: &Machine) -> Optio
         return None;
     };
     let step = |slot| stores.get(slot)?.step_from(slot).as_constant();
-    let scan = Scan { test: *test, stride: *stride, target: step(*test)?, leaps: false };
-    let taken = step(test.shifted(*stride, machine)).filter(|_| stores.len() == 2 && !machine.wraps)?;
+    let scan = Scan { test: *test, stride: *stride, target: step(*test)?, skips: false };
+    if stores.len() != 2 || machine.wraps {
+        return None;
+    }
+    let taken = step(test.shifted(*stride, machine))?;
     let next = Edge { side: Side::towards(*stride), offset: test.offset()? + stride };
     let checks = &body.nodes[..body.nodes.len() - 2];
     let is_of_next = |node: &Node| unconditional_edge(node) == Some(next);
-    (taken.wrapping_add(scan.target) & machine.width.mask() == 0 && checks.iter().all(is_of_next)).then_some(())?;
+    if taken.wrapping_add(scan.target) & machine.width.mask() != 0 || !checks.iter().all(is_of_next) {
+        return None;
+    }
     let store = |value: Polynomial| Kind::Update(Stores::from_iter([(*test, value)]));
     let given_back = stores.get(*test)?.clone();
     Some([

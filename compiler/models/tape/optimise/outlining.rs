@@ -1,5 +1,5 @@
-//! Makes a routine of a loop or an arm that is written in many places, so that it is optimised and
-//! compiled once. It knows only what is true in all of them.
+//! Outlining: makes a routine of a loop or an arm that is written many times, so that it is optimised and
+//! compiled once. The routine assumes only what is known at every one of its calls.
 //!
 //! ```text
 //! while [0] { ... }          if [0] { call routine 0 }
@@ -17,23 +17,23 @@ use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
 /// The least size of what is shared, without a loop and with one. A loop spreads the call's cost
-/// over its turns, and smaller code would hide the shape of what it is part of.
+/// over its iterations, and smaller code would hide the shape of what it is part of.
 const LEAST_SIZES: [usize; 2] = [80, 30];
 /// Code that optimises to less takes no more room than a call.
 const LEAST_ROUTINE: usize = 20;
 
 #[expect(clippy::ptr_arg, reason = "every pass has this signature")]
 pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
-    let mut sharing = Sharing { context, groups: FxHashMap::default(), routines: 0 };
-    sharing.count(nodes);
-    sharing.groups.retain(|_, group| group.saving >= context.least_saving);
-    if !sharing.groups.is_empty() {
-        sharing.gather(nodes);
-        sharing.replace(nodes);
+    let mut outliner = Outliner { context, groups: FxHashMap::default(), routines: 0 };
+    outliner.count(nodes);
+    outliner.groups.retain(|_, group| group.saving >= context.least_saving);
+    if !outliner.groups.is_empty() {
+        outliner.gather(nodes);
+        outliner.replace(nodes);
     }
 }
 
-struct Sharing<'a> {
+struct Outliner<'a> {
     context: &'a Context<'a>,
     groups: FxHashMap<Key, Group>,
     routines: usize,
@@ -51,7 +51,7 @@ struct Group {
     routine: Option<(Routine, i64)>,
 }
 
-impl Sharing<'_> {
+impl Outliner<'_> {
     /// What lies inside a later copy is not counted, since it goes with that copy.
     fn count(&mut self, nodes: &[Node]) {
         for node in nodes {
@@ -103,7 +103,9 @@ impl Sharing<'_> {
                     None => self.replace(nodes),
                 });
             }
-            if let Some(test) = test.filter(|_| is_shared) {
+            if let Some(test) = test
+                && is_shared
+            {
                 let call = std::mem::take(&mut node.bodies_mut()[0].nodes);
                 node.kind = Kind::when(Condition::not_zero(test, machine), call, machine);
             }

@@ -1,8 +1,9 @@
-//! Lets a counting loop with branches skip the turns whose outcome can be foreseen.
+//! Loop acceleration: lets a counting loop with branches do in one step all the iterations that take the same path.
 //!
-//! Division, remainder and comparison are such loops. Most turns only count, until one counter
-//! reaches 0; and if that counter is then refilled, the same turns come round again. The loop
-//! itself stays, and takes each turn that is not skipped.
+//! Division, remainder and comparison are such loops. Most of their iterations only count, until one counter
+//! reaches 0. A *shortcut* at the top of the body works out how many will do so, and applies their total effect.
+//! If the counter is then refilled, the same iterations come round again, and a second shortcut skips whole
+//! *cycles* of them. The loop itself stays, and runs each iteration that is not skipped.
 //!
 //! ```text
 //! while [0] {                        while [0] {
@@ -13,7 +14,7 @@
 //!     [0] -= 1, [1] -= 1 }               [0] -= 1, [1] -= 1 }
 //! ```
 //!
-//! A loop with such a cycle also gets a first turn of its own, which in a division is the only one.
+//! A loop with such a cycle also has its first iteration peeled off. In a division no other is needed.
 
 use super::Context;
 use super::paths::Path;
@@ -25,9 +26,9 @@ use crate::models::tape::slots::Slot;
 use crate::source::Span;
 use std::cmp::Reverse;
 
-/// Each shortcut is tried on every turn, so a loop gets only its likeliest.
+/// Each shortcut is tried on every iteration, so a loop gets only its likeliest.
 const SHORTCUT_LIMIT: usize = 2;
-/// The largest body that is copied for a first turn.
+/// The largest body that is copied for a first iteration.
 const COPY_LIMIT: usize = 60;
 
 #[expect(clippy::ptr_arg, reason = "every pass has this signature")]
@@ -35,7 +36,7 @@ pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
     add_all(nodes, context);
 }
 
-pub(super) fn exist(repeat: &Loop, machine: &Machine) -> bool {
+pub(super) fn applies(repeat: &Loop, machine: &Machine) -> bool {
     !shortcuts(repeat, machine).is_empty()
 }
 
@@ -49,17 +50,18 @@ fn add_all(nodes: &mut [Node], context: &Context) -> bool {
         }
         let (span, Kind::Loop(repeat), [best, ..]) = (node.span, &mut node.kind, found.as_slice()) else { continue };
         let is_copied = context.level == Level::Full && repeat.body.summary.size <= COPY_LIMIT;
-        let first_turn = best.rest.clone().filter(|_| is_copied).map(|rest| {
+        let rest = if is_copied { best.rest.clone() } else { None };
+        let first_iteration = rest.map(|rest| {
             best.node([Kind::Update(rest).at(span)].into_iter().chain(repeat.body.nodes.iter().cloned()), span, machine)
         });
         has_changed |= repeat.body.edit(machine, |nodes| {
             nodes.splice(..0, found.iter().map(|shortcut| shortcut.node([], span, machine)));
             true
         });
-        if let Some(first_turn) = first_turn {
+        if let Some(first_iteration) = first_iteration {
             let test = repeat.test;
             let others = Kind::repeat(test, false, repeat.body.clone()).at(span);
-            node.kind = Kind::when(Condition::not_zero(test, machine), vec![first_turn, others], machine);
+            node.kind = Kind::when(Condition::not_zero(test, machine), vec![first_iteration, others], machine);
         }
     }
     has_changed
@@ -72,13 +74,13 @@ fn shortcuts(repeat: &Loop, machine: &Machine) -> Vec<Shortcut> {
     if !machine.wraps && (least > 0 || most < 0) || repeat.body.nodes.iter().any(is_obstacle) {
         return Vec::new();
     }
-    // The loop's own test holds at the start of every turn, so no shortcut needs to ask.
+    // The loop's own test holds at the start of every iteration, so no shortcut needs to ask.
     let entered = Path { guards: vec![Condition::not_zero(repeat.test, machine)], ..Path::default() };
     let along = |mut path: Path| {
         path.guards.remove(0);
         Shortcut::along(path, machine)
     };
-    let mut found: Vec<Shortcut> = turns(entered, repeat, machine).filter_map(along).collect();
+    let mut found: Vec<Shortcut> = iterations(entered, repeat, machine).filter_map(along).collect();
     found.sort_by_key(|shortcut| (Reverse(shortcut.bounds.len()), shortcut.conditions.len()));
     if let Some(cycle) = found.first().and_then(|best| best.cycle(repeat, machine)) {
         found.insert(0, cycle);
@@ -87,29 +89,29 @@ fn shortcuts(repeat: &Loop, machine: &Machine) -> Vec<Shortcut> {
     found
 }
 
-/// The ways to take one more turn that is not the last: the body follows a shortcut without a test.
-fn turns(from: Path, Loop { test, body, .. }: &Loop, machine: &Machine) -> impl Iterator<Item = Path> {
+/// The ways to take one more iteration that is not the last: the body follows a shortcut without a test.
+fn iterations(from: Path, Loop { test, body, .. }: &Loop, machine: &Machine) -> impl Iterator<Item = Path> {
     let goes_on = Condition::not_zero(*test, machine);
     let in_place = from.through(&body.nodes, machine).into_iter().filter(|path| path.distance == 0);
     in_place.filter_map(move |path| path.assume(&goes_on, machine))
 }
 
-/// Repeats some turns as often as the bounds allow.
+/// Repeats some iterations as often as the bounds allow.
 struct Shortcut {
     /// No repeat changes whether they hold.
     conditions: Vec<Condition>,
     bounds: Vec<Bound>,
     /// In terms of the number of repeats, [`Slot::RESULT`].
     totals: Stores,
-    /// For a cycle: what the turns after the last whole one do, all but the one that reaches the bound.
+    /// For a cycle: what the iterations after the last whole one do, all but the one that reaches the bound.
     rest: Option<Stores>,
 }
 
 impl Shortcut {
-    /// Repeats the one turn that takes `path`.
+    /// Repeats the one iteration that takes `path`.
     fn along(Path { guards, stores, .. }: Path, machine: &Machine) -> Option<Self> {
         let width = machine.width;
-        // A scratch cell that every turn leaves at one constant is steady once it holds it.
+        // A scratch cell that every iteration leaves at one constant is steady once it holds it.
         // That may leave another at a constant, as when one is moved to the other.
         let (mut stores, mut scratch) = (stores, Stores::default());
         while stores.iter().any(|(_, value)| value.as_constant().is_some()) {
@@ -129,7 +131,8 @@ impl Shortcut {
             let step = guard.value().map_or(Some(0), |value| change(value, &stores)?.as_constant())?;
             match (width.signed(step), guard) {
                 (0, guard) => match guard.decided() {
-                    Some(holds) => holds.then_some(())?,
+                    Some(true) => {}
+                    Some(false) => return None,
                     None => conditions.push(guard),
                 },
                 (step, Condition::NotZero(value)) => {
@@ -142,12 +145,14 @@ impl Shortcut {
         Self::new(conditions, bounds, &stores, machine)
     }
 
-    /// Repeats this shortcut up to one of its bounds, and the turn that then refills that bound.
+    /// Repeats this shortcut up to one of its bounds, and the iteration that then refills that bound.
     fn cycle(&self, repeat: &Loop, machine: &Machine) -> Option<Self> {
-        self.bounds.iter().all(|bound| bound.divisor.as_constant() == Some(1)).then_some(())?;
+        if self.bounds.iter().any(|bound| bound.divisor.as_constant() != Some(1)) {
+            return None;
+        }
         self.bounds.iter().find_map(|Bound { value: length, .. }| {
             let from = Path { guards: self.conditions.clone(), stores: self.repeated(length)?, distance: 0 };
-            turns(from, repeat, machine).find_map(|path| self.cycle_along(path, length, repeat.test, machine))
+            iterations(from, repeat, machine).find_map(|path| self.repeat_cycle(path, length, repeat.test, machine))
         })
     }
 
@@ -156,15 +161,20 @@ impl Shortcut {
         self.totals.iter().map(|(slot, value)| Some((slot, total(value)?))).collect()
     }
 
-    /// `path` is `length` repeats of this shortcut and one more turn.
-    fn cycle_along(
+    /// The shortcut that repeats a whole cycle, if every cycle does the same.
+    ///
+    /// `path` is one cycle: `length` iterations of this shortcut, which use up one of its bounds, and then the
+    /// iteration that refills that bound. In a division, the refilled bound is what is left of the divisor, and the
+    /// other bound is the dividend. The dividend falls by `length + 1` in each cycle, so their quotient counts the cycles.
+    fn repeat_cycle(
         &self,
         Path { mut guards, mut stores, .. }: Path,
         length: &Polynomial,
         test: Slot,
         machine: &Machine,
     ) -> Option<Self> {
-        // Cycles are alike if each gives back what it took from these slots, and only adds to the others.
+        // Every cycle is the same if it leaves the `restored` slots as it found them, which becomes a condition,
+        // and adds a fixed amount to each of the others.
         stores.retain(|slot, value| value.as_slot() != Some(slot));
         let mut restored = stores.clone();
         restored.retain(|slot, value| {
@@ -173,7 +183,7 @@ impl Shortcut {
         });
         stores.retain(|slot, _| !restored.contains(slot));
 
-        // Every other bound must fall by 1 on each turn of the cycle, the last one too.
+        // Every other bound must fall by 1 on each iteration of the cycle, the last one too.
         let period = length.clone().plus_constant(1);
         let mut bounds = Vec::new();
         for Bound { value, .. } in self.bounds.iter().filter(|bound| bound.value != *length) {
@@ -184,10 +194,12 @@ impl Shortcut {
                 continue;
             }
             let is_restored = |slot: Slot| restored.contains(slot);
-            (!value.slots().any(is_restored) && change(value, &stores)? == period.scaled(u64::MAX)).then_some(())?;
-            let on_last_turn = Condition::NotZero(value.clone().minus(length));
-            guards.retain(|guard| *guard != on_last_turn);
-            // The last turn may also look at the loop's own cell before it counts that down.
+            if value.slots().any(is_restored) || change(value, &stores)? != period.scaled(u64::MAX) {
+                return None;
+            }
+            let on_last_iteration = Condition::NotZero(value.clone().minus(length));
+            guards.retain(|guard| *guard != on_last_iteration);
+            // The last iteration may also look at the loop's own cell before it counts that down.
             let before = value.clone().plus_constant(1);
             if before.as_slot() == Some(test) {
                 let at_last_start = Condition::NotZero(before.minus(length));
@@ -200,7 +212,9 @@ impl Shortcut {
         conditions.extend(guards.into_iter().chain([Condition::NotZero(period)]));
         conditions.dedup();
         let is_steady = |value: &Polynomial| value.slots().all(|slot| !stores.contains(slot));
-        conditions.iter().filter_map(Condition::value).all(is_steady).then_some(())?;
+        if !conditions.iter().filter_map(Condition::value).all(is_steady) {
+            return None;
+        }
         // What is left of a single bound is less than a period, so it is the nearer one.
         let rest = if let [only] = bounds.as_slice() { self.repeated(&only.value) } else { None };
         Some(Self { rest, ..Self::new(conditions, bounds, &stores, machine)? })
@@ -211,7 +225,9 @@ impl Shortcut {
         let value_of = |slot: Slot| Polynomial::slot(machine.width, slot);
         let total = |(slot, value): (Slot, &Polynomial)| {
             let step = value.step_from(slot);
-            step.slots().all(|slot| !stores.contains(slot)).then_some(())?;
+            if step.slots().any(|slot| stores.contains(slot)) {
+                return None;
+            }
             Some((slot, value_of(Slot::RESULT).times(&step)?.plus(&value_of(slot))))
         };
         let totals = stores.iter().map(total).collect::<Option<_>>()?;

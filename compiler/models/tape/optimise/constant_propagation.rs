@@ -1,8 +1,9 @@
-//! Follows the few places where the pointer may be, and what is known around each.
+//! Conditional constant propagation over the whole program, with up to three abstract states at each point:
+//! one for each cell that the pointer may be on. (The textbooks call that trace partitioning.)
 //!
-//! That finds the loops that never take a second turn, even where the pointer parts and meets
-//! again, and what holds at every turn of the others. Each loop starts from the hope that all it
-//! knows on entry will last, and gives up what its turns contradict.
+//! It finds the loops that never take a second iteration, even where the pointer's position depends on the data,
+//! and it records on each body what holds whenever the body starts. The analysis is optimistic: it first assumes that
+//! all that is known on entry to a loop holds on every iteration, and then gives up whatever an iteration contradicts.
 //!
 //! ```text
 //! [1] = 1, [2] = 0                           [1] = 1, [2] = 0
@@ -17,7 +18,7 @@ use crate::models::tape::ir::{Body, Condition, If, Kind, Loop, Node};
 use crate::models::tape::known::{Known, Value};
 use smallvec::SmallVec;
 
-const WAY_LIMIT: usize = 3;
+const STATE_LIMIT: usize = 3;
 /// A body whose entry has been corrected this often starts knowing nothing, which bounds the work.
 const CORRECTION_LIMIT: u8 = 24;
 
@@ -28,17 +29,17 @@ pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
     apply(nodes, visits, machine);
 }
 
-/// One way for the program to get somewhere.
+/// What is known on the paths that reach a point with the pointer on one particular cell.
 #[derive(Clone)]
-struct Way {
-    /// The sum of the moves on it, outside loops. It only tells which ways to keep apart.
+struct State {
+    /// The sum of the moves on those paths, outside loops. It only tells which states to keep apart.
     distance: i64,
     /// Named from where the index then is.
     known: Known,
 }
 
 #[derive(Default)]
-struct Ways(SmallVec<[Way; 1]>);
+struct States(SmallVec<[State; 1]>);
 
 /// What has been found of one body.
 #[derive(Default)]
@@ -46,52 +47,56 @@ struct Visit {
     /// None until it is reached.
     entry: Option<Known>,
     corrections: u8,
-    exits: Ways,
-    /// Whether it is a loop's, and may be followed by another turn.
+    exits: States,
+    /// Whether it is a loop's, and may be followed by another iteration.
     repeats: bool,
     /// For the bodies of its nodes, in order.
     inner: Vec<Visit>,
 }
 
-fn follow(nodes: &[Node], visits: &mut Vec<Visit>, known: Known, machine: &Machine) -> Ways {
+fn follow(nodes: &[Node], visits: &mut Vec<Visit>, known: Known, machine: &Machine) -> States {
     if visits.is_empty() {
         *visits = nodes.iter().flat_map(Node::bodies).map(|_| Visit::default()).collect();
     }
     let mut visits = visits.as_mut_slice();
-    let mut ways = Ways([Way { distance: 0, known }].into());
+    let mut states = States([State { distance: 0, known }].into());
     for node in nodes {
         let own = visits.split_off_mut(..node.bodies().len()).expect("each body has a visit");
-        let mut after = Ways::default();
+        let mut after = States::default();
         match &node.kind {
             Kind::If(branch) => {
-                let arms = ways.split(&branch.condition).into_iter().zip(&branch.arms).zip(own);
+                let arms = states.split(&branch.condition).into_iter().zip(&branch.arms).zip(own);
                 arms.for_each(|((entering, arm), visit)| visit.pass_through(arm, entering, &mut after, machine));
             }
             Kind::Switch(switch) => {
                 for (number, (arm, visit)) in switch.arms.iter().zip(own).enumerate() {
-                    let may_enter = |way: &&Way| {
-                        way.known.evaluate(&switch.value).constant().is_none_or(|value| switch.target(value) == number)
+                    let may_enter = |state: &&State| {
+                        state
+                            .known
+                            .evaluate(&switch.value)
+                            .constant()
+                            .is_none_or(|value| switch.target(value) == number)
                     };
                     visit.pass_through(
                         arm,
-                        Ways(ways.0.iter().filter(may_enter).cloned().collect()),
+                        States(states.0.iter().filter(may_enter).cloned().collect()),
                         &mut after,
                         machine,
                     );
                 }
             }
-            Kind::Loop(repeat) => after = own[0].go_round(repeat, ways, machine),
+            Kind::Loop(repeat) => after = own[0].run_loop(repeat, states, machine),
             kind => {
-                ways.0.iter_mut().for_each(|way| way.step(kind, machine));
+                states.0.iter_mut().for_each(|state| state.step(kind, machine));
                 continue;
             }
         }
-        ways = after;
+        states = after;
     }
-    ways
+    states
 }
 
-impl Way {
+impl State {
     fn step(&mut self, kind: &Kind, machine: &Machine) {
         match kind {
             Kind::Update(stores) | Kind::Compute(_, stores) => self.known.store(stores),
@@ -107,27 +112,27 @@ impl Way {
     }
 }
 
-impl Ways {
-    fn add(&mut self, way: Way) {
-        let is_full = self.0.len() == WAY_LIMIT;
-        match self.0.iter().position(|other| other.distance == way.distance).or(is_full.then_some(WAY_LIMIT - 1)) {
-            Some(position) => self.0[position].known.meet(&way.known),
-            None => self.0.push(way),
+impl States {
+    fn add(&mut self, state: State) {
+        let is_full = self.0.len() == STATE_LIMIT;
+        match self.0.iter().position(|other| other.distance == state.distance).or(is_full.then_some(STATE_LIMIT - 1)) {
+            Some(position) => self.0[position].known.meet(&state.known),
+            None => self.0.push(state),
         }
     }
 
     /// Those on which a condition may hold, and those on which it may fail.
     fn split(self, condition: &Condition) -> [Self; 2] {
         let mut sides = [Self::default(), Self::default()];
-        for mut way in self.0 {
-            let holds = way.known.decide(condition).unwrap_or_else(|| {
-                let mut other = way.clone();
+        for mut state in self.0 {
+            let holds = state.known.decide(condition).unwrap_or_else(|| {
+                let mut other = state.clone();
                 other.known.assume(condition, false);
                 sides[1].0.push(other);
-                way.known.assume(condition, true);
+                state.known.assume(condition, true);
                 true
             });
-            sides[usize::from(!holds)].0.push(way);
+            sides[usize::from(!holds)].0.push(state);
         }
         sides
     }
@@ -136,20 +141,20 @@ impl Ways {
     fn add_all(&mut self, distances: &[i64], exits: &Self, machine: &Machine) {
         for distance in distances {
             for exit in &exits.0 {
-                self.add(Way { distance: machine.normalise(distance + exit.distance), known: exit.known.clone() });
+                self.add(State { distance: machine.normalise(distance + exit.distance), known: exit.known.clone() });
             }
         }
     }
 
-    fn distances(&self) -> SmallVec<[i64; WAY_LIMIT]> {
-        self.0.iter().map(|way| way.distance).collect()
+    fn distances(&self) -> SmallVec<[i64; STATE_LIMIT]> {
+        self.0.iter().map(|state| state.distance).collect()
     }
 }
 
 impl Visit {
-    fn pass_through(&mut self, body: &Body, entering: Ways, after: &mut Ways, machine: &Machine) {
+    fn pass_through(&mut self, body: &Body, entering: States, after: &mut States, machine: &Machine) {
         if body.nodes.is_empty() {
-            return entering.0.into_iter().for_each(|way| after.add(way));
+            return entering.0.into_iter().for_each(|state| after.add(state));
         }
         let distances = entering.distances();
         if let Some(known) = self.admit(entering) {
@@ -158,15 +163,16 @@ impl Visit {
         after.add_all(&distances, &self.exits, machine);
     }
 
-    fn go_round(&mut self, repeat: &Loop, ways: Ways, machine: &Machine) -> Ways {
+    fn run_loop(&mut self, repeat: &Loop, states: States, machine: &Machine) -> States {
         let goes_on = Condition::not_zero(repeat.test, machine);
-        let [mut entering, mut after] = ways.split(&goes_on);
+        let [mut entering, mut after] = states.split(&goes_on);
         let distances = entering.distances();
         while let Some(known) = self.admit(entering) {
             [entering, self.exits] = follow(&repeat.body.nodes, &mut self.inner, known, machine).split(&goes_on);
             self.repeats |= !entering.0.is_empty();
-            // What a loop on its travels has not seen would be given up only a cell at a time.
-            entering.0.iter_mut().filter(|way| way.distance != 0).for_each(|way| way.known.forget_blanks());
+            // Widening. A travelling loop would otherwise give up "all further cells hold 0" one cell per
+            // iteration, and never reach a fixed point.
+            entering.0.iter_mut().filter(|state| state.distance != 0).for_each(|state| state.known.forget_blanks());
         }
         if self.repeats {
             self.exits.0.iter_mut().for_each(|exit| exit.distance = 0);
@@ -175,10 +181,10 @@ impl Visit {
         after
     }
 
-    /// Gives the new entry, unless the old one holds for these ways too.
-    fn admit(&mut self, entering: Ways) -> Option<Known> {
+    /// Gives the new entry, unless the old one holds for these states too.
+    fn admit(&mut self, entering: States) -> Option<Known> {
         let mut is_corrected = false;
-        for Way { known, .. } in entering.0 {
+        for State { known, .. } in entering.0 {
             match &mut self.entry {
                 Some(entry) if known.implies(entry) => continue,
                 Some(entry) if self.corrections < CORRECTION_LIMIT => entry.meet(&known),
@@ -187,7 +193,7 @@ impl Visit {
             }
             (is_corrected, self.corrections) = (true, self.corrections + 1);
         }
-        self.entry.as_ref().filter(|_| is_corrected).cloned()
+        if is_corrected { self.entry.clone() } else { None }
     }
 }
 

@@ -1,8 +1,8 @@
-//! Rolls a stretch that is written many times in a row into a loop.
+//! Loop rerolling: turns code that is written many times in a row into a counted loop.
 //!
-//! The copies may differ in the bodies of their loops and ifs, which become the arms of a switch.
-//! That is done only where [`shortcuts`] can then skip the turns that enter no such body, and so a
-//! chain of decrement-and-test steps takes one jump.
+//! The copies may differ in the bodies of their loops and ifs, which then become the arms of a switch on the
+//! counter. That is done only where [`acceleration`] can skip the iterations that enter no such body. A long
+//! chain of decrement-and-test steps, which is how compilers to brainfuck dispatch, then takes one jump.
 //!
 //! ```text
 //! if [0] == 0 { A }; [0] -= 1        count = 200
@@ -11,7 +11,7 @@
 //!                                        [0] -= 1; count -= 1 }
 //! ```
 
-use super::{Context, shortcuts};
+use super::{Context, acceleration};
 use crate::models::tape::Machine;
 use crate::models::tape::ir::{Body, Kind, Loop, Node, Stores, Switch};
 use crate::models::tape::polynomial::Polynomial;
@@ -72,7 +72,9 @@ fn find(nodes: &[Node], counter: Slot, context: &Context) -> Vec<Chain> {
     while start < nodes.len() {
         let longest = if nodes[start].bodies().is_empty() { 0 } else { (nodes.len() - start) / LEAST_COPIES };
         let chain = (1..=PERIOD_LIMIT.min(longest)).find_map(|period| {
-            (searched[period] <= start).then_some(())?;
+            if searched[period] > start {
+                return None;
+            }
             let pairs = nodes[start..].iter().zip(&nodes[start + period..]).take((copy_limit - 1) * period);
             let alike = pairs.take_while(|(first, second)| are_alike(first, second)).count();
             searched[period] = start + alike;
@@ -111,18 +113,18 @@ impl Chain {
         let stand_in = |position: usize| {
             let node = &nodes[position];
             let text = || vec![Kind::Text(Vec::new()).at(node.span)];
-            match node.condition(machine).filter(|_| varies(position)) {
-                Some(condition) => Kind::when(condition, text(), machine).at(node.span),
-                None => node.clone(),
+            match node.condition(machine) {
+                Some(condition) if varies(position) => Kind::when(condition, text(), machine).at(node.span),
+                _ => node.clone(),
             }
         };
         self.copies >= LEAST_STEPS
-            && shortcuts::exist(&counted((0..self.period).map(stand_in).collect(), counter, machine), machine)
+            && acceleration::applies(&counted((0..self.period).map(stand_in).collect(), counter, machine), machine)
     }
 
     fn roll(&self, mut nodes: Vec<Node>, counter: Slot, machine: &Machine) -> [Node; 2] {
         let count = Polynomial::constant(machine.width, self.copies as u64);
-        let turn = count.clone().minus(&Polynomial::slot(machine.width, counter));
+        let iteration = count.clone().minus(&Polynomial::slot(machine.width, counter));
         let targets: Vec<usize> = (0..self.copies).collect();
         let empty = || Body::new(Vec::new(), machine);
         for position in 0..self.period {
@@ -131,7 +133,7 @@ impl Chain {
             let arms: Vec<Body> = bodies.map(|body| std::mem::replace(body, empty())).collect();
             let span = nodes[position].span;
             if let Some(body) = nodes[position].bodies_mut().first_mut() {
-                let mut switch = Switch::new(turn.clone(), &targets, arms);
+                let mut switch = Switch::new(iteration.clone(), &targets, arms);
                 *body = match switch.arms.len() {
                     1 => switch.arms.remove(0),
                     _ => Body::new(vec![Kind::Switch(switch.into()).at(span)], machine),

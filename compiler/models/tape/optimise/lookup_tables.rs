@@ -1,5 +1,5 @@
-//! Makes one look-up of a switch's arms that differ only in their constants, since the jump is hard
-//! to predict.
+//! Switch conversion: replaces the arms of a switch that differ only in their constants with look-ups in tables,
+//! since the jump is hard to predict.
 //!
 //! ```text
 //! switch [0]                    switch [0]
@@ -44,7 +44,9 @@ fn tabulate(node: &mut Node, machine: &Machine) -> Option<()> {
     arms.sort_unstable();
     arms.dedup();
     let slots: SlotMap<()> = rows.iter().flatten().flat_map(Row::slots).map(|slot| (slot, ())).collect();
-    (arms.len() >= LEAST_ARMS && slots.len() <= SLOT_LIMIT).then_some(())?;
+    if arms.len() < LEAST_ARMS || slots.len() > SLOT_LIMIT {
+        return None;
+    }
 
     // A slot whose old value is known needs no factor.
     for (case, row) in (0..).zip(&mut rows).filter_map(|(case, row)| Some((case, row.as_mut()?))) {

@@ -1,13 +1,13 @@
-//! Lets a scan leap over the cells that the pointer has just come along.
+//! Starts a scan where it must end, when an earlier walk has shown that no cell in between can stop it.
 //!
-//! A program that keeps a row of cells goes to its end and back for every unit that it carries.
-//! Each way marks where it began, and the other then takes a step or two, however long the row.
+//! A program that keeps a row of cells goes to its end and back for every unit that it carries. Each walk stores
+//! where it began, as a *mark*. The scan back skips to the mark, and so takes a step or two however long the row is.
 //!
 //! ```text
-//! scan +4 until [0] == 0          mark [-4] for leaps leftwards
+//! scan +4 until [0] == 0          mark [-4] for skips leftwards
 //! [1] += 1                        scan +4 until [0] == 0
 //! scan -4 until [-4] == 0         [1] += 1
-//!                                 leap and scan -4 until [-4] == 0
+//!                                 skip and scan -4 until [-4] == 0
 //! ```
 
 use super::Context;
@@ -25,7 +25,7 @@ pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
     }
 }
 
-/// From the cell at `near`, by `stride`, no cell before the mark holds `target`.
+/// The cells that a scan may skip: from the one at `near`, by `stride`, up to the mark. None of them holds `target`.
 #[derive(Clone, Copy)]
 struct Trail {
     near: i64,
@@ -91,7 +91,7 @@ fn follow(nodes: &mut Vec<Node>, mut trail: Option<Trail>, machine: &Machine) ->
         let is_in_place = node.bodies().iter().all(|body| body.summary.repeated_footprint().is_some());
         trail = match &mut node.kind {
             Kind::Scan(scan) => {
-                let_leap(scan, trail);
+                let_skip(scan, trail);
                 let back = Trail::behind(scan.edge().offset, scan.stride, scan.target);
                 nodes.push(back.mark(span));
                 Some(back)
@@ -111,7 +111,7 @@ fn follow(nodes: &mut Vec<Node>, mut trail: Option<Trail>, machine: &Machine) ->
     trail
 }
 
-/// Gives the trail that each turn leaves.
+/// Gives the trail that each iteration leaves.
 fn follow_loop(Loop { test, body, .. }: &mut Loop, machine: &Machine) -> Option<Trail> {
     if let Some(footprint) = &body.summary.footprint {
         let back = Trail::behind(test.offset()?, body.summary.drift.0, 0);
@@ -120,14 +120,17 @@ fn follow_loop(Loop { test, body, .. }: &mut Loop, machine: &Machine) -> Option<
         return passed.all(|(_, access)| !back.is_spoilt_by(access.write)).then_some(back);
     }
     let left = follow(&mut body.nodes, None, machine)?;
-    let_first_scans_leap(&mut body.nodes, left, machine);
+    let_first_scans_skip(&mut body.nodes, left, machine);
     Some(left)
 }
 
 /// An arm that ends without the trail of the first that has one starts it afresh.
 fn follow_arms(arms: &mut [Body], trail: Option<Trail>, span: Span, machine: &Machine) -> Option<Trail> {
     let ends: Vec<Option<Trail>> = arms.iter_mut().map(|arm| follow(&mut arm.nodes, trail, machine)).collect();
-    let mut agreed = *ends.iter().flatten().next().filter(|_| arms.len() == 2)?;
+    if arms.len() != 2 {
+        return None;
+    }
+    let mut agreed = *ends.iter().flatten().next()?;
     for (arm, end) in arms.iter_mut().zip(ends) {
         match end {
             Some(end) if end.includes(agreed) => {}
@@ -138,14 +141,14 @@ fn follow_arms(arms: &mut [Body], trail: Option<Trail>, span: Span, machine: &Ma
     Some(agreed)
 }
 
-fn let_first_scans_leap(nodes: &mut [Node], mut trail: Trail, machine: &Machine) -> Option<()> {
+fn let_first_scans_skip(nodes: &mut [Node], mut trail: Trail, machine: &Machine) -> Option<()> {
     for node in nodes {
         match &mut node.kind {
-            Kind::Scan(scan) => let_leap(scan, Some(trail)),
+            Kind::Scan(scan) => let_skip(scan, Some(trail)),
             Kind::Mark(edge) if edge.side == Side::towards(trail.stride) => return None,
             Kind::If(branch) => {
                 for arm in branch.arms.iter_mut().filter(|arm| arm.summary.footprint.is_none()) {
-                    let_first_scans_leap(&mut arm.nodes, trail, machine);
+                    let_first_scans_skip(&mut arm.nodes, trail, machine);
                 }
             }
             _ => {}
@@ -155,13 +158,13 @@ fn let_first_scans_leap(nodes: &mut [Node], mut trail: Trail, machine: &Machine)
     Some(())
 }
 
-/// A scan tests its first cell before it leaps.
-fn let_leap(scan: &mut Scan, trail: Option<Trail>) {
+/// A scan tests its first cell before it skips.
+fn let_skip(scan: &mut Scan, trail: Option<Trail>) {
     let wanted = Trail { near: scan.edge().offset + scan.stride, stride: scan.stride, target: scan.target };
-    scan.leaps = trail.is_some_and(|trail| trail.includes(wanted));
+    scan.skips = trail.is_some_and(|trail| trail.includes(wanted));
 }
 
-/// For each side, whether a leap will go by the mark as it now is.
+/// For each side, whether a skip will go by the mark as it now is.
 type Needs = [bool; 2];
 
 /// Goes backwards, and gives what is needed at the start.
@@ -170,7 +173,7 @@ fn remove_idle_marks(nodes: &mut Vec<Node>, mut needs: Needs, machine: &Machine)
     nodes.retain_mut(|node| {
         match &node.kind {
             Kind::Mark(edge) => return std::mem::take(&mut needs[edge.side as usize]),
-            Kind::Scan(scan) => needs[Side::towards(scan.stride) as usize] |= scan.leaps,
+            Kind::Scan(scan) => needs[Side::towards(scan.stride) as usize] |= scan.skips,
             Kind::Loop(repeat) => needs = either(needs, first_needs(&repeat.body.nodes)),
             _ => {}
         }
@@ -183,21 +186,25 @@ fn remove_idle_marks(nodes: &mut Vec<Node>, mut needs: Needs, machine: &Machine)
             });
             before
         });
-        needs = before.reduce(either).filter(|_| !is_loop).unwrap_or(after);
+        if let Some(before) = before.reduce(either)
+            && !is_loop
+        {
+            needs = before;
+        }
         true
     });
     nodes.reverse();
     needs
 }
 
-/// What the first scans of a turn need from the turn before.
+/// What the first scans of an iteration need from the iteration before.
 fn first_needs(nodes: &[Node]) -> Needs {
     let (mut needs, mut is_marked) = ([false; 2], [false; 2]);
     for node in nodes {
         let mut more = [false; 2];
         match &node.kind {
             Kind::Mark(edge) => is_marked[edge.side as usize] = true,
-            Kind::Scan(scan) => more[Side::towards(scan.stride) as usize] = scan.leaps,
+            Kind::Scan(scan) => more[Side::towards(scan.stride) as usize] = scan.skips,
             Kind::If(branch) => more = either(first_needs(&branch.arms[0].nodes), first_needs(&branch.arms[1].nodes)),
             _ => {}
         }
