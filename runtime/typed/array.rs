@@ -2,13 +2,14 @@
 
 use super::cycles::{self, Container};
 use super::number::stored;
-use super::value::{self, Kind, Value};
+use super::value::{self, Holder, Kind, Value};
 use super::{show, walk};
 use crate::abi::Place;
 use crate::console::Decimal;
 use crate::{fault, memory};
 use alloc::alloc::{alloc_zeroed, dealloc, realloc};
 use core::cell::Cell;
+use core::mem::offset_of;
 use core::ptr::NonNull;
 
 exports! {
@@ -27,67 +28,80 @@ const SMALLEST_CAPACITY: usize = 4;
 
 #[repr(C)]
 pub(super) struct Array {
-    pub(super) container: Container,
-    pub(super) capacity: Cell<usize>,
-    pub(super) elements: Cell<*mut u8>,
+    container: Container,
+    capacity: Cell<usize>,
+    elements: Cell<*mut u8>,
 }
 
 impl Value {
-    pub(super) fn array<'a>(self) -> &'a Array {
-        // SAFETY: the value is an array.
+    /// Of an array whose elements are words.
+    #[inline(always)]
+    pub(super) fn elements(&self) -> &[Holder] {
+        assert!(self.kind() == Kind::Words);
+        // SAFETY: the first `length` elements are filled.
+        unsafe { core::slice::from_raw_parts(self.array().elements.get().cast(), self.array().length()) }
+    }
+
+    /// # Safety
+    /// Nothing else reaches the elements while the result lasts, and the caller only reorders them.
+    pub(super) unsafe fn elements_mut(&mut self) -> &mut [Value] {
+        assert!(self.kind() == Kind::Words);
+        // SAFETY: as for `elements`, with the caller's promise.
+        unsafe { core::slice::from_raw_parts_mut(self.array().elements.get().cast(), self.array().length()) }
+    }
+
+    pub(super) fn flags(&self) -> &[u8] {
+        assert!(self.kind() == Kind::Flags);
+        // SAFETY: the first `length` elements are filled.
+        unsafe { core::slice::from_raw_parts(self.array().elements.get(), self.array().length()) }
+    }
+
+    #[inline(always)]
+    fn array(&self) -> &Array {
+        assert!(matches!(self.kind(), Kind::Words | Kind::Flags));
+        // SAFETY: this is the body of both kinds.
         unsafe { &*self.body() }
     }
 }
 
 impl Array {
-    pub(super) fn length(&self) -> usize {
-        self.container.length.get()
-    }
+    pub(super) const CAPACITY_OFFSET: usize = offset_of!(Self, capacity);
+    pub(super) const ELEMENTS_OFFSET: usize = offset_of!(Self, elements);
 
-    pub(super) fn words(&self) -> &[Cell<Value>] {
-        // SAFETY: the first `length` elements are filled, and in this kind of array they are words.
-        unsafe { core::slice::from_raw_parts(self.elements.get().cast(), self.length()) }
-    }
-
-    /// # Safety
-    /// Nothing else reaches the elements while the result lasts.
-    pub(super) unsafe fn words_mut<'a>(&self) -> &'a mut [Value] {
-        // SAFETY: as for `words`, with the caller's promise.
-        unsafe { core::slice::from_raw_parts_mut(self.elements.get().cast(), self.length()) }
-    }
-
-    pub(super) fn flags(&self) -> &[u8] {
-        // SAFETY: the first `length` elements are filled.
-        unsafe { core::slice::from_raw_parts(self.elements.get(), self.length()) }
+    fn length(&self) -> usize {
+        self.container.length()
     }
 }
 
 #[inline(always)]
 pub(super) fn zeros(kind: Kind, length: usize) -> Value {
+    assert!(matches!(kind, Kind::Words | Kind::Flags));
     let elements = match length {
         0 => NonNull::<Value>::dangling().as_ptr().cast(),
         // SAFETY: the size is not 0.
         _ => unsafe { alloc_zeroed(layout(kind, length)) },
     };
     let body = Array { container: Container::new(length), capacity: Cell::new(length), elements: Cell::new(elements) };
-    Value::allocate(kind, body, 0)
+    // SAFETY: it is an array's body, and nothing follows it.
+    unsafe { Value::allocate(kind, body, 0) }
 }
 
-/// Appends an element, which the array takes over.
+/// # Safety
+/// The caller is an owner of the element, and hands that share over. No reference to the elements is in use.
 #[inline(always)]
-pub(super) fn push(value: Value, element: Value) {
+pub(super) unsafe fn push(value: Value, element: Value) {
     let array = value.array();
-    if array.length() == array.capacity.get() {
-        grow_array(value, fault::current_place());
-    }
-    // SAFETY: there is room for one more element of the array's kind.
+    // SAFETY: the caller's promise. There is room for one more element before it is written, and then it is filled.
     unsafe {
+        if array.length() == array.capacity.get() {
+            grow_array(value, fault::current_place());
+        }
         match value.kind() {
-            Kind::Flags => array.elements.get().add(array.length()).write(element.0 as u8),
+            Kind::Flags => array.elements.get().add(array.length()).write(element.word() as u8),
             _ => array.elements.get().cast::<Value>().add(array.length()).write(element),
         }
+        array.container.set_length(array.length() + 1);
     }
-    array.container.length.set(array.length() + 1);
 }
 
 /// The number as a count of things, or a run-time error about `what` it was to be.
@@ -100,8 +114,11 @@ pub(super) fn count(size: Value, what: &[u8], place: Place) -> usize {
 }
 
 /// Frees the elements' memory, and gives the size of the object after its header.
+///
+/// # Safety
+/// The array is being freed.
 #[inline(always)]
-pub(super) fn dispose(value: Value) -> usize {
+pub(super) unsafe fn dispose(value: Value) -> usize {
     let array = value.array();
     array.container.forget();
     if array.capacity.get() > 0 {
@@ -138,7 +155,9 @@ pub(super) fn new_cyclic_array(size: Value, element_bytes: usize, place: Place) 
     cycles::watched(new_array(size, element_bytes, place))
 }
 
-fn grow_array(value: Value, place: Place) {
+/// # Safety
+/// No reference to the elements is in use.
+unsafe fn grow_array(value: Value, place: Place) {
     fault::set_current_place(place);
     let array = value.array();
     let old_capacity = array.capacity.get();
@@ -158,9 +177,9 @@ fn fail_index(array: Value, index: Value, place: Place) -> ! {
 fn position_in_array(value: Value, array: Value, place: Place) -> Value {
     fault::set_current_place(place);
     let index = match array.kind() {
-        Kind::Flags => array.array().flags().iter().position(|&flag| u64::from(flag) == value.0),
-        _ if !value.is_object() => array.array().words().iter().position(|element| element.get() == value),
-        _ => array.array().words().iter().position(|element| walk::are_equal(element.get(), value, place)),
+        Kind::Flags => array.flags().iter().position(|&flag| u64::from(flag) == value.word()),
+        _ if !value.is_object() => array.elements().iter().position(|element| element.get() == value),
+        _ => array.elements().iter().position(|element| walk::are_equal(element.get(), value, place)),
     };
     Value::from_count(index.map_or(0, |index| index + 1))
 }

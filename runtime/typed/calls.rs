@@ -154,10 +154,13 @@ impl Stack {
         let mut function = self.functions.last();
         while let Some(caller) = function
             && let top = walk.frame - caller.frame_bytes as usize
-            && let Some(record) = record_below(top, walk.frame, floor)
-            && let Some(site) = self.site(caller, word_at(record + WORD))
+            // SAFETY: the top is that of a frame which is in use, and the floor lies in this one.
+&& let Some(record) = unsafe { record_below(top, walk.frame, floor) }
+            // SAFETY: the record lies between the floor and a frame that is in use, as it does below.
+&& let Some(site) = self.site(caller, unsafe { word_at(record + WORD) })
         {
-            function = self.functions.get(site.callee as usize).filter(|_| word_at(record) == walk.frame);
+            let has_entered = unsafe { word_at(record) } == walk.frame;
+            function = if has_entered { self.functions.get(site.callee as usize) } else { None };
             if function.is_some() { walk.frame = record } else { walk.call = site.call }
         }
         walk
@@ -184,10 +187,11 @@ impl Iterator for Walk<'_> {
             if self.frame == self.stack.outermost_frame {
                 return None;
             }
-            let return_address = word_at(self.frame + WORD);
+            // SAFETY: the frame is in use, and starts with these two words.
+            let (outer_frame, return_address) = unsafe { (word_at(self.frame), word_at(self.frame + WORD)) };
             let after = functions.partition_point(|function| function.address < return_address as u64);
             self.call = self.stack.site(functions.get(after.checked_sub(1)?)?, return_address)?.call;
-            self.frame = word_at(self.frame);
+            self.frame = outer_frame;
         }
         // SAFETY: the index comes from the tables, and so does the name's place.
         unsafe {
@@ -203,12 +207,18 @@ impl Iterator for Walk<'_> {
 
 /// Where the function that was called with the stack at `top` keeps its return address, less a word.
 /// That is at the very top, except on AArch64, where it follows the caller's `frame` among the saved registers.
-fn record_below(top: usize, frame: usize, floor: usize) -> Option<usize> {
+///
+/// # Safety
+/// The stack from `floor` up to `top` is in use.
+unsafe fn record_below(top: usize, frame: usize, floor: usize) -> Option<usize> {
     let mut records = (1..=SAVED_WORDS / 2).map(|pairs| top - 2 * WORD * pairs).take_while(|&record| record > floor);
-    records.find(|&record| !cfg!(target_arch = "aarch64") || word_at(record) == frame)
+    // SAFETY: the caller's promise.
+    records.find(|&record| !cfg!(target_arch = "aarch64") || unsafe { word_at(record) } == frame)
 }
 
-fn word_at(address: usize) -> usize {
-    // SAFETY: every caller has found the address to lie in the part of the stack that is in use.
+/// # Safety
+/// The address lies in the part of the stack that is in use.
+unsafe fn word_at(address: usize) -> usize {
+    // SAFETY: the caller's promise.
     unsafe { core::ptr::with_exposed_provenance::<usize>(address).read_volatile() }
 }

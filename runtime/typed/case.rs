@@ -26,7 +26,7 @@ fn convert(text: Value, place: Place, of_ascii: fn(&u8) -> u8, of_any: fn(&str) 
     let is_ascii = text::count_letters(text) == bytes.len();
     if is_ascii && !text.is_object() {
         // Its length, in the lowest byte, is below every letter.
-        return Value(u64::from_le_bytes(text.0.to_le_bytes().each_ref().map(of_ascii)));
+        return Value::immediate(u64::from_le_bytes(text.word().to_le_bytes().each_ref().map(of_ascii)));
     }
     text::build(|converted| {
         if is_ascii {

@@ -28,7 +28,7 @@ pub fn number(literal: &str) -> Constant {
     let magnitude = literal.magnitude();
     let number = literal.signed(magnitude.as_words());
     if let Some(word) = number.word() {
-        return Constant::Word(word.0);
+        return Constant::Word(word.word());
     }
     let heading = number.heading().expect("source text is shorter than any number that is too large");
     let heading = u64::from(heading.signed_length as u32) << 32 | u64::from(heading.scale);

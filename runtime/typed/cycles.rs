@@ -6,7 +6,7 @@
 //! structures that they hold are subtracted: what then has no owner, and is not reached from one
 //! that has, is garbage.
 
-use super::value::{self, Kind, Mark, Value};
+use super::value::{self, Holder, Kind, Mark, Value};
 use crate::global::Global;
 use alloc::vec::Vec;
 use core::cell::{Cell, RefCell};
@@ -29,19 +29,32 @@ type Collector = Cell<Option<fn()>>;
 /// What the bodies of arrays and maps start with.
 #[repr(C)]
 pub(super) struct Container {
-    pub length: Cell<usize>,
+    length: Cell<usize>,
     slot: Cell<usize>,
 }
 
 impl Container {
+    pub const LENGTH_OFFSET: usize = core::mem::offset_of!(Self, length);
+
     pub fn new(length: usize) -> Self {
         Self { length: Cell::new(length), slot: Cell::new(NO_SLOT) }
+    }
+
+    pub fn length(&self) -> usize {
+        self.length.get()
+    }
+
+    /// # Safety
+    /// That many elements or entries are filled.
+    pub unsafe fn set_length(&self, length: usize) {
+        self.length.set(length);
     }
 
     /// Takes it off the list, if it is there, before it is freed.
     #[inline(always)]
     pub fn forget(&self) {
-        if let Some(slot) = Some(self.slot.get()).filter(|&slot| slot != NO_SLOT) {
+        let slot = self.slot.get();
+        if slot != NO_SLOT {
             LISTED.borrow_mut()[slot] = Value::from_count(FIRST_VACANT.replace(slot));
         }
     }
@@ -53,15 +66,16 @@ pub(super) fn watched(value: Value) -> Value {
     if heap_bytes() >= NEXT_COLLECTION_BYTES.get() {
         collect();
     }
+    assert!(container(&value).slot.get() == NO_SLOT);
     let mut listed = LISTED.borrow_mut();
     let mut slot = FIRST_VACANT.get();
     if let Some(vacant) = listed.get_mut(slot) {
-        FIRST_VACANT.set((core::mem::replace(vacant, value).0 >> 1) as usize);
+        FIRST_VACANT.set((core::mem::replace(vacant, value).word() >> 1) as usize);
     } else {
         slot = listed.len();
         listed.push(value);
     }
-    container(value).slot.set(slot);
+    container(&value).slot.set(slot);
     value
 }
 
@@ -82,10 +96,13 @@ fn collect() {
     let garbage = find_garbage();
     // They are all held until they are all empty, so that none is freed while it is being emptied.
     garbage.iter().for_each(|container| _ = container.retained());
-    for part in garbage.iter().flat_map(|container| container.held()) {
-        value::release(part.replace(Value::ZERO));
+    // SAFETY: only garbage leads to garbage, and each share that is given up was a part's or has just been added.
+    unsafe {
+        for part in garbage.iter().flat_map(|container| container.held()) {
+            value::release(part.take());
+        }
+        garbage.into_iter().for_each(|container| value::release(container));
     }
-    garbage.into_iter().for_each(value::release);
     NEXT_COLLECTION_BYTES.set(heap_bytes() + heap_bytes().max(LEAST_GROWTH));
 }
 
@@ -96,8 +113,9 @@ fn find_garbage() -> Vec<Value> {
     members.iter().for_each(|member| _ = member.toggle(SUSPECT));
     let mut next = 0;
     while let Some(&member) = members.get(next) {
-        for part in members_in(member) {
-            part.disown();
+        for part in members_in(&member) {
+            // SAFETY: nothing is freed, and the share is put back below.
+            unsafe { part.disown() };
             if !part.has(SUSPECT) {
                 part.toggle(SUSPECT);
                 members.push(part);
@@ -111,13 +129,13 @@ fn find_garbage() -> Vec<Value> {
     for &member in members.iter().filter(|member| member.owners() > 0) {
         reached.extend(Some(member).filter(clear));
         while let Some(alive) = reached.pop() {
-            reached.extend(members_in(alive).filter(clear));
+            reached.extend(members_in(&alive).filter(clear));
         }
     }
 
     let mut garbage = Vec::new();
     for (index, &member) in members.iter().enumerate() {
-        members_in(member).for_each(|part| _ = part.retained());
+        members_in(&member).for_each(|part| _ = part.retained());
         if clear(&member) && index < containers {
             garbage.push(member);
         }
@@ -129,22 +147,23 @@ fn find_garbage() -> Vec<Value> {
 fn compact_list() -> Vec<Value> {
     let mut listed = LISTED.borrow_mut();
     listed.retain(|slot| slot.is_object());
-    listed.iter().enumerate().for_each(|(slot, &value)| container(value).slot.set(slot));
+    listed.iter().enumerate().for_each(|(slot, &value)| container(&value).slot.set(slot));
     FIRST_VACANT.set(NO_SLOT);
     listed.clone()
 }
 
 /// The parts of an object that may be on a cycle.
-fn members_in(whole: Value) -> impl Iterator<Item = Value> {
-    whole.held().iter().map(Cell::get).filter(|part| part.is_object()).filter(|&part| match part.kind() {
+fn members_in(whole: &Value) -> impl Iterator<Item = Value> {
+    whole.held().iter().map(Holder::get).filter(|part| part.is_object()).filter(|&part| match part.kind() {
         Kind::Structure => true,
-        Kind::Words | Kind::Map => container(part).slot.get() != NO_SLOT,
+        Kind::Words | Kind::Map => container(&part).slot.get() != NO_SLOT,
         Kind::Number | Kind::Deferred | Kind::Text | Kind::Flags => false,
     })
 }
 
-fn container<'a>(value: Value) -> &'a Container {
-    // SAFETY: the value is an array or a map.
+fn container(value: &Value) -> &Container {
+    assert!(matches!(value.kind(), Kind::Words | Kind::Flags | Kind::Map));
+    // SAFETY: the bodies of these kinds start with it.
     unsafe { &*value.body() }
 }
 

@@ -12,6 +12,7 @@
 //! equal only if both are objects. The zero word is 0, the character 0, `false` and `''`.
 
 use super::array::Array;
+use super::cycles::Container;
 use super::map::Map;
 use super::text::Text;
 use core::ffi::CStr;
@@ -29,9 +30,9 @@ pub const ONE_OWNER: i64 = 1 << 28;
 pub const HEADER: i32 = -(POINTER_TAG as i32);
 pub const FIRST_FIELD: i32 = HEADER + 8;
 /// A map's size lies there too.
-pub const ARRAY_LENGTH: i32 = FIRST_FIELD + offset_of!(Array, container.length) as i32;
-pub const ARRAY_CAPACITY: i32 = FIRST_FIELD + offset_of!(Array, capacity) as i32;
-pub const ARRAY_ELEMENTS: i32 = FIRST_FIELD + offset_of!(Array, elements) as i32;
+pub const ARRAY_LENGTH: i32 = FIRST_FIELD + Container::LENGTH_OFFSET as i32;
+pub const ARRAY_CAPACITY: i32 = FIRST_FIELD + Array::CAPACITY_OFFSET as i32;
+pub const ARRAY_ELEMENTS: i32 = FIRST_FIELD + Array::ELEMENTS_OFFSET as i32;
 /// Points to its keys and values, by turns and in order.
 pub const MAP_ENTRIES: i32 = FIRST_FIELD + offset_of!(Map, entries) as i32;
 /// In bytes. It equals `TEXT_LETTERS` just where the string is ASCII.

@@ -54,7 +54,7 @@ pub(super) fn slice_text(first: Value, last: Value, text: Value, place: Place) -
 }
 
 pub(super) fn character_to_text(character: Value, _: Place) -> Value {
-    Value(short_text(utf8::encode((character.0 >> 1) as u32, &mut [0; 4])).unwrap_or_default())
+    Value::immediate(short_text(utf8::encode((character.word() >> 1) as u32, &mut [0; 4])).unwrap_or_default())
 }
 
 #[inline(always)]

@@ -14,26 +14,34 @@ exports! {
 }
 
 fn new_matrix(place: Place) -> Value {
-    let matrix = value::new_structure(MATRIX_CELLS + 1, place);
+    fault::set_current_place(place);
     let fields = [Value::ZERO, Value::ZERO, array::zeros(Kind::Words, 0)];
     // SAFETY: the structure has room for these fields after its header.
-    unsafe { matrix.body::<[Value; 3]>().write(fields) };
-    matrix
+    unsafe {
+        let matrix = value::new_structure(fields.len(), place);
+        matrix.body::<[Value; 3]>().write(fields);
+        matrix
+    }
 }
 
-fn resize_matrix(matrix: Value, field: usize, size: Value, place: Place) {
+/// # Safety
+/// The numbers that no longer fit are used again only through another owner.
+unsafe fn resize_matrix(matrix: Value, field: usize, size: Value, place: Place) {
     fault::set_current_place(place);
     array::count(size, if field == MATRIX_WIDTH { b"the width of a matrix" } else { b"the height of a matrix" }, place);
     let old_width = side(matrix, MATRIX_WIDTH);
-    matrix.fields()[field].set(size);
+    // SAFETY: a count is no object.
+    unsafe { matrix.fields()[field].replace(size) };
     let width = side(matrix, MATRIX_WIDTH);
     let cells = array::zeros(Kind::Words, width.saturating_mul(side(matrix, MATRIX_HEIGHT)));
-    let old_cells = matrix.fields()[MATRIX_CELLS].replace(cells);
-    let old_rows = old_cells.array().words().chunks(old_width.max(1));
-    for (row, old_row) in cells.array().words().chunks(width.max(1)).zip(old_rows) {
+    // SAFETY: the array is new.
+    let old_cells = unsafe { matrix.fields()[MATRIX_CELLS].replace(cells) };
+    let old_rows = old_cells.elements().chunks(old_width.max(1));
+    for (row, old_row) in cells.elements().chunks(width.max(1)).zip(old_rows) {
         row.iter().zip(old_row).for_each(|(cell, old_cell)| cell.swap(old_cell));
     }
-    value::release(old_cells);
+    // SAFETY: the matrix was its owner.
+    unsafe { value::release(old_cells) };
 }
 
 fn fail_cell(matrix: Value, row: Value, column: Value, place: Place) -> ! {

@@ -18,7 +18,7 @@ exports! {
 }
 
 pub(super) fn round_number(number: Value, places: Value, place: Place) -> Value {
-    number::calculate(Operation::Round, number, places, 0, place)
+    number::calculate(Operation::Round, number, places, place)
 }
 
 pub(super) fn number_with_places(number: Value, places: Value, place: Place) -> Value {
@@ -29,7 +29,8 @@ pub(super) fn number_with_places(number: Value, places: Value, place: Place) -> 
     let rounded = round_number(number, places, place);
     text::build(|shown| {
         digits::show(rounded, shown);
-        value::release(rounded);
+        // SAFETY: it was made here, and is not used again.
+        unsafe { value::release(rounded) };
         if count > 0 {
             let point = shown.iter().position(|&byte| byte == b'.').unwrap_or_else(|| {
                 shown.push(b'.');
@@ -42,24 +43,29 @@ pub(super) fn number_with_places(number: Value, places: Value, place: Place) -> 
 
 pub(super) fn absolute_value(number: Value, place: Place) -> Value {
     if stored::is_negative(number) {
-        number::calculate(Operation::Absolute, number, Value::ZERO, 0, place)
+        number::calculate(Operation::Absolute, number, Value::ZERO, place)
     } else {
         number.retained()
     }
 }
 
 pub(super) fn square_root(number: Value, place: Place) -> Value {
-    number::calculate(Operation::Root, number, Value::ZERO, 0, place)
+    number::calculate(Operation::Root, number, Value::ZERO, place)
 }
 
 pub(super) fn raise_to_power(base: Value, exponent: Value, place: Place) -> Value {
     fault::set_current_place(place);
-    let shortly = || stored::unpack(Some(base).filter(|base| !base.is_object())?).power(exponent.integer()?);
-    shortly().map_or_else(|| long_power(base, exponent, place), |power| power.value())
+    if !base.is_object()
+        && let Some(exponent) = exponent.integer()
+        && let Some(power) = stored::unpack(base).power(exponent)
+    {
+        return power.value();
+    }
+    long_power(base, exponent, place)
 }
 
 fn long_power(base: Value, exponent: Value, place: Place) -> Value {
-    scratch::with(|scratch| {
+    scratch::with((base, exponent), |scratch, (base, exponent)| {
         let (base, exponent) = (Long::of(base, scratch).trimmed(scratch), Long::of(exponent, scratch));
         let count = exponent.as_whole(b"the exponent", place, scratch).unsigned_abs() as usize;
         let is_odd = exponent.limbs.first().is_some_and(|limb| limb % 2 == 1);

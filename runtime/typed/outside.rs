@@ -16,7 +16,10 @@ exports! {
 fn list_arguments(place: Place) -> Value {
     fault::set_current_place(place);
     let arguments = array::zeros(Kind::Words, 0);
-    process::arguments().iter().for_each(|argument| array::push(arguments, text::from_outside(argument)));
+    for argument in process::arguments().iter() {
+        // SAFETY: the array and the string are new.
+        unsafe { array::push(arguments, text::from_outside(argument)) };
+    }
     arguments
 }
 

@@ -25,8 +25,11 @@ exports! {
 /// Room for the last function that is called, and for whatever the runtime does for it.
 const STACK_RESERVE: usize = 1 << 19;
 
-fn run_typed(body: extern "C" fn(usize), mut stack_bytes: usize, descriptions: *const Description) {
-    show::DESCRIPTIONS.set(descriptions);
+/// # Safety
+/// The table of descriptions lasts as long as the program, and every index and name in it lies within it.
+unsafe fn run_typed(body: extern "C" fn(usize), mut stack_bytes: usize, descriptions: *const Description) {
+    // SAFETY: the caller's promise.
+    unsafe { show::set_descriptions(descriptions) };
     // Under a cap on address space, the stack leaves at least twice its size for the heap.
     while stack_bytes > 4 * STACK_RESERVE && !could_map(3 * stack_bytes) {
         stack_bytes -= stack_bytes / 4;

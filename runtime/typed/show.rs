@@ -24,7 +24,17 @@ exports! {
 /// How many letters of a value an error message shows.
 const BRIEF_LETTERS: usize = 40;
 
-pub(super) static DESCRIPTIONS: Global<Cell<*const Description>> = Global(Cell::new(core::ptr::null()));
+static DESCRIPTIONS: Global<Cell<*const Description>> = Global(Cell::new(core::ptr::null()));
+
+/// A record that lies in the program's table, so that the records and the name to which it refers do too.
+#[derive(Clone, Copy)]
+struct Described(&'static Description);
+
+/// # Safety
+/// The table lasts as long as the program, and every index and name in it lies within it.
+pub(super) unsafe fn set_descriptions(table: *const Description) {
+    DESCRIPTIONS.set(table);
+}
 
 pub(super) fn brief_number(number: Value) -> Vec<u8> {
     let mut shown = Vec::new();
@@ -60,9 +70,12 @@ pub(super) fn brief(bytes: &[u8]) -> Vec<u8> {
     shown
 }
 
-fn write_value(value: Value, description: usize, style: u64, place: Place) {
-    let description = describe(description);
-    if description.form == Form::Text {
+/// # Safety
+/// The index lies within the table, which also goes for [`value_to_text`].
+unsafe fn write_value(value: Value, description: usize, style: u64, place: Place) {
+    // SAFETY: the caller's promise.
+    let description = unsafe { Described::at(description) };
+    if description.0.form == Form::Text {
         return write_text(value, style, place);
     }
     fault::set_current_place(place);
@@ -109,9 +122,11 @@ fn end_line(style: u64, place: Place) {
     }
 }
 
-fn value_to_text(value: Value, description: usize, place: Place) -> Value {
+unsafe fn value_to_text(value: Value, description: usize, place: Place) -> Value {
     fault::set_current_place(place);
-    text::build(|shown| show(value, describe(description), false, shown, place))
+    // SAFETY: the caller's promise.
+    let description = unsafe { Described::at(description) };
+    text::build(|shown| show(value, description, false, shown, place))
 }
 
 pub(super) fn number_to_text(number: Value, place: Place) -> Value {
@@ -122,7 +137,7 @@ pub(super) fn number_to_text(number: Value, place: Place) -> Value {
     }
 }
 
-fn show(value: Value, description: &'static Description, is_quoted: bool, shown: &mut Vec<u8>, place: Place) {
+fn show(value: Value, description: Described, is_quoted: bool, shown: &mut Vec<u8>, place: Place) {
     let mut inside = Vec::new();
     if open(value, description, is_quoted, shown, place) {
         inside.push((value, description, 0));
@@ -132,7 +147,7 @@ fn show(value: Value, description: &'static Description, is_quoted: bool, shown:
             Some((part, inner)) if open(part, inner, true, shown, place) => inside.push((part, inner, 0)),
             Some(_) => {}
             None => {
-                shown.push(if description.form == Form::Array { b']' } else { b'}' });
+                shown.push(if description.0.form == Form::Array { b']' } else { b'}' });
                 walk::leave(whole, Mark::Left);
                 inside.pop();
             }
@@ -143,38 +158,41 @@ fn show(value: Value, description: &'static Description, is_quoted: bool, shown:
 /// Shows what stands before the next part, moves past that part, and gives it with its type.
 fn introduce_part(
     whole: Value,
-    description: &Description,
+    description: Described,
     position: &mut usize,
     shown: &mut Vec<u8>,
-) -> Option<(Value, &'static Description)> {
-    let (index, inner) = (*position, description.inner as usize);
-    if description.form == Form::Map {
+) -> Option<(Value, Described)> {
+    let index = *position;
+    if description.0.form == Form::Map {
         let [key, value] = map::next_entry(whole, position)?;
         shown.extend_from_slice(if index == 0 { b" " } else { b", " });
-        show_scalar(key, describe(description.fields as usize).form, true, shown);
+        show_scalar(key, description.key_form(), true, shown);
         shown.extend_from_slice(b" <= ");
-        return Some((value, describe(inner)));
+        return Some((value, description.inner()));
     }
-    let is_array = description.form == Form::Array;
-    let part = whole.part(index).filter(|_| is_array || index < description.fields as usize)?;
+    let is_array = description.0.form == Form::Array;
+    if !is_array && index >= description.0.fields as usize {
+        return None;
+    }
+    let part = whole.part(index)?;
     *position += 1;
     if is_array {
         shown.extend_from_slice(if index == 0 { b"" } else { b", " });
-        return Some((part, describe(inner)));
+        return Some((part, description.inner()));
     }
-    let field = describe(inner + index);
+    let field = description.field(index);
     shown.extend_from_slice(if index == 0 { b": \"" } else { b", \"" });
-    shown.extend_from_slice(name(field));
+    shown.extend_from_slice(field.name());
     shown.extend_from_slice(b"\" <= ");
-    Some((part, describe(field.inner as usize)))
+    Some((part, field.inner()))
 }
 
 /// Shows a value up to its first part, and says whether it is one that has parts.
-fn open(value: Value, description: &Description, is_quoted: bool, shown: &mut Vec<u8>, place: Place) -> bool {
-    let opening: [&[u8]; 2] = match description.form {
+fn open(value: Value, description: Described, is_quoted: bool, shown: &mut Vec<u8>, place: Place) -> bool {
+    let opening: [&[u8]; 2] = match description.0.form {
         Form::Array => [b"[", b""],
         Form::Map => [b"{", b"map:"],
-        Form::Structure => [b"{", name(description)],
+        Form::Structure => [b"{", description.name()],
         form => {
             show_scalar(value, form, is_quoted, shown);
             return false;
@@ -194,22 +212,43 @@ fn show_scalar(value: Value, form: Form, is_quoted: bool, shown: &mut Vec<u8>) {
     };
     match form {
         Form::Text => quote(value.bytes()),
-        Form::Character => quote(utf8::encode((value.0 >> 1) as u32, &mut [0; 4])),
+        Form::Character => quote(utf8::encode((value.word() >> 1) as u32, &mut [0; 4])),
         Form::Bool => shown.extend_from_slice(if value == Value::ZERO { b"false" } else { b"true" }),
         Form::Type => shown.extend_from_slice(value.bytes()),
         _ => digits::show(value, shown),
     }
 }
 
-fn describe(index: usize) -> &'static Description {
-    // SAFETY: every index comes from the compiler, which made the table.
-    unsafe { &*DESCRIPTIONS.get().add(index) }
-}
+impl Described {
+    /// # Safety
+    /// The index lies within the table.
+    unsafe fn at(index: usize) -> Self {
+        // SAFETY: the caller's promise.
+        Self(unsafe { &*DESCRIPTIONS.get().add(index) })
+    }
 
-fn name(description: &Description) -> &'static [u8] {
-    // SAFETY: the names lie in the table.
-    unsafe {
-        let start = DESCRIPTIONS.get().cast::<u8>().add(description.name_start as usize);
-        core::slice::from_raw_parts(start, description.name_length as usize)
+    fn inner(self) -> Self {
+        // SAFETY: every index in the table lies within it.
+        unsafe { Self::at(self.0.inner as usize) }
+    }
+
+    fn key_form(self) -> Form {
+        assert!(self.0.form == Form::Map);
+        // SAFETY: in a map's record, this is an index.
+        unsafe { Self::at(self.0.fields as usize).0.form }
+    }
+
+    fn field(self, index: usize) -> Self {
+        assert!(self.0.form == Form::Structure && index < self.0.fields as usize);
+        // SAFETY: the records of a structure's fields lie in a row.
+        unsafe { Self::at(self.0.inner as usize + index) }
+    }
+
+    fn name(self) -> &'static [u8] {
+        // SAFETY: the names lie in the table.
+        unsafe {
+            let start = DESCRIPTIONS.get().cast::<u8>().add(self.0.name_start as usize);
+            core::slice::from_raw_parts(start, self.0.name_length as usize)
+        }
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! No program can tell two of them apart that are equal, so any sort is as good as a stable one.
 
+use super::layout::SMALL_INTEGERS;
 use super::number::{self, short::Short, stored};
 use super::text;
 use super::value::Value;
@@ -19,17 +20,21 @@ exports! {
 /// How many of a string's bytes one key holds.
 const KEY_BYTES: usize = 7;
 
-pub(super) fn sort_numbers(array: Value, place: Place) {
+/// # Safety
+/// No reference to the elements is in use, which also goes for [`sort_texts`].
+pub(super) unsafe fn sort_numbers(mut array: Value, place: Place) {
     fault::set_current_place(place);
-    // SAFETY: nothing else looks at the array while this lasts.
-    let numbers = unsafe { array.array().words_mut() };
+    // SAFETY: the caller's promise.
+    let numbers = unsafe { array.elements_mut() };
     if numbers.iter().all(|number| number.integer().is_some()) {
         sort_as_integers(numbers);
     } else if let Some(scale) = common_scale(numbers) {
         let mantissa = |number| mantissa_at(number, scale).unwrap_or_default();
-        numbers.iter_mut().for_each(|number| *number = Value(mantissa(*number) as u64));
+        numbers.iter_mut().for_each(|number| *number = Value::immediate((mantissa(*number) << 1) as u64));
         sort_as_integers(numbers);
-        numbers.iter_mut().for_each(|number| *number = Short { mantissa: (number.0 as i64).into(), scale }.value());
+        numbers
+            .iter_mut()
+            .for_each(|number| *number = Short { mantissa: (number.word() as i64 >> 1).into(), scale }.value());
     } else {
         numbers.sort_unstable_by(|&left, &right| number::compare(left, right));
     }
@@ -37,10 +42,10 @@ pub(super) fn sort_numbers(array: Value, place: Place) {
 
 /// Sorts by a word of each string, and then each run with the same word by the next. A comparison
 /// thus follows no pointer, and a shared prefix is read once.
-pub(super) fn sort_texts(array: Value, place: Place) {
+pub(super) unsafe fn sort_texts(mut array: Value, place: Place) {
     fault::set_current_place(place);
-    // SAFETY: nothing else looks at the array while this lasts.
-    let texts = unsafe { array.array().words_mut() };
+    // SAFETY: the caller's promise.
+    let texts = unsafe { array.elements_mut() };
     let mut keyed: Vec<_> = texts.iter().map(|&text| (0, text)).collect();
     let mut unsorted = vec![(&mut keyed[..], 0)];
     while let Some((run, depth)) = unsorted.pop() {
@@ -55,7 +60,7 @@ pub(super) fn sort_texts(array: Value, place: Place) {
 }
 
 fn sort_as_integers(words: &mut [Value]) {
-    words.sort_unstable_by_key(|word| word.0 as i64);
+    words.sort_unstable_by_key(|word| word.word() as i64);
 }
 
 /// A scale at which every mantissa fits in a word.
@@ -66,7 +71,7 @@ fn common_scale(numbers: &[Value]) -> Option<usize> {
 }
 
 fn mantissa_at(number: Value, scale: usize) -> Option<i64> {
-    stored::unpack(number).at_scale(scale)?.try_into().ok()
+    stored::unpack(number).at_scale(scale)?.try_into().ok().filter(|mantissa| SMALL_INTEGERS.contains(mantissa))
 }
 
 #[cfg(test)]

@@ -15,11 +15,12 @@ pub(super) struct Owner(RefCell<Vec<Value>>);
 
 /// Runs a test while no other uses the runtime's state, and checks that it leaves no object behind.
 pub(super) fn alone(test: impl FnOnce(&Owner)) {
-    static TURN: Mutex<()> = Mutex::new(());
-    let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
+    static LOCK: Mutex<()> = Mutex::new(());
+    let _held = LOCK.lock().unwrap_or_else(PoisonError::into_inner);
     let (before, owner) = (value::live_objects(), Owner::default());
     test(&owner);
-    owner.0.take().into_iter().for_each(value::release);
+    // SAFETY: the test has handed these over, and has ended.
+    owner.0.take().into_iter().for_each(|value| unsafe { value::release(value) });
     cycles::collect_all();
     assert_eq!(value::live_objects(), before, "objects were never freed");
 }
@@ -40,7 +41,8 @@ impl Owner {
 
     pub fn array(&self, elements: impl IntoIterator<Item = Value>) -> Value {
         let array = self.own(array::zeros(Kind::Words, 0));
-        elements.into_iter().for_each(|element| array::push(array, element.retained()));
+        // SAFETY: the array is new, and each element is retained for it.
+        elements.into_iter().for_each(|element| unsafe { array::push(array, element.retained()) });
         array
     }
 }
@@ -60,5 +62,5 @@ pub(super) fn string(text: Value) -> String {
 }
 
 pub(super) fn elements<T>(array: Value, read: impl Fn(Value) -> T) -> Vec<T> {
-    array.array().words().iter().map(|element| read(element.get())).collect()
+    array.elements().iter().map(|element| read(element.get())).collect()
 }

@@ -50,25 +50,27 @@ impl Value {
             if self.is_object() {
                 core::slice::from_raw_parts(self.body::<Text>().add(1).cast(), self.text().length)
             } else {
-                core::slice::from_raw_parts((&raw const self.0).cast::<u8>().add(1), short_length(*self))
+                core::slice::from_raw_parts(core::ptr::from_ref(self).cast::<u8>().add(1), short_length(*self))
             }
         }
     }
 
-    pub(super) fn text<'a>(self) -> &'a Text {
-        // SAFETY: the value is a string, and an object.
+    #[inline(always)]
+    pub(super) fn text(&self) -> &Text {
+        assert!(self.kind() == Kind::Text);
+        // SAFETY: this is the body of that kind.
         unsafe { &*self.body() }
     }
 }
 
 #[inline]
 pub(super) fn new(bytes: &[u8]) -> Value {
-    short_text(bytes).map_or_else(|| new_long(bytes, utf8::count_letters(bytes)), Value)
+    short_text(bytes).map_or_else(|| new_long(bytes, utf8::count_letters(bytes)), Value::immediate)
 }
 
 #[inline(always)]
 pub(super) fn from_ascii(bytes: &[u8]) -> Value {
-    short_text(bytes).map_or_else(|| new_long(bytes, bytes.len()), Value)
+    short_text(bytes).map_or_else(|| new_long(bytes, bytes.len()), Value::immediate)
 }
 
 /// A string for bytes from outside the program, which need not be UTF-8.
@@ -109,7 +111,7 @@ pub(super) fn push(text: Value, buffer: &mut Vec<u8>) {
     }
     // A whole word is copied faster than a part of one.
     let length = buffer.len() + short_length(text);
-    buffer.extend_from_slice(&(text.0 >> 8).to_le_bytes());
+    buffer.extend_from_slice(&(text.word() >> 8).to_le_bytes());
     buffer.truncate(length);
 }
 
@@ -129,10 +131,10 @@ pub(super) fn count_letters(text: Value) -> usize {
     const TOP_BITS: u64 = 0x8080_8080_8080_8080;
     if text.is_object() {
         text.text().letters
-    } else if text.0 & TOP_BITS == 0 {
+    } else if text.word() & TOP_BITS == 0 {
         short_length(text)
     } else {
-        short_length(text) - (text.0 & !(text.0 << 1) & TOP_BITS).count_ones() as usize
+        short_length(text) - (text.word() & !(text.word() << 1) & TOP_BITS).count_ones() as usize
     }
 }
 
@@ -154,36 +156,40 @@ pub(super) fn are_equal(left: Value, right: Value) -> bool {
 pub(super) fn order_key(bytes: &[u8]) -> u64 {
     match bytes.first_chunk() {
         Some(&word) => u64::from_be_bytes(word) & !0xFF | 8 << 2,
-        None => short_order_key(Value(short_text(bytes).unwrap_or_default())),
+        None => short_order_key(Value::immediate(short_text(bytes).unwrap_or_default())),
     }
 }
 
 #[inline(always)]
 pub(super) fn short_order_key(text: Value) -> u64 {
-    text.0.swap_bytes().rotate_left(8)
+    text.word().swap_bytes().rotate_left(8)
 }
 
 fn short_length(text: Value) -> usize {
-    (text.0 >> 2 & 0b111) as usize
+    (text.word() >> 2 & 0b111) as usize
 }
 
 fn new_long(bytes: &[u8], letters: usize) -> Value {
-    extend(with_capacity(bytes.len()), bytes, letters)
+    // SAFETY: the object is new.
+    unsafe { extend(with_capacity(bytes.len()), bytes, letters) }
 }
 
 /// An empty object, which must be extended past a short string's length before anything sees it.
 #[inline(always)]
 fn with_capacity(capacity: usize) -> Value {
     let capacity = capacity.next_multiple_of(size_of::<Value>());
-    Value::allocate(Kind::Text, Text { length: 0, letters: 0, capacity, index: Cell::new(None) }, capacity)
+    // SAFETY: it describes no bytes yet.
+    unsafe { Value::allocate(Kind::Text, Text { length: 0, letters: 0, capacity, index: Cell::new(None) }, capacity) }
 }
 
-/// Adds to an object that has one owner. It may move.
+/// # Safety
+/// The caller is the object's one owner, and uses only the result afterwards, since it may move.
 #[inline(always)]
-fn extend(mut value: Value, bytes: &[u8], letters: usize) -> Value {
+unsafe fn extend(mut value: Value, bytes: &[u8], letters: usize) -> Value {
     let length = value.text().length + bytes.len();
     if length > value.text().capacity {
-        value = grow(value, length + length / 2);
+        // SAFETY: the caller's promise.
+        value = unsafe { grow(value, length + length / 2) };
     }
     // SAFETY: nothing else refers to the object, so `bytes` lie outside it, and it has room for them.
     unsafe {
@@ -196,7 +202,7 @@ fn extend(mut value: Value, bytes: &[u8], letters: usize) -> Value {
 }
 
 #[inline(never)]
-fn grow(value: Value, capacity: usize) -> Value {
+unsafe fn grow(value: Value, capacity: usize) -> Value {
     let [old, new] =
         [value.text().capacity, capacity].map(|bytes| value::words(HEADER_BYTES + size_of::<Text>() + bytes));
     // SAFETY: the object was allocated with the old layout, and has one owner.
@@ -207,19 +213,26 @@ fn grow(value: Value, capacity: usize) -> Value {
     }
 }
 
-pub(super) fn join_texts(left: Value, right: Value, place: Place) -> Value {
+/// # Safety
+/// As for [`value::release`], for `left`.
+pub(super) unsafe fn join_texts(left: Value, right: Value, place: Place) -> Value {
     let length = left.bytes().len() + right.bytes().len();
     if length < size_of::<Value>() {
-        return Value(left.0 + (right.0 >> 8 << 8 << (8 * short_length(left))) + (right.0 & 0xFF));
+        return Value::immediate(
+            left.word() + (right.word() >> 8 << 8 << (8 * short_length(left))) + (right.word() & 0xFF),
+        );
     }
     fault::set_current_place(place);
-    let append = |text, piece: Value| extend(text, piece.bytes(), count_letters(piece));
-    if left.is_object() && left.owners() == 1 && left != right {
-        return append(left, right);
+    // SAFETY: the caller's promise. Only an object that is new, or has no other owner, is extended.
+    unsafe {
+        let append = |text, piece: Value| extend(text, piece.bytes(), count_letters(piece));
+        if left.is_object() && left.owners() == 1 && left != right {
+            return append(left, right);
+        }
+        let joined = append(append(with_capacity(length), left), right);
+        value::release(left);
+        joined
     }
-    let joined = append(append(with_capacity(length), left), right);
-    value::release(left);
-    joined
 }
 
 fn compare_texts(left: Value, right: Value) -> i64 {
@@ -237,15 +250,16 @@ fn texts_are_equal(left: Value, right: Value) -> u64 {
 fn split_text(text: Value, place: Place) -> Value {
     fault::set_current_place(place);
     let split = array::zeros(Kind::Words, count_letters(text));
-    for (element, letter) in split.array().words().iter().zip(utf8::letters(text.bytes())) {
-        element.set(new(letter));
+    for (element, letter) in split.elements().iter().zip(utf8::letters(text.bytes())) {
+        // SAFETY: the string is new, and the zero word that it replaces is no object.
+        unsafe { element.replace(new(letter)) };
     }
     split
 }
 
 fn combine_texts(letters: Value, place: Place) -> Value {
     fault::set_current_place(place);
-    build(|combined| letters.array().words().iter().for_each(|letter| push(letter.get(), combined)))
+    build(|combined| letters.elements().iter().for_each(|letter| push(letter.get(), combined)))
 }
 
 fn text_to_number(text: Value, place: Place) -> Value {

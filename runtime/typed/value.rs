@@ -31,12 +31,16 @@ static LIVE_OBJECTS: Global<Cell<usize>> = Global(Cell::new(0));
 
 /// Any value, as [`super::layout`] describes it.
 ///
-/// The unsafe code of these modules rests on what the compiler's type check and counting provide:
-/// a value that is passed in has the type that the function expects, and an owner for as long as
-/// the call lasts.
+/// A value that safe code can see is alive: its word is private, so that none can be forged, and whatever can free or
+/// move an object is `unsafe`. Copying a value does not add an owner. Safe code can therefore leak an object, and
+/// nothing worse. To use a value as another kind than it is panics.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
-pub(super) struct Value(pub(super) u64);
+pub(super) struct Value(u64);
+
+/// A field, an element or an entry. It is an owner of the value in it.
+#[repr(transparent)]
+pub(super) struct Holder(Cell<Value>);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
@@ -62,6 +66,17 @@ pub(super) enum Mark {
 impl Value {
     pub(super) const ZERO: Self = Self(0);
 
+    /// A value that is all in its word.
+    #[inline(always)]
+    pub(super) const fn immediate(word: u64) -> Self {
+        assert!(word as i64 & POINTER_TAG != POINTER_TAG);
+        Self(word)
+    }
+
+    pub(super) fn word(self) -> u64 {
+        self.0
+    }
+
     pub(super) fn from_integer(integer: i64) -> Option<Self> {
         SMALL_INTEGERS.contains(&integer).then_some(Self((integer << 1) as u64))
     }
@@ -77,8 +92,11 @@ impl Value {
     }
 
     /// A new object with one owner: a header, `body`, and that many bytes which are not filled yet.
+    ///
+    /// # Safety
+    /// The body is the one for this kind, and the caller fills the bytes that it describes before anything reads them.
     #[inline(always)]
-    pub(super) fn allocate<Body>(kind: Kind, body: Body, more_bytes: usize) -> Self {
+    pub(super) unsafe fn allocate<Body>(kind: Kind, body: Body, more_bytes: usize) -> Self {
         LIVE_OBJECTS.set(LIVE_OBJECTS.get() + 1);
         let layout = words(more_bytes.saturating_add(HEADER_BYTES + size_of::<Body>()));
         // SAFETY: every object has a header, so the size is not 0. The allocator never gives null.
@@ -90,7 +108,9 @@ impl Value {
         }
     }
 
-    pub(super) fn from_object(object: *mut u8) -> Self {
+    /// # Safety
+    /// It points to an object that has an owner.
+    pub(super) unsafe fn from_object(object: *mut u8) -> Self {
         Self(object.expose_provenance() as u64 + POINTER_TAG as u64)
     }
 
@@ -128,7 +148,10 @@ impl Value {
     }
 
     /// Takes one owner away, and says whether that leaves an object to be freed.
-    pub(super) fn disown(self) -> bool {
+    ///
+    /// # Safety
+    /// As for [`release`].
+    pub(super) unsafe fn disown(self) -> bool {
         self.is_object() && {
             self.header().set(self.header().get() - ONE_OWNER as u64);
             self.owners() == 0
@@ -148,60 +171,105 @@ impl Value {
         self.header().replace(self.header().get() ^ mark as u64) & mark as u64 != 0
     }
 
-    pub(super) fn fields<'a>(self) -> &'a [Cell<Self>] {
+    pub(super) fn fields(&self) -> &[Holder] {
         let count = (self.header().get() % ONE_OWNER as u64) >> FIELD_COUNT_SHIFT;
-        // SAFETY: a structure's fields follow its header, which counts them.
+        // SAFETY: a structure's fields follow its header, which counts them. In any other object that count is 0.
         unsafe { core::slice::from_raw_parts(self.body(), count as usize) }
     }
 
     /// The field or element at `index`, of a structure or an array.
     pub(super) fn part(self, index: usize) -> Option<Self> {
         match self.kind() {
-            Kind::Flags => self.array().flags().get(index).map(|&flag| Self(flag.into())),
-            _ => self.held().get(index).map(Cell::get),
+            Kind::Flags => self.flags().get(index).map(|&flag| Self(flag.into())),
+            _ => self.held().get(index).map(Holder::get),
         }
     }
 
-    /// The words that an object owns, until it is next changed.
+    /// The values that an object owns.
     #[inline(always)]
-    pub(super) fn held<'a>(self) -> &'a [Cell<Self>] {
+    pub(super) fn held(&self) -> &[Holder] {
         match self.kind() {
             Kind::Structure => self.fields(),
-            Kind::Words => self.array().words(),
+            Kind::Words => self.elements(),
             Kind::Map => map::keys_and_values(self),
             Kind::Deferred => deferred::held(self),
             Kind::Number | Kind::Text | Kind::Flags => &[],
         }
     }
 
-    fn header<'a>(self) -> &'a Cell<u64> {
-        debug_assert!(self.is_object());
+    #[inline(always)]
+    fn header(&self) -> &Cell<u64> {
+        assert!(self.is_object());
         // SAFETY: an object starts with its header.
         unsafe { &*self.object() }
     }
 }
 
+impl Holder {
+    /// # Safety
+    /// The caller is an owner of the value, and hands that share over.
+    pub(super) const unsafe fn new(value: Value) -> Self {
+        Self(Cell::new(value))
+    }
+
+    pub(super) fn get(&self) -> Value {
+        self.0.get()
+    }
+
+    /// Gives the value that it held, of which the caller becomes an owner.
+    ///
+    /// # Safety
+    /// As for [`Holder::new`].
+    pub(super) unsafe fn replace(&self, value: Value) -> Value {
+        self.0.replace(value)
+    }
+
+    /// Leaves the zero word. The caller becomes an owner of the value.
+    pub(super) fn take(&self) -> Value {
+        self.0.replace(Value::ZERO)
+    }
+
+    pub(super) fn swap(&self, other: &Self) {
+        self.0.swap(&other.0);
+    }
+}
+
+/// # Safety
+/// The caller is an owner of the value, and gives up that share. Afterwards nothing uses the value, what it holds or
+/// a reference into them, except through another owner.
 #[inline]
-pub(super) fn release(value: Value) {
-    if value.disown() {
-        free(value);
+pub(super) unsafe fn release(value: Value) {
+    // SAFETY: the caller's promise, and an object is freed only when its last owner has gone.
+    unsafe {
+        if value.disown() {
+            free(value);
+        }
     }
 }
 
 /// Releases the operands that `consumed` names.
+///
+/// # Safety
+/// As for [`release`], for each of those.
 #[inline]
-pub(super) fn consume(left: Value, right: Value, consumed: u64) {
-    if consumed & consumes::LEFT != 0 {
-        release(left);
-    }
-    if consumed & consumes::RIGHT != 0 {
-        release(right);
+pub(super) unsafe fn consume(left: Value, right: Value, consumed: u64) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        if consumed & consumes::LEFT != 0 {
+            release(left);
+        }
+        if consumed & consumes::RIGHT != 0 {
+            release(right);
+        }
     }
 }
 
-pub(super) fn new_structure(fields: usize, place: Place) -> Value {
+/// # Safety
+/// The caller fills every field before anything else sees the structure.
+pub(super) unsafe fn new_structure(fields: usize, place: Place) -> Value {
     fault::set_current_place(place);
-    let structure = Value::allocate(Kind::Structure, (), fields * size_of::<Value>());
+    // SAFETY: the caller's promise.
+    let structure = unsafe { Value::allocate(Kind::Structure, (), fields * size_of::<Value>()) };
     structure.header().set(structure.header().get() | (fields as u64) << FIELD_COUNT_SHIFT);
     structure
 }
@@ -215,44 +283,82 @@ pub(super) fn words(bytes: usize) -> Layout {
     Layout::from_size_align(bytes, align_of::<Value>()).unwrap_or_else(|_| memory::exhausted(fault::current_place()))
 }
 
+/// # Safety
+/// The value is an object with no owner left, which nothing uses any more. The same goes for the next three.
 #[inline(never)]
-fn free(value: Value) {
-    match value.kind() {
-        Kind::Number => deallocate(value, stored::body_bytes(value)),
-        Kind::Text => deallocate(value, text::dispose(value)),
-        _ => free_nested(value),
+unsafe fn free(value: Value) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        match value.kind() {
+            Kind::Number => deallocate(value, stored::body_bytes(value)),
+            Kind::Text => deallocate(value, text::dispose(value)),
+            _ => free_nested(value),
+        }
     }
 }
 
 #[inline(never)]
-fn free_nested(value: Value) {
+unsafe fn free_nested(value: Value) {
     let mut later = Vec::new();
-    free_within(value, FREEING_DEPTH, &mut later);
-    while let Some(value) = later.pop() {
+    // SAFETY: the caller's promise, and only objects with no owner are left for later.
+    unsafe {
         free_within(value, FREEING_DEPTH, &mut later);
+        while let Some(value) = later.pop() {
+            free_within(value, FREEING_DEPTH, &mut later);
+        }
     }
 }
 
-fn free_within(value: Value, depth: u32, later: &mut Vec<Value>) {
-    for part in value.held().iter().map(Cell::get).filter(|part| part.disown()) {
-        if depth == 0 { later.push(part) } else { free_within(part, depth - 1, later) }
+unsafe fn free_within(value: Value, depth: u32, later: &mut Vec<Value>) {
+    // SAFETY: the caller's promise. The object was an owner of each of its parts.
+    unsafe {
+        for part in value.held().iter().map(Holder::get).filter(|part| part.disown()) {
+            if depth == 0 { later.push(part) } else { free_within(part, depth - 1, later) }
+        }
+        let body_bytes = match value.kind() {
+            Kind::Number | Kind::Text => return free(value),
+            Kind::Words | Kind::Flags => array::dispose(value),
+            Kind::Map => map::dispose(value),
+            Kind::Structure => size_of_val(value.fields()),
+            Kind::Deferred => deferred::body_bytes(value),
+        };
+        deallocate(value, body_bytes);
     }
-    let body_bytes = match value.kind() {
-        Kind::Number | Kind::Text => return free(value),
-        Kind::Words | Kind::Flags => array::dispose(value),
-        Kind::Map => map::dispose(value),
-        Kind::Structure => size_of_val(value.fields()),
-        Kind::Deferred => deferred::body_bytes(value),
-    };
-    deallocate(value, body_bytes);
 }
 
 #[inline(always)]
-fn deallocate(value: Value, body_bytes: usize) {
+unsafe fn deallocate(value: Value, body_bytes: usize) {
     LIVE_OBJECTS.set(LIVE_OBJECTS.get() - 1);
-    // SAFETY: the object has no owner, and was allocated with this layout.
+    // SAFETY: the caller's promise, and the object was allocated with this layout.
     unsafe {
         let layout = Layout::from_size_align_unchecked(HEADER_BYTES + body_bytes, align_of::<Value>());
         alloc::alloc::dealloc(value.object(), layout);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Value, release};
+    use crate::typed::testing::alone;
+    use crate::typed::text;
+    use std::panic::catch_unwind;
+
+    #[test]
+    fn a_value_of_another_kind_is_refused() {
+        alone(|owner| {
+            let (number, text) = (owner.number(&"9".repeat(40)), owner.text("a long string"));
+            assert!(catch_unwind(|| number.bytes().len()).is_err());
+            assert!(catch_unwind(|| text.elements().len()).is_err());
+            assert!(catch_unwind(|| Value::from_count(8).elements().len()).is_err());
+            assert!(catch_unwind(|| Value::immediate(text.word())).is_err());
+        });
+    }
+
+    #[test]
+    #[ignore = "it breaks the contract of `release`, for .ci/sanitize to show that the sanitizer notices"]
+    fn planted_use_after_free() {
+        let text = text::new(b"a long string");
+        unsafe { release(text) };
+        std::hint::black_box(text::count_letters(text));
     }
 }

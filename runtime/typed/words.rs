@@ -35,10 +35,12 @@ pub(super) fn split_at_separator(text: Value, separator: Value, place: Place) ->
     let (pattern, pieces) = (Pattern::new(separator.bytes()), array::zeros(Kind::Words, 0));
     let mut rest = text.bytes();
     while let Some(end) = pattern.find(rest) {
-        array::push(pieces, text::new(&rest[..end]));
+        // SAFETY: the array and the string are new.
+        unsafe { array::push(pieces, text::new(&rest[..end])) };
         rest = &rest[end + separator.bytes().len()..];
     }
-    array::push(pieces, text::new(rest));
+    // SAFETY: the same.
+    unsafe { array::push(pieces, text::new(rest)) };
     pieces
 }
 
@@ -49,7 +51,8 @@ pub(super) fn split_into_words(text: Value, place: Place) -> Value {
     let mut rest = trim_start(text.bytes());
     while !rest.is_empty() {
         let (word, after) = split_word(rest);
-        array::push(words, if is_ascii { text::from_ascii(word) } else { text::new(word) });
+        // SAFETY: the array and the string are new.
+        unsafe { array::push(words, if is_ascii { text::from_ascii(word) } else { text::new(word) }) };
         rest = trim_start(after);
     }
     words
@@ -57,7 +60,7 @@ pub(super) fn split_into_words(text: Value, place: Place) -> Value {
 
 pub(super) fn join_by_separator(pieces: Value, separator: Value, place: Place) -> Value {
     fault::set_current_place(place);
-    let Some((first, others)) = pieces.array().words().split_first() else { return Value::ZERO };
+    let Some((first, others)) = pieces.elements().split_first() else { return Value::ZERO };
     text::build(|joined| {
         text::push(first.get(), joined);
         for piece in others {

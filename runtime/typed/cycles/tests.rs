@@ -12,18 +12,23 @@ fn new_node() -> Value {
         array::new_cyclic_array(Value::ZERO, 8, PLACE),
         map::new_map(Form::Number as u64, 1, PLACE),
     ];
-    let node = value::new_structure(fields.len(), PLACE);
-    // SAFETY: the structure has room for these fields.
-    unsafe { node.body::<[Value; 3]>().write(fields) };
-    node
+    // SAFETY: the structure has room for these fields, and takes them over.
+    unsafe {
+        let node = value::new_structure(fields.len(), PLACE);
+        node.body::<[Value; 3]>().write(fields);
+        node
+    }
 }
 
 const OBJECTS_OF_A_NODE: usize = 4;
 
 fn link(from: Value, to: Value, key: usize) {
-    match key % 2 {
-        0 => array::push(from.fields()[1].get(), to.retained()),
-        _ => map::set_entry(Value::from_count(key), from.fields()[2].get(), to, PLACE),
+    // SAFETY: nothing refers to what the containers hold.
+    unsafe {
+        match key % 2 {
+            0 => array::push(from.fields()[1].get(), to.retained()),
+            _ => map::set_entry(Value::from_count(key), from.fields()[2].get(), to, PLACE),
+        }
     }
 }
 
@@ -38,7 +43,7 @@ proptest! {
             let mut roots: Vec<_> = (0..nodes.len()).collect();
             roots.sort_by_key(|&root| !is_held[root]);
             while let Some(root) = roots.pop() {
-                value::release(nodes[root]);
+                unsafe { value::release(nodes[root]) };
                 collect();
                 let mut reached = roots.clone();
                 while let Some(&(_, to)) = links.iter().find(|(from, to)| reached.contains(from) && !reached.contains(to)) {
@@ -57,7 +62,7 @@ fn short_lived_cycles_do_not_pile_up() {
         for key in 0..50_000 {
             let node = new_node();
             link(node, node, key);
-            value::release(node);
+            unsafe { value::release(node) };
             assert!(value::live_objects() < before + 20_000);
         }
     });
@@ -71,13 +76,13 @@ fn a_long_ring_needs_no_deep_stack() {
         for key in 0..30_000 {
             let next = new_node();
             link(last, next, key);
-            value::release(std::mem::replace(&mut last, next));
+            unsafe { value::release(std::mem::replace(&mut last, next)) };
         }
         link(last, first, 0);
-        value::release(last);
+        unsafe { value::release(last) };
         collect_all();
         assert_eq!(value::live_objects() - before, 30_001 * OBJECTS_OF_A_NODE);
-        value::release(first);
+        unsafe { value::release(first) };
         collect();
     });
 }

@@ -7,7 +7,7 @@ use super::{Form, Instruction};
 use crate::typed::number::estimate::Estimate;
 use crate::typed::number::pair::Pair;
 use crate::typed::number::scratch::Scratch;
-use crate::typed::value::{Kind, Value};
+use crate::typed::value::{Holder, Kind, Value};
 use core::cell::Cell;
 
 /// The exact number follows, and then the inputs. It owns all of them.
@@ -19,20 +19,24 @@ struct Deferred {
     is_worked_out: Cell<bool>,
 }
 
-/// Without its formula it can never be worked out. The instructions must last for as long as the result is read.
+/// Without its formula it can never be worked out.
+///
+/// # Safety
+/// The instructions last for as long as the result is read.
 #[inline(always)]
-pub(super) fn new(estimate: Estimate<Pair>, formula: Option<Rest>) -> Value {
-    let Rest { instructions, inputs: first } = formula.unwrap_or(Rest { instructions: &[], inputs: core::ptr::null() });
+pub(super) unsafe fn new(estimate: Estimate<Pair>, formula: Option<Rest>) -> Value {
+    let (instructions, first) = formula.map_or((&[][..], core::ptr::null()), Rest::parts);
     let inputs = instructions.iter().filter(|step| matches!(step.form, Form::Push | Form::WithInput)).count();
     let body = Deferred { estimate, instructions, inputs, is_worked_out: Cell::new(false) };
-    let number = Value::allocate(Kind::Deferred, body, (1 + inputs) * size_of::<Value>());
-    let exact = number.body::<Deferred>().wrapping_add(1).cast::<Value>();
+
     // SAFETY: there is an input for each instruction that takes one, and the object has room for them.
     unsafe {
+        let number = Value::allocate(Kind::Deferred, body, (1 + inputs) * size_of::<Value>());
+        let exact = number.body::<Deferred>().add(1).cast::<Value>();
         exact.write(Value::ZERO);
         (0..inputs).for_each(|index| exact.add(1 + index).write((*first.add(index)).retained()));
+        number
     }
-    number
 }
 
 #[inline(always)]
@@ -42,37 +46,42 @@ pub(super) fn is_deferred(number: Value) -> bool {
 
 #[inline(always)]
 pub(super) fn estimate(number: Value) -> Estimate<Pair> {
-    body(number).estimate
+    body(&number).estimate
 }
 
 /// It is worked out once at most, and stays the deferred number's.
 #[inline(never)]
-pub(super) fn exact(number: Value, scratch: &mut Scratch) -> Option<Value> {
+pub(super) fn exact<'a>(number: &'a Value, scratch: &mut Scratch<'a>) -> Option<&'a Value> {
     let (deferred, (exact, inputs)) = (body(number), held(number).split_at(1));
     if inputs.is_empty() {
         return None;
     }
     if !deferred.is_worked_out.get() {
-        // SAFETY: `new` was promised that the instructions last.
-        let whole = Rest { instructions: unsafe { &*deferred.instructions }, inputs: inputs.as_ptr().cast() };
-        exact[0].set(machine::work_out(whole, scratch)?.value(scratch));
+        // SAFETY: `new` was promised that the instructions last, and kept their inputs. The result is a new number.
+        unsafe {
+            let whole = Rest::new(&*deferred.instructions, inputs.as_ptr().cast());
+            exact[0].replace(machine::work_out(whole, scratch)?.value(scratch));
+        }
         deferred.is_worked_out.set(true);
     }
-    Some(exact[0].get())
+    // SAFETY: a holder is a value, and this one does not change again.
+    Some(unsafe { &*exact.as_ptr().cast() })
 }
 
 /// The numbers that it owns.
-pub(in crate::typed) fn held<'a>(number: Value) -> &'a [Cell<Value>] {
+pub(in crate::typed) fn held(number: &Value) -> &[Holder] {
     // SAFETY: they follow the body, which counts them.
     unsafe { core::slice::from_raw_parts(number.body::<Deferred>().add(1).cast(), 1 + body(number).inputs) }
 }
 
 /// The size of the object after its header.
 pub(in crate::typed) fn body_bytes(number: Value) -> usize {
-    size_of::<Deferred>() + size_of_val(held(number))
+    size_of::<Deferred>() + size_of_val(held(&number))
 }
 
-fn body<'a>(number: Value) -> &'a Deferred {
-    // SAFETY: the number is a deferred one.
+#[inline(always)]
+fn body(number: &Value) -> &Deferred {
+    assert!(number.kind() == Kind::Deferred);
+    // SAFETY: this is the body of that kind.
     unsafe { &*number.body() }
 }

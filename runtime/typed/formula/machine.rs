@@ -16,12 +16,11 @@ use core::cmp::Ordering;
 use core::marker::PhantomData;
 use core::mem::MaybeUninit;
 
-/// What is left of a formula to run. The instructions are ones that `encode` made, and there is an
-/// input for each that takes one.
+/// What is left of a formula to run.
 #[derive(Clone, Copy)]
 pub(super) struct Rest<'f> {
-    pub instructions: &'f [Instruction],
-    pub inputs: *const Value,
+    instructions: &'f [Instruction],
+    inputs: *const Value,
 }
 
 #[inline(always)]
@@ -37,26 +36,30 @@ fn evaluate_from_long(rest: Rest) -> Value {
         return Machine::new(rest, &mut [MaybeUninit::uninit(); INPUT_LIMIT]).evaluate_slowly();
     }
     scratch::with(
+        rest,
         #[inline(always)]
-        |scratch| work_out(rest, scratch).map_or(Value(UNDECIDED), |number| number.value(scratch)),
+        |scratch, &rest| work_out(rest, scratch).map_or(Value::immediate(UNDECIDED), |number| number.value(scratch)),
     )
 }
 
+/// # Safety
+/// If it keeps its inputs, the instructions last for as long as the result is read.
 #[inline(always)]
-pub(super) fn estimate(rest: Rest, keeps_inputs: bool) -> Value {
+pub(super) unsafe fn estimate(rest: Rest, keeps_inputs: bool) -> Value {
     let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
     let mut machine = Machine::new(rest, &mut stack);
     if machine.run(&mut Exactly) {
         return machine.top.value();
     }
     match machine.finish(&mut Roughly(PhantomData)) {
-        Some([_, estimate]) => deferred::new(estimate, keeps_inputs.then_some(rest)),
+        // SAFETY: the caller's promise.
+        Some([_, estimate]) => unsafe { deferred::new(estimate, keeps_inputs.then_some(rest)) },
         None => machine.stopped().evaluate_slowly(),
     }
 }
 
 #[inline(always)]
-pub(super) fn work_out<'a>(rest: Rest, scratch: &mut Scratch<'a>) -> Option<Long<'a>> {
+pub(super) fn work_out<'a>(rest: Rest<'a>, scratch: &mut Scratch<'a>) -> Option<Long<'a>> {
     let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
     let mut machine = Machine::start(rest, scratch, &mut stack)?;
     machine.run(scratch).then_some(machine.top)
@@ -85,10 +88,10 @@ struct Machine<'f, 'm, Number> {
 }
 
 /// One kind of number. Each function gives nothing where that kind will not do.
-trait Arithmetic {
+trait Arithmetic<'f> {
     type Number: Copy;
 
-    fn load(&mut self, input: Value) -> Option<Self::Number>;
+    fn load(&mut self, input: &'f Value) -> Option<Self::Number>;
     fn convert(&mut self, short: Short) -> Option<Self::Number>;
     fn apply(
         &mut self,
@@ -125,8 +128,11 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
             return self.top.value();
         }
         scratch::with(
+            &*self,
             #[inline(always)]
-            |scratch| self.finish(scratch).map_or(Value(UNDECIDED), |[_, number]| number.value(scratch)),
+            |scratch, machine| {
+                machine.finish(scratch).map_or(Value::immediate(UNDECIDED), |[_, number]| number.value(scratch))
+            },
         )
     }
 
@@ -138,8 +144,8 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
         {
             return order;
         }
-        scratch::with(|scratch| {
-            let [left, right] = self.finish(scratch).expect("no comparison reads a bare estimate");
+        scratch::with(&*self, |scratch, machine| {
+            let [left, right] = machine.finish(scratch).expect("no comparison reads a bare estimate");
             left.compare(right, scratch)
         })
     }
@@ -195,14 +201,14 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
 
     /// Runs the rest on another kind of number, and gives what is under the top and the top.
     #[inline(always)]
-    fn finish<A: Arithmetic>(&self, arithmetic: &mut A) -> Option<[A::Number; 2]> {
+    fn finish<A: Arithmetic<'f>>(&self, arithmetic: &mut A) -> Option<[A::Number; 2]> {
         let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
         let mut machine = self.convert(arithmetic, &mut stack)?;
         if machine.run(arithmetic) { Some([machine.under(), machine.top]) } else { None }
     }
 
     #[inline(always)]
-    fn convert<'n, A: Arithmetic>(
+    fn convert<'n, A: Arithmetic<'f>>(
         &self,
         arithmetic: &mut A,
         stack: &'n mut Stack<A::Number>,
@@ -220,7 +226,7 @@ impl<'f, 'm, Number: Copy> Machine<'f, 'm, Number> {
     #[inline(always)]
     fn start(
         rest: Rest<'f>,
-        arithmetic: &mut impl Arithmetic<Number = Number>,
+        arithmetic: &mut impl Arithmetic<'f, Number = Number>,
         stack: &'m mut Stack<Number>,
     ) -> Option<Self> {
         let (input, after) = rest.take_input();
@@ -230,7 +236,7 @@ impl<'f, 'm, Number: Copy> Machine<'f, 'm, Number> {
 
     /// Says whether it has reached the end. If not, it stands before the step that it could not take.
     #[inline(always)]
-    fn run(&mut self, arithmetic: &mut impl Arithmetic<Number = Number>) -> bool {
+    fn run(&mut self, arithmetic: &mut impl Arithmetic<'f, Number = Number>) -> bool {
         while let Some((step, instructions)) = self.rest.instructions.split_first() {
             let (mut rest, mut depth) = (Rest { instructions, ..self.rest }, self.depth);
             let (left, right) = match step.form {
@@ -266,11 +272,24 @@ impl<'f, 'm, Number: Copy> Machine<'f, 'm, Number> {
     }
 }
 
-impl Rest<'_> {
+impl<'f> Rest<'f> {
+    /// # Safety
+    /// The instructions are ones that `encode` made. There is an input for each that takes one, and it lasts for `'f`.
     #[inline(always)]
-    fn take_input(self) -> (Value, Self) {
+    pub unsafe fn new(instructions: &'f [Instruction], inputs: *const Value) -> Self {
+        Self { instructions, inputs }
+    }
+
+    #[inline(always)]
+    pub fn parts(self) -> (&'f [Instruction], *const Value) {
+        (self.instructions, self.inputs)
+    }
+
+    /// It is called only at an instruction that takes one.
+    #[inline(always)]
+    fn take_input(self) -> (&'f Value, Self) {
         // SAFETY: there is an input for each instruction that takes one.
-        unsafe { (*self.inputs, Self { inputs: self.inputs.add(1), ..self }) }
+        unsafe { (&*self.inputs, Self { inputs: self.inputs.add(1), ..self }) }
     }
 
     #[inline(always)]
@@ -285,17 +304,17 @@ impl Rest<'_> {
         let (input, _) = self.take_input();
         match (cut.operation, input.integer()) {
             (Operation::Round, Some(places)) => (places + 1).clamp(0, PLACES as i64) as usize,
-            (Operation::Quotient, _) if !input.is_object() => stored::unpack(input).scale.min(PLACES),
+            (Operation::Quotient, _) if !input.is_object() => stored::unpack(*input).scale.min(PLACES),
             _ => PLACES,
         }
     }
 }
 
-impl Arithmetic for Exactly {
+impl Arithmetic<'_> for Exactly {
     type Number = Short;
 
     #[inline(always)]
-    fn load(&mut self, input: Value) -> Option<Short> {
+    fn load(&mut self, &input: &Value) -> Option<Short> {
         if deferred::is_deferred(input) { None } else { Short::of(input) }
     }
 
@@ -314,11 +333,11 @@ impl Arithmetic for Exactly {
     }
 }
 
-impl<F: Float> Arithmetic for Roughly<F> {
+impl<F: Float> Arithmetic<'_> for Roughly<F> {
     type Number = Estimate<F>;
 
     #[inline(always)]
-    fn load(&mut self, input: Value) -> Option<Estimate<F>> {
+    fn load(&mut self, &input: &Value) -> Option<Estimate<F>> {
         if deferred::is_deferred(input) {
             Some(Estimate::of_finer(deferred::estimate(input)))
         } else {
@@ -337,12 +356,12 @@ impl<F: Float> Arithmetic for Roughly<F> {
     }
 }
 
-impl<'a> Arithmetic for Scratch<'a> {
+impl<'a> Arithmetic<'a> for Scratch<'a> {
     type Number = Long<'a>;
 
     #[inline(always)]
-    fn load(&mut self, input: Value) -> Option<Long<'a>> {
-        let number = if deferred::is_deferred(input) { deferred::exact(input, self)? } else { input };
+    fn load(&mut self, input: &'a Value) -> Option<Long<'a>> {
+        let number = if deferred::is_deferred(*input) { deferred::exact(input, self)? } else { input };
         Some(Long::of(number, self))
     }
 

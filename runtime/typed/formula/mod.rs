@@ -165,22 +165,23 @@ impl Instruction {
 }
 
 /// # Safety
-/// The steps come from [`encode`], and each input that they take is a number.
+/// The steps come from [`encode`], and each input that they take is a number. The caller gives up a share of each
+/// input that they consume, as for [`value::release`].
 pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
-        let result = machine::evaluate(decode(steps, inputs, place));
+        let result = machine::evaluate(decode(&steps, inputs, place));
         consume(steps, inputs);
         result
     }
 }
 
 /// # Safety
-/// As for [`evaluate_formula`], as in the next three.
+/// As for [`evaluate_formula`], which also goes for the next two. The steps last for as long as the result is read.
 pub(super) unsafe fn defer_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
-        let result = machine::estimate(decode(steps, inputs, place), true);
+        let result = machine::estimate(decode(&steps, inputs, place), true);
         consume(steps, inputs);
         result
     }
@@ -189,7 +190,7 @@ pub(super) unsafe fn defer_formula(steps: *const u8, inputs: *const Value, place
 pub(super) unsafe fn estimate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
-        let result = machine::estimate(decode(steps, inputs, place), false);
+        let result = machine::estimate(decode(&steps, inputs, place), false);
         consume(steps, inputs);
         result
     }
@@ -198,19 +199,20 @@ pub(super) unsafe fn estimate_formula(steps: *const u8, inputs: *const Value, pl
 pub(super) unsafe fn compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64 {
     // SAFETY: the caller's promise.
     unsafe {
-        let order = machine::compare(decode(steps, inputs, place));
+        let order = machine::compare(decode(&steps, inputs, place));
         consume(steps, inputs);
         order as i64
     }
 }
 
+/// # Safety
+/// As for [`evaluate_formula`], and both last while the result does.
 #[inline(always)]
-unsafe fn decode<'f>(steps: *const u8, inputs: *const Value, place: Place) -> Rest<'f> {
+unsafe fn decode(steps: &*const u8, inputs: *const Value, place: Place) -> Rest<'_> {
     fault::set_current_place(place);
     let heading = steps.cast::<Heading>();
     // SAFETY: this is how `encode` lays them out.
-    let instructions = unsafe { core::slice::from_raw_parts(heading.add(1).cast(), (*heading).instructions.into()) };
-    Rest { instructions, inputs }
+    unsafe { Rest::new(core::slice::from_raw_parts(heading.add(1).cast(), (*heading).instructions.into()), inputs) }
 }
 
 #[inline(always)]

@@ -22,7 +22,7 @@ pub(super) fn choose_seeds() {
 #[inline(always)]
 pub(super) fn of(key: Value) -> u32 {
     let word = match key.is_object().then(|| key.kind()) {
-        None => key.0,
+        None => key.word(),
         Some(Kind::Text) => digest_bytes(key.bytes()),
         Some(_) => digest_number(key),
     };
@@ -45,7 +45,7 @@ fn digest_bytes(bytes: &[u8]) -> u64 {
 
 #[inline(never)]
 fn digest_number(number: Value) -> u64 {
-    scratch::with(|scratch| {
+    scratch::with(number, |scratch, number| {
         let long @ Long { limbs, scale, .. } = Long::of(number, scratch).trimmed(scratch);
         limbs.iter().fold(absorb(SEEDS.get()[2], scale as u64, long.is_negative().into()), |state, &limb| {
             absorb(state, limb, 0)

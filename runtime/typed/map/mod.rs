@@ -7,7 +7,7 @@ mod tests;
 
 use super::cycles::{self, Container};
 use super::layout::Form;
-use super::value::{self, Kind, Value};
+use super::value::{self, Holder, Kind, Value};
 use super::{array, show};
 use crate::abi::Place;
 use crate::fault;
@@ -28,7 +28,7 @@ exports! {
 pub(super) struct Map {
     container: Container,
     /// Where the table keeps its keys and values, for a debugger, which cannot read a `Vec`.
-    pub(super) entries: Cell<*const Cell<Value>>,
+    pub(super) entries: Cell<*const Holder>,
     key_form: Form,
     table: RefCell<Table>,
 }
@@ -36,29 +36,32 @@ pub(super) struct Map {
 /// The value for a key, which the map still owns.
 #[inline(always)]
 pub(super) fn find(key: Value, map: Value) -> Option<Value> {
-    body(map).table.borrow().find(key).map(Cell::get)
+    body(&map).table.borrow().find(key).map(Holder::get)
 }
 
 pub(super) fn length(map: Value) -> usize {
-    body(map).container.length.get()
+    body(&map).container.length()
 }
 
 /// The first entry from `position` on, which then moves past it.
 pub(super) fn next_entry(map: Value, position: &mut usize) -> Option<[Value; 2]> {
-    body(map).table.borrow().next_entry(position)
+    body(&map).table.borrow().next_entry(position)
 }
 
-/// Every word that the map holds, until it is next changed.
-pub(super) fn keys_and_values<'a>(map: Value) -> &'a [Cell<Value>] {
-    // SAFETY: only the functions of this module change the table, and none of them calls this meanwhile.
+/// Every word that the map holds.
+pub(super) fn keys_and_values(map: &Value) -> &[Holder] {
+    // SAFETY: every function that changes the table is unsafe, and asks that no such reference is in use.
     unsafe { (*body(map).table.as_ptr()).words() }
 }
 
 /// Frees the table, whose words have been released, and gives the size of the object after its header.
+///
+/// # Safety
+/// The map is being freed.
 #[inline(never)]
-pub(super) fn dispose(map: Value) -> usize {
-    body(map).container.forget();
-    drop(body(map).table.take());
+pub(super) unsafe fn dispose(map: Value) -> usize {
+    body(&map).container.forget();
+    drop(body(&map).table.take());
     size_of::<Map>()
 }
 
@@ -72,65 +75,84 @@ pub(super) fn new_map(key_form: u64, may_cycle: u64, place: Place) -> Value {
         key_form: key_form.unwrap_or(Form::Number),
         table: RefCell::default(),
     };
-    let map = Value::allocate(Kind::Map, body, 0);
+    // SAFETY: it is a map's body, and nothing follows it.
+    let map = unsafe { Value::allocate(Kind::Map, body, 0) };
     if may_cycle == 0 { map } else { cycles::watched(map) }
 }
 
-pub(super) fn set_entry(key: Value, map: Value, value: Value, place: Place) {
-    let old = body(map).table.borrow().find_again(key).map(|entry| entry.replace(value.retained()));
-    old.map_or_else(|| insert(key, map, value, place), value::release);
+/// # Safety
+/// No reference to the entries is in use, and the value that is replaced is used again only through another owner.
+/// The same goes for the other functions that change a map.
+pub(super) unsafe fn set_entry(key: Value, map: Value, value: Value, place: Place) {
+    // SAFETY: the caller's promise. The map was an owner of the old value.
+    unsafe {
+        let old = body(&map).table.borrow().find_again(key).map(|entry| entry.replace(value.retained()));
+        match old {
+            Some(old) => value::release(old),
+            None => insert(key, map, value, place),
+        }
+    }
 }
 
 #[inline(never)]
-fn insert(key: Value, map: Value, value: Value, place: Place) {
+unsafe fn insert(key: Value, map: Value, value: Value, place: Place) {
     fault::set_current_place(place);
-    let replaced = body(map).table.borrow_mut().insert(key, value.retained());
-    match replaced {
-        Some(old) => value::release(old),
-        None => resize(map, length(map) + 1),
+    // SAFETY: as in `set_entry`.
+    unsafe {
+        let replaced = body(&map).table.borrow_mut().insert(key, value.retained());
+        match replaced {
+            Some(old) => value::release(old),
+            None => note_change(map),
+        }
     }
 }
 
 fn get_entry(key: Value, map: Value, place: Place) -> Value {
-    let value = body(map).table.borrow().find_again(key).map(Cell::get);
+    let value = body(&map).table.borrow().find_again(key).map(Holder::get);
     value.unwrap_or_else(|| search(key, map, place)).retained()
 }
 
 #[inline(never)]
 fn search(key: Value, map: Value, place: Place) -> Value {
-    let fail = || fault::fail(place, &[b"the map has no entry for ", &show::brief_scalar(key, body(map).key_form)]);
+    let fail = || fault::fail(place, &[b"the map has no entry for ", &show::brief_scalar(key, body(&map).key_form)]);
     find(key, map).unwrap_or_else(fail)
 }
 
 fn has_entry(map: Value, key: Value, _: Place) -> Value {
-    Value(find(key, map).is_some().into())
+    Value::immediate(find(key, map).is_some().into())
 }
 
-fn remove_entry(key: Value, map: Value, place: Place) {
+unsafe fn remove_entry(key: Value, map: Value, place: Place) {
     fault::set_current_place(place);
-    let removed = body(map).table.borrow_mut().remove(key);
+    let removed = body(&map).table.borrow_mut().remove(key);
     if let Some(entry) = removed {
-        resize(map, length(map) - 1);
-        entry.into_iter().for_each(value::release);
+        note_change(map);
+        // SAFETY: the caller's promise. The map was an owner of both.
+        entry.into_iter().for_each(|part| unsafe { value::release(part) });
     }
 }
 
 fn list_keys(map: Value, place: Place) -> Value {
     fault::set_current_place(place);
-    let keys = array::zeros(if body(map).key_form == Form::Bool { Kind::Flags } else { Kind::Words }, 0);
+    let keys = array::zeros(if body(&map).key_form == Form::Bool { Kind::Flags } else { Kind::Words }, 0);
     let mut position = 0;
     while let Some([key, _]) = next_entry(map, &mut position) {
-        array::push(keys, key.retained());
+        // SAFETY: the array is new, and the key is retained for it.
+        unsafe { array::push(keys, key.retained()) };
     }
     keys
 }
 
-fn resize(map: Value, length: usize) {
-    body(map).container.length.set(length);
-    body(map).entries.set(keys_and_values(map).as_ptr());
+/// Brings what generated code and debuggers read into step with the table.
+fn note_change(map: Value) {
+    // SAFETY: the table has that many entries.
+    unsafe { body(&map).container.set_length(body(&map).table.borrow().length()) };
+    body(&map).entries.set(keys_and_values(&map).as_ptr());
 }
 
-fn body<'a>(map: Value) -> &'a Map {
-    // SAFETY: the value is a map.
+#[inline(always)]
+fn body(map: &Value) -> &Map {
+    assert!(map.kind() == Kind::Map);
+    // SAFETY: this is the body of that kind.
     unsafe { &*map.body() }
 }

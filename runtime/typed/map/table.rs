@@ -1,19 +1,19 @@
 //! A list of entries in order, and an index into it with linear probing.
 
 use super::hash;
-use crate::typed::value::{Kind, Value};
+use crate::typed::value::{Holder, Kind, Value};
 use crate::typed::{layout, text, walk};
 use crate::{fault, memory};
 use alloc::vec;
 use alloc::vec::Vec;
 use core::cell::Cell;
 
-const REMOVED: Value = Value(layout::REMOVED_KEY);
+const REMOVED: Value = Value::immediate(layout::REMOVED_KEY);
 const FEWEST_SLOTS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct Table {
-    entries: Vec<[Cell<Value>; 2]>,
+    entries: Vec<[Holder; 2]>,
     /// None, or a power of two that is at least twice the number of entries.
     slots: Vec<Slot>,
     removed: usize,
@@ -30,28 +30,33 @@ struct Slot {
 
 impl Table {
     #[inline(always)]
-    pub fn find(&self, key: Value) -> Option<&Cell<Value>> {
+    pub fn find(&self, key: Value) -> Option<&Holder> {
         self.probe(key, hash::of(key)).map(|(_, [_, value])| value)
     }
 
     /// Programs test for a key, read it and then set it, so this spares two searches in three.
     #[inline(always)]
-    pub fn find_again(&self, key: Value) -> Option<&Cell<Value>> {
+    pub fn find_again(&self, key: Value) -> Option<&Holder> {
         let [recent, value] = self.entries.get(self.recent.get())?;
         are_same(recent.get(), key).then_some(value)
     }
 
     /// Takes over the value, and gives the one that it replaces. It retains a new key.
+    ///
+    /// # Safety
+    /// The caller is an owner of the value, and hands that share over.
     #[inline(always)]
-    pub fn insert(&mut self, key: Value, value: Value) -> Option<Value> {
+    pub unsafe fn insert(&mut self, key: Value, value: Value) -> Option<Value> {
         let hash = hash::of(key);
         if let Some((_, [_, old])) = self.probe(key, hash) {
-            return Some(old.replace(value));
+            // SAFETY: the caller's promise.
+            return Some(unsafe { old.replace(value) });
         }
         if 2 * self.entries.len() >= self.slots.len() {
             self.rebuild();
         }
-        self.entries.push([key.retained(), value].map(Cell::new));
+        // SAFETY: the caller's promise, and the key has just been retained.
+        self.entries.push(unsafe { [Holder::new(key.retained()), Holder::new(value)] });
         let entry = u32::try_from(self.entries.len()).unwrap_or_else(|_| memory::exhausted(fault::current_place()));
         self.place(Slot { hash, entry });
         None
@@ -60,7 +65,8 @@ impl Table {
     /// Gives up the key and the value.
     pub fn remove(&mut self, key: Value) -> Option<[Value; 2]> {
         let (mut gap, [key, value]) = self.probe(key, hash::of(key))?;
-        let entry = [key.replace(REMOVED), value.replace(Value::ZERO)];
+        // SAFETY: it is no object.
+        let entry = [unsafe { key.replace(REMOVED) }, value.take()];
         // Later slots move back, unless that would put them before where their search starts.
         let mask = self.slots.len() - 1;
         let mut next = (gap + 1) & mask;
@@ -88,13 +94,17 @@ impl Table {
         }
     }
 
-    pub fn words(&self) -> &[Cell<Value>] {
+    pub fn length(&self) -> usize {
+        self.entries.len() - self.removed
+    }
+
+    pub fn words(&self) -> &[Holder] {
         self.entries.as_flattened()
     }
 
     /// A key's slot and its entry.
     #[inline(always)]
-    fn probe(&self, key: Value, hash: u32) -> Option<(usize, &[Cell<Value>; 2])> {
+    fn probe(&self, key: Value, hash: u32) -> Option<(usize, &[Holder; 2])> {
         let mask = self.slots.len().checked_sub(1)?;
         let mut position = hash as usize & mask;
         loop {

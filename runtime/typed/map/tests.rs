@@ -15,12 +15,12 @@ proptest! {
                 for &(key, choice) in changes {
                     let (name, held) = (key.to_string().repeat(key % 20), format!("the value {choice}"));
                     let (key, position) = (owner.text(&name), model.iter().position(|(other, _)| *other == name));
-                    assert_eq!(has_entry(map, key, PLACE).0 == 1, position.is_some());
+                    assert_eq!(has_entry(map, key, PLACE).word() == 1, position.is_some());
                     if choice < *removals {
-                        remove_entry(key, map, PLACE);
+                        unsafe { remove_entry(key, map, PLACE) };
                         model.retain(|(other, _)| *other != name);
                     } else {
-                        set_entry(key, map, owner.text(&held), PLACE);
+                        unsafe { set_entry(key, map, owner.text(&held), PLACE) };
                         match position {
                             Some(position) => model[position].1 = held,
                             None => model.push((name, held)),
@@ -40,8 +40,8 @@ fn a_number_is_one_key_whatever_zeros_it_keeps() {
     alone(|owner| {
         let map = owner.own(new_map(Form::Number as u64, 0, PLACE));
         let half = owner.number(&format!("0.{}5", "1".repeat(60)));
-        let double = owner.own(calculate(Operation::Multiply, half, owner.number("2"), 0, PLACE));
-        set_entry(double, map, Value::from_count(7), PLACE);
+        let double = owner.own(calculate(Operation::Multiply, half, owner.number("2"), PLACE));
+        unsafe { set_entry(double, map, Value::from_count(7), PLACE) };
         assert_eq!(find(owner.number(&digits(double)), map), Some(Value::from_count(7)));
         assert_eq!(find(half, map), None);
     });
@@ -53,7 +53,7 @@ fn maps_are_equal_in_any_order() {
         let map = |entries: &[(usize, &str)]| {
             let map = owner.own(new_map(Form::Number as u64, 0, PLACE));
             for &(key, text) in entries {
-                set_entry(Value::from_count(key), map, owner.array([owner.text(text)]), PLACE);
+                unsafe { set_entry(Value::from_count(key), map, owner.array([owner.text(text)]), PLACE) };
             }
             map
         };

@@ -40,7 +40,7 @@ impl<'t> Literal<'t> {
     pub fn value(&self) -> Value {
         if self.whole.len() + self.fraction.len() > LIMB_ZEROS {
             let magnitude = self.magnitude();
-            return scratch::with(|scratch| self.signed(scratch.copy(magnitude.as_words())).value(scratch));
+            return scratch::with((), |scratch, ()| self.signed(scratch.copy(magnitude.as_words())).value(scratch));
         }
         let digits = self.whole.iter().chain(self.fraction);
         let magnitude = i128::from(digits.fold(0, |number, digit| number * 10 + u64::from(digit - b'0')));
@@ -60,7 +60,7 @@ impl<'t> Literal<'t> {
 
 pub(in crate::typed) fn show(number: Value, shown: &mut Vec<u8>) {
     if number.is_object() {
-        return show_long(stored::object(number), shown);
+        return show_long(stored::object(&number), shown);
     }
     let Short { mantissa, scale } = stored::unpack(number);
     place_point(mantissa < 0, Decimal::new((mantissa as i64).abs()).bytes(), scale, shown);

@@ -66,7 +66,7 @@ impl<F: Float> Estimate<F> {
         if !number.is_object() {
             return Self::of_short(stored::unpack(number));
         }
-        let long @ Long { limbs, scale, .. } = stored::object(number);
+        let long @ Long { limbs, scale, .. } = stored::object(&number);
         let [third, second, first] = match *limbs {
             [first] => [0, 0, first],
             [second, first] => [0, second, first],

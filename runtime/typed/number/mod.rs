@@ -59,10 +59,19 @@ pub(super) enum Operation {
 }
 
 #[inline(always)]
-pub(super) fn calculate(operation: Operation, left: Value, right: Value, consumed: u64, place: Place) -> Value {
+pub(super) fn calculate(operation: Operation, left: Value, right: Value, place: Place) -> Value {
+    // SAFETY: it consumes nothing.
+    unsafe { calculate_consuming(operation, left, right, 0, place) }
+}
+
+/// # Safety
+/// As for [`value::consume`], which also goes for every function below that takes `consumed`.
+#[inline(always)]
+unsafe fn calculate_consuming(operation: Operation, left: Value, right: Value, consumed: u64, place: Place) -> Value {
     fault::set_current_place(place);
     if left.is_object() || right.is_object() {
-        return calculate_objects(left, right, consumed, operation);
+        // SAFETY: the caller's promise.
+        return unsafe { calculate_objects(left, right, consumed, operation) };
     }
     match stored::unpack(left).apply(operation, stored::unpack(right), || PLACES) {
         Some(result) => result.value(),
@@ -81,7 +90,7 @@ pub(super) fn compare(left: Value, right: Value) -> Ordering {
 }
 
 #[inline(never)]
-fn calculate_objects(left: Value, right: Value, consumed: u64, operation: Operation) -> Value {
+unsafe fn calculate_objects(left: Value, right: Value, consumed: u64, operation: Operation) -> Value {
     let result = if let (Some(left), Some(right)) = (Short::of(left), Short::of(right))
         && let Some(result) = left.apply(operation, right, || PLACES)
     {
@@ -89,15 +98,17 @@ fn calculate_objects(left: Value, right: Value, consumed: u64, operation: Operat
     } else {
         calculate_long(left, right, operation)
     };
-    value::consume(left, right, consumed);
+    // SAFETY: the caller's promise.
+    unsafe { value::consume(left, right, consumed) };
     result
 }
 
 #[inline(never)]
 fn calculate_long(left: Value, right: Value, operation: Operation) -> Value {
     scratch::with(
+        (left, right),
         #[inline(always)]
-        |scratch| {
+        |scratch, (left, right)| {
             let (left, right) = (Long::of(left, scratch), Long::of(right, scratch));
             left.apply(operation, right, || PLACES, fault::current_place(), scratch).value(scratch)
         },
@@ -106,36 +117,45 @@ fn calculate_long(left: Value, right: Value, operation: Operation) -> Value {
 
 #[inline(never)]
 fn compare_long(left: Value, right: Value) -> Ordering {
-    scratch::with(|scratch| Long::of(left, scratch).compare(Long::of(right, scratch), scratch))
+    scratch::with((left, right), |scratch, (left, right)| {
+        Long::of(left, scratch).compare(Long::of(right, scratch), scratch)
+    })
 }
 
-fn add_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
-    calculate(Operation::Add, left, right, consumed, place)
+unsafe fn add_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe { calculate_consuming(Operation::Add, left, right, consumed, place) }
 }
 
-fn subtract_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
-    calculate(Operation::Subtract, left, right, consumed, place)
+unsafe fn subtract_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe { calculate_consuming(Operation::Subtract, left, right, consumed, place) }
 }
 
-fn multiply_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
-    calculate(Operation::Multiply, left, right, consumed, place)
+unsafe fn multiply_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe { calculate_consuming(Operation::Multiply, left, right, consumed, place) }
 }
 
-fn divide_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
-    calculate(Operation::Divide, left, right, consumed, place)
+unsafe fn divide_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe { calculate_consuming(Operation::Divide, left, right, consumed, place) }
 }
 
-fn quotient_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
-    calculate(Operation::Quotient, left, right, consumed, place)
+unsafe fn quotient_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe { calculate_consuming(Operation::Quotient, left, right, consumed, place) }
 }
 
-fn remainder_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
-    calculate(Operation::Remainder, left, right, consumed, place)
+unsafe fn remainder_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+    // SAFETY: the caller's promise.
+    unsafe { calculate_consuming(Operation::Remainder, left, right, consumed, place) }
 }
 
-fn compare_numbers(left: Value, right: Value, consumed: u64, place: Place) -> i64 {
+unsafe fn compare_numbers(left: Value, right: Value, consumed: u64, place: Place) -> i64 {
     fault::set_current_place(place);
     let order = compare(left, right);
-    value::consume(left, right, consumed);
+    // SAFETY: the caller's promise.
+    unsafe { value::consume(left, right, consumed) };
     order as i64
 }

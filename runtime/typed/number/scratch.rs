@@ -17,10 +17,14 @@ pub(in crate::typed) struct Scratch<'a> {
     spilled: Vec<Vec<u64>>,
 }
 
-/// Calls must not nest.
+/// The work is lent `inputs` for as long as the scratch memory, so that a result may borrow from either. Calls must
+/// not nest.
 #[inline(always)]
-pub(in crate::typed) fn with<T>(work: impl FnOnce(&mut Scratch) -> T) -> T {
-    work(&mut Scratch { free: &mut *ARENA.borrow_mut(), spilled: Vec::new() })
+pub(in crate::typed) fn with<Inputs, T>(
+    inputs: Inputs,
+    work: impl for<'a> FnOnce(&mut Scratch<'a>, &'a Inputs) -> T,
+) -> T {
+    work(&mut Scratch { free: &mut *ARENA.borrow_mut(), spilled: Vec::new() }, &inputs)
 }
 
 impl<'a> Scratch<'a> {

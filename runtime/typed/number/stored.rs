@@ -31,7 +31,7 @@ pub(in crate::typed) struct Big {
 impl Short {
     #[inline(always)]
     pub fn of(number: Value) -> Option<Self> {
-        if number.is_object() { object(number).short() } else { Some(unpack(number)) }
+        if number.is_object() { object(&number).short() } else { Some(unpack(number)) }
     }
 
     #[inline(always)]
@@ -49,13 +49,12 @@ impl Short {
 }
 
 impl<'a> Long<'a> {
-    /// The result must not outlive the number's owner.
     #[inline(always)]
-    pub fn of(number: Value, scratch: &mut Scratch<'a>) -> Self {
+    pub fn of(number: &'a Value, scratch: &mut Scratch<'a>) -> Self {
         if number.is_object() {
             return object(number);
         }
-        let Short { mantissa, scale } = unpack(number);
+        let Short { mantissa, scale } = unpack(*number);
         let limbs = scratch.take(1);
         limbs[0] = (mantissa as i64).unsigned_abs();
         Long::new(&limbs[..usize::from(mantissa != 0)], mantissa < 0, scale)
@@ -114,29 +113,30 @@ impl<'a> Long<'a> {
 }
 
 pub(in crate::typed) fn is_whole(number: Value) -> bool {
-    if number.is_object() { object(number).scale == 0 } else { number.integer().is_some() }
+    if number.is_object() { object(&number).scale == 0 } else { number.integer().is_some() }
 }
 
 pub(in crate::typed) fn is_negative(number: Value) -> bool {
-    if number.is_object() { object(number).is_negative() } else { (number.0 as i64) < 0 }
+    if number.is_object() { object(&number).is_negative() } else { (number.word() as i64) < 0 }
 }
 
 /// The size of the object after its header.
 pub(in crate::typed) fn body_bytes(number: Value) -> usize {
-    size_of::<Big>() + size_of_val(object(number).limbs)
+    size_of::<Big>() + size_of_val(object(&number).limbs)
 }
 
 /// The number is no object.
 #[inline(always)]
 pub(in crate::typed) fn unpack(number: Value) -> Short {
-    let word = number.0 as i64;
+    let word = number.word() as i64;
     let (shift, scale) = if word & 1 == 0 { (1, 0) } else { (MANTISSA_SHIFT, word as u8 >> 2) };
     Short { mantissa: (word >> shift).into(), scale: scale.into() }
 }
 
-/// The number is an object, and the result must not outlive its owner.
+/// The number is an object.
 #[inline(always)]
-pub(super) fn object<'a>(number: Value) -> Long<'a> {
+pub(super) fn object(number: &Value) -> Long<'_> {
+    assert!(number.kind() == Kind::Number);
     let big = number.body::<Big>();
     // SAFETY: the limbs follow the `Big` that counts them.
     unsafe {
@@ -153,7 +153,7 @@ fn pack(mantissa: i64, scale: usize) -> Option<Value> {
     }
     let shifted = mantissa << MANTISSA_SHIFT;
     let fits = shifted >> MANTISSA_SHIFT == mantissa && scale < WORD_SCALES;
-    fits.then_some(Value(shifted as u64 | (scale as u64) << 2 | DECIMAL_TAG))
+    fits.then_some(Value::immediate(shifted as u64 | (scale as u64) << 2 | DECIMAL_TAG))
 }
 
 #[inline(never)]
@@ -179,7 +179,8 @@ fn new_narrow(mantissa: i64, scale: usize) -> Value {
 fn new(number: Long) -> Value {
     // No number with more places could ever be added to another, or written.
     let heading = number.heading().unwrap_or_else(|| memory::exhausted(fault::current_place()));
-    let value = Value::allocate(Kind::Number, heading, size_of_val(number.limbs));
+    // SAFETY: the limbs that the heading counts are filled next.
+    let value = unsafe { Value::allocate(Kind::Number, heading, size_of_val(number.limbs)) };
     // SAFETY: the object has room for the limbs after its `Big`.
     limbs::unrolled(number.limbs.len(), |count| unsafe {
         value.body::<Big>().add(1).cast::<u64>().copy_from_nonoverlapping(number.limbs.as_ptr(), count);

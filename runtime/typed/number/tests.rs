@@ -1,11 +1,11 @@
 //! Holds the arithmetic to plain fractions of another library's integers.
 
-use super::{Operation, calculate, compare, stored};
-use crate::typed::constant::{self, Constant};
-use crate::typed::formula::{self, Step};
-use crate::typed::testing::{Owner, PLACE, alone, digits, string};
-use crate::typed::value::Value;
-use crate::typed::{layout, numeric};
+use super::super::constant::{self, Constant};
+use super::super::formula::{self, Step};
+use super::super::testing::{Owner, PLACE, alone, digits, string};
+use super::super::value::Value;
+use super::super::{layout, numeric};
+use super::{Operation, calculate, calculate_consuming, compare, stored};
 use num_bigint::{BigInt, Sign};
 use proptest::prelude::*;
 
@@ -73,7 +73,9 @@ impl Tree {
             Self::Input(exact) => owner.number(&exact.text()),
             Self::Step(operation, sides) => {
                 let [left, right] = sides.each_ref().map(|side| side.by_steps(owner));
-                owner.own(calculate(*operation, left.retained(), right, layout::consumes::LEFT, PLACE))
+                owner.own(unsafe {
+                    calculate_consuming(*operation, left.retained(), right, layout::consumes::LEFT, PLACE)
+                })
             }
         };
         check(value, &self.exact().unwrap(), owner);
@@ -118,11 +120,11 @@ fn check(value: Value, expected: &Exact, owner: &Owner) {
     assert_eq!(stored::is_negative(value), text.starts_with('-'));
     assert!(compare(value, owner.number(&text)).is_eq());
     match constant::number(&text) {
-        Constant::Word(word) => assert_eq!(value.0, word),
+        Constant::Word(word) => assert_eq!(value.word(), word),
         Constant::Object(bytes) => {
             let mut words: Vec<_> = bytes.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
             assert!(value.is_object());
-            assert_eq!(digits(Value::from_object(words.as_mut_ptr().cast())), text);
+            assert_eq!(digits(unsafe { Value::from_object(words.as_mut_ptr().cast()) }), text);
         }
     }
 }
@@ -310,8 +312,8 @@ fn huge_exponents_and_places_cost_nothing_where_the_result_is_small() {
 fn numbers_larger_than_the_scratch_arena_are_exact() {
     alone(|owner| {
         let power = owner.own(numeric::raise_to_power(owner.number("2"), owner.number("5000000"), PLACE));
-        let triple = owner.own(calculate(Operation::Multiply, power, owner.number("3"), 0, PLACE));
-        let remainder = calculate(Operation::Remainder, triple, owner.number("1000000007"), 0, PLACE);
+        let triple = owner.own(calculate(Operation::Multiply, power, owner.number("3"), PLACE));
+        let remainder = calculate(Operation::Remainder, triple, owner.number("1000000007"), PLACE);
         let expected: BigInt = BigInt::from(2).modpow(&5_000_000.into(), &1_000_000_007.into()) * 3 % 1_000_000_007;
         assert_eq!(digits(remainder), expected.to_string());
     });
@@ -321,10 +323,12 @@ fn numbers_larger_than_the_scratch_arena_are_exact() {
 fn trailing_zeros_do_not_pile_up() {
     alone(|owner| {
         let (two, half) = (owner.number("2"), owner.number("0.5"));
-        let third = calculate(Operation::Divide, owner.number("1"), owner.number("3"), 0, PLACE);
-        let times = |number, factor| calculate(Operation::Multiply, number, factor, layout::consumes::LEFT, PLACE);
+        let third = calculate(Operation::Divide, owner.number("1"), owner.number("3"), PLACE);
+        let times = |number, factor| unsafe {
+            calculate_consuming(Operation::Multiply, number, factor, layout::consumes::LEFT, PLACE)
+        };
         let same = owner.own((0..1000).fold(third, |number, _| times(times(number, two), half)));
-        assert!(stored::object(same).scale < 120);
+        assert!(stored::object(&same).scale < 120);
     });
 }
 

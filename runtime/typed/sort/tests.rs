@@ -8,7 +8,7 @@ proptest! {
     fn strings_go_by_their_codes(mut texts in vec("(\0|a|é|shared |a long shared prefix){0,5}", 0..80)) {
         alone(|owner| {
             let array = owner.array(texts.iter().map(|text| owner.text(text)));
-            sort_texts(array, PLACE);
+            unsafe { sort_texts(array, PLACE) };
             texts.sort();
             assert_eq!(elements(array, string), texts);
         });
@@ -25,7 +25,7 @@ proptest! {
                 owner.number(&literal)
             };
             let array = owner.array(mantissas.iter().map(number));
-            sort_numbers(array, PLACE);
+            unsafe { sort_numbers(array, PLACE) };
             mantissas.sort_unstable();
             assert_eq!(elements(array, digits), mantissas.iter().map(number).map(digits).collect::<Vec<_>>());
         });

@@ -32,7 +32,7 @@ proptest! {
         alone(|owner| {
             let (mut text, mut all) = (Value::ZERO, Vec::new());
             for (piece, choices) in &pieces {
-                text = text::join_texts(text, owner.text(piece), PLACE);
+                text = unsafe { text::join_texts(text, owner.text(piece), PLACE) };
                 all.extend(piece.chars());
                 for &[first, second] in choices.as_chunks().0 {
                     let [first, second] = [first, second].map(|choice| choice % (all.len() + 1));
