@@ -37,7 +37,7 @@ impl Place {
     /// The first character of the main file.
     pub const START: Self = Self(0);
 
-    /// Files count from 0, lines and columns from 1. Should both be vast, it is the column that is cut.
+    /// Files count from 0, lines and columns from 1. Should both be vast, it is the column that is capped.
     pub fn new(file: usize, line: u32, column: u32) -> Self {
         let (line, column) = (u64::from(line - 1), u64::from(column - 1));
         let has_wide_column = column >> Self::NARROW_BITS != 0 && line >> Self::NARROW_BITS == 0;

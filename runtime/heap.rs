@@ -1,7 +1,7 @@
 //! The allocator. Only name lookup and 41++ programs reach it.
 //!
-//! Small blocks that were just freed are handed out again at once, huge ones are mappings of their
-//! own, and everything else is dlmalloc's.
+//! Small blocks come from a free list for each size class, huge ones are mappings of their own, and
+//! everything else is dlmalloc's.
 
 use crate::global::Global;
 use crate::{fault, memory, sys};
@@ -14,19 +14,19 @@ use dlmalloc::Dlmalloc;
 const GRAIN: usize = 16;
 const OVERHEAD: usize = 8;
 const SMALL_SIZES: usize = 16;
-/// A shelf holds no more, so that memory freed in one size can serve another.
-const SHELF_BLOCKS: usize = 1 << 14;
+/// A free list holds no more, so that memory freed in one size can serve another.
+const LIST_BLOCKS: usize = 1 << 14;
 const HUGE_BYTES: usize = 4 << 20;
 const SEGMENT_BYTES: usize = 1 << 20;
 
 #[global_allocator]
 static HEAP: Heap = Heap;
 static GENERAL: Global<RefCell<Dlmalloc<Pages>>> = Global(RefCell::new(Dlmalloc::new_with_allocator(Pages)));
-static SHELVES: Global<[Shelf; SMALL_SIZES]> =
-    Global([const { Shelf { first: Cell::new(ptr::null_mut()), count: Cell::new(0) } }; SMALL_SIZES]);
+static FREE_LISTS: Global<[FreeList; SMALL_SIZES]> =
+    Global([const { FreeList { first: Cell::new(ptr::null_mut()), count: Cell::new(0) } }; SMALL_SIZES]);
 static OBTAINED_BYTES: Global<Cell<usize>> = Global(Cell::new(0));
 
-/// It counts the blocks on the shelves too, so that it costs the quick paths nothing.
+/// It counts the blocks on the free lists too, so that it costs the quick paths nothing.
 pub(crate) fn bytes_in_use() -> usize {
     OBTAINED_BYTES.get()
 }
@@ -34,7 +34,7 @@ pub(crate) fn bytes_in_use() -> usize {
 struct Heap;
 
 /// Free blocks of one size, each holding the address of the next.
-struct Shelf {
+struct FreeList {
     first: Cell<*mut u8>,
     count: Cell<usize>,
 }
@@ -44,10 +44,10 @@ struct Shelf {
 unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        match shelf(layout.size()) {
-            Some(shelf) if shelf.count.get() > 0 => {
-                shelf.count.set(shelf.count.get() - 1);
-                shelf.first.replace(unsafe { shelf.first.get().cast::<*mut u8>().read() })
+        match free_list(layout.size()) {
+            Some(list) if list.count.get() > 0 => {
+                list.count.set(list.count.get() - 1);
+                list.first.replace(unsafe { list.first.get().cast::<*mut u8>().read() })
             }
             _ => obtain(layout.size()),
         }
@@ -63,10 +63,10 @@ unsafe impl GlobalAlloc for Heap {
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        match shelf(layout.size()) {
-            Some(shelf) if shelf.count.get() < SHELF_BLOCKS => {
-                shelf.count.set(shelf.count.get() + 1);
-                unsafe { block.cast::<*mut u8>().write(shelf.first.replace(block)) };
+        match free_list(layout.size()) {
+            Some(list) if list.count.get() < LIST_BLOCKS => {
+                list.count.set(list.count.get() + 1);
+                unsafe { block.cast::<*mut u8>().write(list.first.replace(block)) };
             }
             _ => unsafe { give_back(block, layout.size()) },
         }
@@ -79,7 +79,7 @@ unsafe impl GlobalAlloc for Heap {
             block
         };
         unsafe {
-            if shelf(smaller).is_none() && larger < HUGE_BYTES {
+            if free_list(smaller).is_none() && larger < HUGE_BYTES {
                 return resized(or_exhausted(GENERAL.borrow_mut().realloc(block, layout.size(), GRAIN, size)));
             }
             let remapped = (smaller >= HUGE_BYTES).then(|| sys::remap(NonNull::new(block)?, layout.size(), size));
@@ -93,8 +93,8 @@ unsafe impl GlobalAlloc for Heap {
     }
 }
 
-fn shelf(size: usize) -> Option<&'static Shelf> {
-    SHELVES.get((size + OVERHEAD - 1) / GRAIN)
+fn free_list(size: usize) -> Option<&'static FreeList> {
+    FREE_LISTS.get((size + OVERHEAD - 1) / GRAIN)
 }
 
 /// The most that a block of this size's class holds.

@@ -33,7 +33,7 @@ pub const FIRST_FIELD: i32 = HEADER + 8;
 pub const ARRAY_LENGTH: i32 = FIRST_FIELD + Container::LENGTH_OFFSET as i32;
 pub const ARRAY_CAPACITY: i32 = FIRST_FIELD + Array::CAPACITY_OFFSET as i32;
 pub const ARRAY_ELEMENTS: i32 = FIRST_FIELD + Array::ELEMENTS_OFFSET as i32;
-/// Points to its keys and values, by turns and in order.
+/// Points to its keys and values, alternating and in order.
 pub const MAP_ENTRIES: i32 = FIRST_FIELD + offset_of!(Map, entries) as i32;
 /// In bytes. It equals `TEXT_LETTERS` just where the string is ASCII.
 pub const TEXT_LENGTH: i32 = FIRST_FIELD + offset_of!(Text, length) as i32;

@@ -1,8 +1,8 @@
 //! What 41++ programs call.
 //!
 //! Unless a function says otherwise it borrows the values that it is given, and its caller owns
-//! the value that it gives back. One of the library takes its operands in the order of its phrase,
-//! and then a place.
+//! the value that it gives back. A function that implements a phrase of the library takes its operands
+//! in the phrase's order, and then the place in the source that a run-time error is to name.
 
 pub mod array;
 pub mod calls;

@@ -216,7 +216,7 @@ impl<'a> Reader<'_, 'a> {
         let is_reported = !self.groups.is_empty() || self.terms.iter().any(Term::is_invalid);
         let unfinished = self.clauses.last().filter(|clause| clause.ending == Ending::Semicolon);
         let last = self.terms.last().or(unfinished.and_then(|clause| clause.terms.last()));
-        if let Some(last) = last.filter(|_| !is_reported) {
+        if !is_reported && let Some(last) = last {
             let error = Diagnostic::error(last.span, "this sentence does not end with a period");
             self.diagnostics.report(error.label("put `.` after this").replacement(end_of(last.span), "."));
         }

@@ -1,4 +1,4 @@
-//! 41++: text is cut into clauses, clauses are parsed into statements, and statements are checked.
+//! 41++: text is split into clauses, clauses are parsed into statements, and statements are checked.
 //!
 //! What a phrase means depends on the functions that a program defines and on the types of its
 //! arguments, so the parser leaves each phrase as a list of terms, for the checker to match.

@@ -1,7 +1,8 @@
 //! The stack machine that runs a formula.
 //!
-//! It works on short numbers for as long as they fit. At a step where they do not, it leaps on
-//! estimates to the next rounding or cut, and failing that goes on with long numbers.
+//! It calculates with 128-bit mantissas for as long as they fit. When a step overflows and its result will be
+//! rounded, the machine runs on to that rounding in floating point, with an error bound. If the bound settles the
+//! rounded result, it goes on from there. Otherwise it goes on from the overflow in arbitrary precision.
 
 use super::{DOUBTS, Form, INPUT_LIMIT, Instruction, UNDECIDED, deferred};
 use crate::typed::number::estimate::Estimate;
@@ -32,7 +33,7 @@ pub(super) fn evaluate(rest: Rest) -> Value {
 
 #[inline(never)]
 fn evaluate_from_long(rest: Rest) -> Value {
-    if rest.leads_to_cut() {
+    if rest.leads_to_rounding() {
         return Machine::new(rest, &mut [MaybeUninit::uninit(); INPUT_LIMIT]).evaluate_slowly();
     }
     scratch::with(
@@ -124,7 +125,7 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
 
     #[inline(never)]
     fn evaluate_slowly(&mut self) -> Value {
-        if self.run_with_leaps() {
+        if self.run_with_estimates() {
             return self.top.value();
         }
         scratch::with(
@@ -138,7 +139,7 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
 
     #[inline(never)]
     fn compare_slowly(&mut self) -> Ordering {
-        self.run_with_leaps();
+        self.run_with_estimates();
         if let Some([left, right]) = self.finish(&mut Roughly(PhantomData::<f64>))
             && let Some(order) = left.compare(right)
         {
@@ -152,8 +153,8 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
 
     /// Says whether it has reached the end.
     #[inline(always)]
-    fn run_with_leaps(&mut self) -> bool {
-        while self.rest.leads_to_cut() && (self.try_leap::<f64>() || self.try_leap::<Pair>()) {
+    fn run_with_estimates(&mut self) -> bool {
+        while self.rest.leads_to_rounding() && (self.try_estimating::<f64>() || self.try_estimating::<Pair>()) {
             if self.rest.instructions.is_empty() || self.resume() {
                 return true;
             }
@@ -169,30 +170,30 @@ impl<'f, 'm> Machine<'f, 'm, Short> {
     /// A formula that keeps more digits than an estimate has would always miss, so each miss
     /// makes the machine try less often at that step.
     #[inline(always)]
-    fn try_leap<F: Float>(&mut self) -> bool {
+    fn try_estimating<F: Float>(&mut self) -> bool {
         const MISS: u8 = 32;
         let doubt = &DOUBTS[(self.rest.instructions.as_ptr().addr() + size_of::<F>() / 2) % DOUBTS.len()];
         if doubt.get() > 2 * MISS {
             doubt.set(doubt.get() - 1);
             return false;
         }
-        let has_leapt = self.leap::<F>().is_some();
-        doubt.set(if has_leapt { 0 } else { doubt.get() + MISS });
-        has_leapt
+        let is_settled = self.estimate_to_rounding::<F>().is_some();
+        doubt.set(if is_settled { 0 } else { doubt.get() + MISS });
+        is_settled
     }
 
     #[inline(never)]
-    fn leap<F: Float>(&mut self) -> Option<()> {
+    fn estimate_to_rounding<F: Float>(&mut self) -> Option<()> {
         let mut stack = [MaybeUninit::uninit(); INPUT_LIMIT];
         let mut roughly = Roughly::<F>(PhantomData);
         let mut rough = self.convert(&mut roughly, &mut stack)?;
         rough.run(&mut roughly);
-        let (cut, instructions) = rough.rest.instructions.split_first().filter(|(step, _)| step.is_cut())?;
+        let (rounding, instructions) = rough.rest.instructions.split_first().filter(|(step, _)| step.is_rounding())?;
         let (input, after) = rough.rest.take_input();
-        let result = match (cut.operation, input.integer()) {
+        let result = match (rounding.operation, input.integer()) {
             (Operation::Round, places) => rough.top.rounded(places?)?,
-            (_, Some(1)) => rough.top.cut()?,
-            _ => rough.top.apply(Operation::Divide, roughly.load(input)?)?.cut()?,
+            (_, Some(1)) => rough.top.truncated()?,
+            _ => rough.top.apply(Operation::Divide, roughly.load(input)?)?.truncated()?,
         };
         self.stack[self.depth % INPUT_LIMIT].write(self.top);
         (self.rest, self.top, self.depth) = (Rest { instructions, ..after }, result, rough.depth);
@@ -293,16 +294,16 @@ impl<'f> Rest<'f> {
     }
 
     #[inline(always)]
-    fn leads_to_cut(self) -> bool {
-        self.instructions.first().is_some_and(|step| step.leads_to_cut)
+    fn leads_to_rounding(self) -> bool {
+        self.instructions.first().is_some_and(|step| step.leads_to_rounding)
     }
 
     /// How many places of the last result can make a difference to the next.
     #[inline(always)]
     fn places_seen(self) -> usize {
-        let Some(cut) = self.instructions.first().filter(|step| step.is_cut()) else { return PLACES };
+        let Some(rounding) = self.instructions.first().filter(|step| step.is_rounding()) else { return PLACES };
         let (input, _) = self.take_input();
-        match (cut.operation, input.integer()) {
+        match (rounding.operation, input.integer()) {
             (Operation::Round, Some(places)) => (places + 1).clamp(0, PLACES as i64) as usize,
             (Operation::Quotient, _) if !input.is_object() => stored::unpack(*input).scale.min(PLACES),
             _ => PLACES,

@@ -1,7 +1,7 @@
 //! Several steps of arithmetic in one call.
 //!
 //! What lies between the steps is never allocated or trimmed, and a quotient or a root is worked out
-//! only as far as a cut or a rounding that follows it can see.
+//! only as far as a truncation or a rounding that follows it can see.
 
 pub(super) mod deferred;
 mod machine;
@@ -71,8 +71,8 @@ struct Heading {
 struct Instruction {
     form: Form,
     operation: Operation,
-    /// Its result goes into a cut, before which it leaves nothing on the stack.
-    leads_to_cut: bool,
+    /// Its result goes into a rounding, before which it leaves nothing on the stack.
+    leads_to_rounding: bool,
     place: Place,
 }
 
@@ -114,19 +114,19 @@ pub fn encode(steps: &[Step]) -> Vec<u8> {
     assert!(matches!(depth, 1 | 2), "the formula must leave one number or two");
     let count = u8::try_from(instructions.len()).expect("the formula has too many steps");
     for index in 0..instructions.len() {
-        instructions[index].leads_to_cut = leads_to_cut(&instructions[index..]);
+        instructions[index].leads_to_rounding = leads_to_rounding(&instructions[index..]);
     }
-    let bytes = |&Instruction { form, operation, leads_to_cut, place }: &Instruction| {
-        [form as u8, operation as u8, leads_to_cut.into()].into_iter().chain(place.0.to_le_bytes())
+    let bytes = |&Instruction { form, operation, leads_to_rounding, place }: &Instruction| {
+        [form as u8, operation as u8, leads_to_rounding.into()].into_iter().chain(place.0.to_le_bytes())
     };
     consumed.to_le_bytes().into_iter().chain([count]).chain(instructions.iter().flat_map(bytes)).collect()
 }
 
-fn leads_to_cut(instructions: &[Instruction]) -> bool {
+fn leads_to_rounding(instructions: &[Instruction]) -> bool {
     let mut pushed = 0_usize;
     for (index, step) in instructions.iter().enumerate() {
         match step.form {
-            _ if step.is_cut() => return pushed == 0,
+            _ if step.is_rounding() => return pushed == 0,
             Form::Push if index > 0 => pushed += 1,
             Form::WithStack => pushed = pushed.saturating_sub(1),
             _ => {}
@@ -154,12 +154,12 @@ impl Step {
 
 impl Instruction {
     fn new(form: Form, operation: Operation, place: Place) -> Self {
-        Self { form, operation, leads_to_cut: false, place }
+        Self { form, operation, leads_to_rounding: false, place }
     }
 
-    /// Whether it rounds, or cuts to a whole number, as an input says.
+    /// Whether it rounds as an input says. `//` counts too: it rounds a quotient toward zero.
     #[inline(always)]
-    fn is_cut(&self) -> bool {
+    fn is_rounding(&self) -> bool {
         matches!(self.operation, Operation::Round | Operation::Quotient) && self.form == Form::WithInput
     }
 }

@@ -1,6 +1,6 @@
 //! Floating-point estimates, with a bound on their error.
 //!
-//! A rounding, a cut or a comparison seldom needs all 100 places of what it is given. Where it comes
+//! A rounding, a truncation or a comparison seldom needs all 100 places of what it is given. Where it comes
 //! out the same at both ends of the bound, that is the exact result. Every test here is one that
 //! infinity and NaN fail.
 
@@ -16,8 +16,8 @@ use core::cmp::Ordering;
 
 /// More than underflow can lose.
 const UNDERFLOW: f64 = 1e-300;
-/// What `/` and a root lose by being cut.
-const CUT: f64 = 1e-100;
+/// What `/` and a root lose by being truncated.
+const TRUNCATION: f64 = 1e-100;
 /// Covers what is lost in working out the bounds themselves.
 const MARGIN: f64 = 1.001;
 /// A longer mantissa is beyond the range of floats.
@@ -106,11 +106,11 @@ impl<F: Float> Estimate<F> {
                 let size = left * reciprocal.abs();
                 // The divisor may be half of what it seems.
                 let inherited = (self.error + size * other.error + UNDERFLOW) * (2.0 * reciprocal.abs());
-                (self.value.over(other.value, reciprocal), inherited + size * F::LOSS + CUT)
+                (self.value.over(other.value, reciprocal), inherited + size * F::LOSS + TRUNCATION)
             }
             Operation::Root if self.is_clear_of_zero() && self.value.lead() > 0.0 => {
                 let root = self.value.root();
-                (root, (self.error + UNDERFLOW) / root.lead() + root.lead() * F::LOSS + CUT)
+                (root, (self.error + UNDERFLOW) / root.lead() + root.lead() * F::LOSS + TRUNCATION)
             }
             Operation::Absolute => (self.value.negated_if(self.value.lead() < 0.0), self.error),
             _ => return None,
@@ -126,9 +126,9 @@ impl<F: Float> Estimate<F> {
         Some(Short { mantissa: scaled.nearest_whole(0.0)?.into(), scale })
     }
 
-    /// The exact result of a cut toward zero, if the bounds settle it.
+    /// The exact result of truncating toward zero, if the bounds settle it.
     #[inline(always)]
-    pub fn cut(self) -> Option<Short> {
+    pub fn truncated(self) -> Option<Short> {
         let is_tiny = (self.value.nearest().abs() + self.error) * MARGIN < 1.0;
         let whole = if is_tiny { 0 } else { self.nearest_whole(0.5_f64.copysign(self.value.lead()))? };
         Some(Short { mantissa: whole.into(), scale: 0 })
@@ -137,7 +137,7 @@ impl<F: Float> Estimate<F> {
     #[inline(always)]
     pub fn compare(self, other: Self) -> Option<Ordering> {
         let difference = self.apply(Operation::Subtract, other)?;
-        difference.value.nearest().partial_cmp(&0.0).filter(|_| difference.is_clear_of_zero())
+        if difference.is_clear_of_zero() { difference.value.nearest().partial_cmp(&0.0) } else { None }
     }
 
     /// The whole number that is surely nearest, once `offset` is taken away.

@@ -28,7 +28,7 @@ impl<'a> Long<'a> {
         self.sign != 0
     }
 
-    /// `places` says where a quotient or a root may be cut.
+    /// `places` says where a quotient or a root may be truncated.
     #[inline(always)]
     pub fn apply(
         self,
@@ -91,7 +91,7 @@ impl<'a> Long<'a> {
         }
     }
 
-    /// Cuts toward zero after `places`.
+    /// Truncates toward zero after `places`.
     #[inline(always)]
     fn divide(self, other: Self, places: usize, scratch: &mut Scratch<'a>) -> Self {
         let quotient = match (other.scale + places).checked_sub(self.scale) {
@@ -135,7 +135,7 @@ impl<'a> Long<'a> {
         (left, natural::scale_up(other.limbs, scale - other.scale, scratch), scale)
     }
 
-    /// The magnitude at another scale, cut if that is lower.
+    /// The magnitude at another scale, truncated if that is lower.
     #[inline(always)]
     fn at_scale(self, scale: usize, scratch: &mut Scratch<'a>) -> &'a [u64] {
         match scale.checked_sub(self.scale) {

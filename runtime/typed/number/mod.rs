@@ -39,7 +39,7 @@ exports! {
 
 pub const ZERO_DIVISOR: &str = "cannot divide by zero";
 
-/// Where `/` and a square root cut their results.
+/// Where `/` and a square root truncate their results.
 pub(super) const PLACES: usize = 100;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

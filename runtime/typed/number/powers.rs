@@ -61,7 +61,7 @@ impl Power {
     /// Divides by this power from the dividend's first 128 bits, where those settle the quotient.
     #[inline(always)]
     pub fn estimate_quotient(&self, dividend: &[u64]) -> Option<u128> {
-        /// More than both factors and their product lose by being cut.
+        /// More than both factors and their product lose by being truncated.
         const ERROR: u128 = 8;
         let &[.., third, second, first] = dividend else { return None };
         let shift = first.leading_zeros() % 64;

@@ -18,7 +18,7 @@ impl Short {
         Some(Self { mantissa: if is_negative { -magnitude } else { magnitude }, scale })
     }
 
-    /// `places` says where a quotient or a root may be cut.
+    /// `places` says where a quotient or a root may be truncated.
     #[inline(always)]
     pub fn apply(self, operation: Operation, other: Self, places: impl FnOnce() -> usize) -> Option<Self> {
         match operation {
@@ -36,7 +36,8 @@ impl Short {
             }
             Operation::Quotient => self.divide(other, 0),
             Operation::Remainder => self.aligned(other, remainder),
-            Operation::Round => self.round(usize::try_from(other.mantissa).ok().filter(|_| other.scale == 0)?),
+            Operation::Round if other.scale == 0 => self.round(usize::try_from(other.mantissa).ok()?),
+            Operation::Round => None,
             Operation::Root => self.root(places()),
             Operation::Absolute => Some(Self { mantissa: self.mantissa.checked_abs()?, ..self }),
         }
@@ -62,7 +63,7 @@ impl Short {
         }
     }
 
-    /// Cuts toward zero after `places`.
+    /// Truncates toward zero after `places`.
     #[inline(always)]
     fn divide(self, other: Self, places: usize) -> Option<Self> {
         let scale = other.scale + places;

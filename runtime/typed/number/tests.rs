@@ -1,11 +1,11 @@
 //! Holds the arithmetic to plain fractions of another library's integers.
 
-use super::super::constant::{self, Constant};
-use super::super::formula::{self, Step};
-use super::super::testing::{Owner, PLACE, alone, digits, string};
-use super::super::value::Value;
-use super::super::{layout, numeric};
 use super::{Operation, calculate, calculate_consuming, compare, stored};
+use crate::typed::constant::{self, Constant};
+use crate::typed::formula::{self, Step};
+use crate::typed::testing::{Owner, PLACE, alone, digits, string};
+use crate::typed::value::Value;
+use crate::typed::{layout, numeric};
 use num_bigint::{BigInt, Sign};
 use proptest::prelude::*;
 

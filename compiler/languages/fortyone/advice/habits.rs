@@ -55,7 +55,9 @@ impl Finder<'_> {
     /// It takes in the comments on the lines that follow, which the same error hides.
     fn comment(&self, first: Token) -> Option<Habit> {
         let mark = Span::new(0, if first.text.starts_with('#') { 1 } else { 2 }).shifted(first.span.range().start);
-        self.foreign(&self.text[mark.range()])?;
+        if self.is_own(&self.text[mark.range()]) {
+            return None;
+        }
         let (mut span, mut mended) = (first.span, bracketed(first.text));
         let mut offset = lines_of(self.text, span).range().end;
         for line_text in self.text[offset..].split_inclusive('\n') {
@@ -121,7 +123,9 @@ impl Finder<'_> {
     }
 
     fn then(&self, clause: &[Token]) -> Option<Habit> {
-        self.foreign("then")?;
+        if self.is_own("then") {
+            return None;
+        }
         let index = clause.iter().position(|token| token.text == "then").filter(|&index| index > 1)?;
         let (heading, word) = (&clause[..index], clause[index]);
         let colon = if self.text[word.span.range().end..].starts_with(':') { "" } else { ":" };
@@ -134,22 +138,24 @@ impl Finder<'_> {
     fn spelling(&self, clause: &[Token]) -> Option<Habit> {
         let rows = SPELLINGS.iter().flat_map(|row| row.0.iter().map(move |&foreign| (foreign, row)));
         let find = |(foreign, row): (&str, _)| Some((self.find(clause, foreign, row)?, row));
-        let (span, &(_, place, ours, cure)) = rows.filter_map(find).next()?;
+        let (span, &(_, position, ours, cure)) = rows.filter_map(find).next()?;
         let written = &self.text[span.range()];
         let error = Diagnostic::error(span, format!("41++ has no `{written}` for this"))
             .hint(cure)
             .replacement(span_of(clause), self.respelled(clause, span, ours));
-        Some(Habit { error, is_certain: place != BeforeValue })
+        Some(Habit { error, is_certain: position != BeforeValue })
     }
 
     /// A `.` in `foreign` stands for the end of the clause.
-    fn find(&self, clause: &[Token], foreign: &str, &(_, place, ..): &(&[&str], Where, &str, &str)) -> Option<Span> {
+    fn find(&self, clause: &[Token], foreign: &str, &(_, position, ..): &(&[&str], Where, &str, &str)) -> Option<Span> {
         let words: Vec<&str> = foreign.trim_end_matches(" .").split(' ').collect();
-        self.foreign(words[words.len() - 1])?;
+        if self.is_own(words[words.len() - 1]) {
+            return None;
+        }
         let stands_at = |&(start, tokens): &(usize, &[Token])| {
             let next = clause.get(start + words.len());
             let is_exact = tokens.iter().map(|token| token.text).eq(words.iter().copied());
-            match place {
+            match position {
                 First => {
                     start == 0
                         && tokens[0].text.eq_ignore_ascii_case(words[0])
@@ -168,7 +174,9 @@ impl Finder<'_> {
     fn power(&self, clause: &[Token]) -> Option<Habit> {
         let index = clause.iter().rposition(|token| matches!(token.text, "^" | "**"))?;
         let (before, mark, after) = (&clause[..index], clause[index], &clause[index + 1..]);
-        self.foreign(mark.text)?;
+        if self.is_own(mark.text) {
+            return None;
+        }
         let mut error = Diagnostic::error(mark.span, format!("41++ has no `{}` for this", mark.text))
             .hint("a power is written with `to the power of`");
         let signs = after.iter().take_while(|token| token.text == "-").count();
@@ -213,9 +221,9 @@ impl Finder<'_> {
         format!("{before}{gap}{words} {after}").trim_end().to_owned()
     }
 
-    /// Gives nothing if the program has made the word its own.
-    fn foreign(&self, word: &str) -> Option<()> {
-        self.own_words.iter().all(|own| own != word).then_some(())
+    /// Whether the program's own functions give the word a meaning.
+    fn is_own(&self, word: &str) -> bool {
+        self.own_words.iter().any(|own| own == word)
     }
 
     fn quote(&self, tokens: &[Token]) -> &str {

@@ -30,7 +30,7 @@ const READINGS: usize = 2;
 
 /// `own_words` are those to which the program's functions give a meaning.
 pub(super) fn revise(text: &str, tokens: &Tokens, own_words: &[String], mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    found.sort_by_key(|diagnostic| place(diagnostic).start);
+    found.sort_by_key(|diagnostic| location(diagnostic).start);
     let mut adviser = Adviser { text, tokens, own_words, found: &found, work: 0 };
     let mut is_explained = vec![false; found.len()];
     let mut revised: Vec<Diagnostic> = Vec::new();
@@ -68,7 +68,7 @@ struct Attempt {
 impl Adviser<'_> {
     /// Marks the other errors that go away with the habit.
     fn name_habit(&mut self, error: &Diagnostic, is_explained: &mut [bool]) -> Option<Diagnostic> {
-        for Habit { error: named, is_certain } in habits::near(self.text, place(error), self.own_words) {
+        for Habit { error: named, is_certain } in habits::near(self.text, location(error), self.own_words) {
             let attempt = named.replacements.first().and_then(|first| self.attempt(first.clone()));
             if attempt.as_ref().is_some_and(|attempt| attempt.still_has(error)) {
                 continue;
@@ -134,15 +134,15 @@ impl Attempt {
     fn obstacle(&self, cause: &Diagnostic, known: &[Diagnostic]) -> Option<&Diagnostic> {
         let lines = line::lines_of(&self.text, written(&self.replacement));
         let is_new =
-            |error: &Diagnostic| place(error).meets(lines) && !known.iter().any(|old| self.is_same(error, old));
+            |error: &Diagnostic| location(error).meets(lines) && !known.iter().any(|old| self.is_same(error, old));
         self.found.iter().find(|error| error.is_error() && (self.is_same(error, cause) || is_new(error)))
     }
 
     /// This replacement together with each that might cure the error. A label marks a mere guess.
     fn carried_past(&self, error: &Diagnostic, own_words: &[String]) -> Vec<Replacement> {
-        let habits = habits::near(&self.text, place(error), own_words);
+        let habits = habits::near(&self.text, location(error), own_words);
         let of_habits = habits.iter().filter_map(|habit| habit.error.replacements.first());
-        let own = error.replacements.iter().filter(|_| error.label.is_none());
+        let own = if error.label.is_none() { &error.replacements[..] } else { &[] };
         of_habits.chain(own).map(|next| self.followed_by(next)).collect()
     }
 
@@ -161,12 +161,13 @@ impl Attempt {
 
     /// One that lay in the replaced text cannot be followed by its place, so its words must be gone from there.
     fn has_lost(&self, old: &Diagnostic) -> bool {
-        let is_left = |new: &Diagnostic| new.message == old.message && place(new).meets(written(&self.replacement));
-        !(self.still_has(old) || (place(old).meets(self.replacement.span) && self.found.iter().any(is_left)))
+        let is_left = |new: &Diagnostic| new.message == old.message && location(new).meets(written(&self.replacement));
+        !(self.still_has(old) || (location(old).meets(self.replacement.span) && self.found.iter().any(is_left)))
     }
 
     fn is_same(&self, new: &Diagnostic, old: &Diagnostic) -> bool {
-        let (replaced, written, Span { start, end }) = (self.replacement.span, written(&self.replacement), place(old));
+        let (replaced, written, Span { start, end }) =
+            (self.replacement.span, written(&self.replacement), location(old));
         let moved = |offset: u32| offset - replaced.end + written.end;
         let expected = if end <= replaced.start {
             Some(Span { start, end })
@@ -198,6 +199,6 @@ fn written(replacement: &Replacement) -> Span {
     Span::new(0, replacement.text.len()).shifted(replacement.span.range().start)
 }
 
-fn place(diagnostic: &Diagnostic) -> Span {
+fn location(diagnostic: &Diagnostic) -> Span {
     diagnostic.span.unwrap_or_default()
 }

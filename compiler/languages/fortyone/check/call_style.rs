@@ -2,7 +2,7 @@
 
 use super::Checker;
 use super::operators::{LEVELS, run_length};
-use super::phrase::{Piece, span_of_pieces};
+use super::piece::{Piece, span_of_pieces};
 use crate::languages::fortyone::syntax::{Phrase, Term, TermKind, span_of};
 use crate::source::Diagnostic;
 

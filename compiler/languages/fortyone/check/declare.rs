@@ -25,7 +25,7 @@ impl<'a> Checker<'_, 'a> {
             (first..)
                 .zip(&document.structures)
                 .for_each(|(constructor, structure)| self.declare_fields(constructor, structure));
-            if let Some(matrix) = self.one_word_type("matrix").filter(|_| is_ready) {
+            if is_ready && let Some(matrix) = self.one_word_type("matrix") {
                 self.types.matrix = self.types.pattern(matrix);
             }
         }
@@ -40,10 +40,12 @@ impl<'a> Checker<'_, 'a> {
             let parameters: Vec<TypeId> = signature.parameters.iter().map(|&(_, pattern)| pattern).collect();
             self.signatures.push(signature);
             let (name, overloads) = self.function_names.entry(parts_of_name(function.name));
-            match headings
-                .insert((name, parameters.clone()), function.heading)
-                .filter(|_| !parameters.contains(&UNKNOWN))
-            {
+            let earlier = if parameters.contains(&UNKNOWN) {
+                None
+            } else {
+                headings.insert((name, parameters.clone()), function.heading)
+            };
+            match earlier {
                 None => overloads.get_or_insert_default().push(Overload { parameters, target: Target::Program(index) }),
                 Some(first) => self.report(
                     Diagnostic::error(
@@ -97,7 +99,9 @@ impl<'a> Checker<'_, 'a> {
         for constructor in MAP + 1..self.types.constructors.len() {
             let Some(span) = self.types.constructors[constructor].span else { continue };
             let mut reached = vec![self.types.pattern(constructor)];
-            while let Some(next) = reached.pop().filter(|_| !self.has_given_up) {
+            while !self.has_given_up
+                && let Some(next) = reached.pop()
+            {
                 self.visit_fields(next, span, &mut is_finished, &mut reached);
                 self.check_new_types(span);
             }
@@ -118,7 +122,9 @@ impl<'a> Checker<'_, 'a> {
         }
         is_finished.insert(root, false);
         let mut path = vec![(root, 0)];
-        while let Some((structure, index)) = path.pop().filter(|_| !self.types.has_overflowed) {
+        while !self.types.has_overflowed
+            && let Some((structure, index)) = path.pop()
+        {
             let Some(&field) = self.types.fields(structure).get(index as usize) else {
                 is_finished.insert(structure, true);
                 continue;

@@ -4,7 +4,7 @@ use super::Checker;
 use super::names::outline;
 use super::overload::Failure;
 use super::parentheses::Readings;
-use super::phrase::{Piece, span_of_pieces};
+use super::piece::{Piece, span_of_pieces};
 use super::suggest::guess_variable;
 use crate::languages::fortyone::syntax::{Name, Phrase, Term, missing_period};
 use crate::models::typed::TypeId;
@@ -18,8 +18,8 @@ pub(super) const LISTED: usize = 6;
 impl Checker<'_, '_> {
     /// Gives nothing where an earlier error is the likely cause.
     pub(super) fn explain(&mut self, failure: Failure, pieces: &[Piece], phrase: Phrase) -> Option<Diagnostic> {
-        if let Some(trial) = &mut self.trial {
-            trial.has_mismatch |= matches!(failure, Failure::Mismatch(_));
+        if let Some(speculation) = &mut self.speculation {
+            speculation.has_mismatch |= matches!(failure, Failure::Mismatch(_));
             return None;
         }
         let span = span_of_pieces(pieces);
@@ -112,7 +112,7 @@ impl Checker<'_, '_> {
 
     fn unknown_phrase(&mut self, pieces: &[Piece], phrase: Phrase) -> Diagnostic {
         let span = span_of_pieces(pieces);
-        let written = outline(pieces.iter().map(|piece| piece.word.filter(|_| piece.value.is_none())));
+        let written = outline(pieces.iter().map(|piece| piece.reading().part()));
         let error = Diagnostic::error(span, format!("there is no function called `{}`", on_one_line(&written)));
         if !self.wants_hint(span) {
             return error;

@@ -4,9 +4,9 @@ use super::Checker;
 use super::library::LIBRARY;
 use super::names::parts_of_outline;
 use super::overload::Target;
-use super::phrase::{Piece, span_of_pieces};
+use super::piece::{Piece, span_of_pieces};
 use super::ready::READY;
-use super::recipe::{Ready, Slot};
+use super::row::{Ready, Slot};
 use super::types::UNKNOWN;
 use crate::languages::fortyone::syntax::span_of;
 use crate::models::typed::{TypeId, VariableId};
@@ -65,9 +65,11 @@ fn noun(slot: Slot) -> &'static str {
 impl Checker<'_, '_> {
     /// Goes at the end of the variable's scope.
     pub(super) fn note_variable(&mut self, id: VariableId, span: Span, is_global: bool) {
-        let is_noting = self.is_noting();
+        if !self.is_noting() {
+            return;
+        }
         let variable = &self.program[id];
-        let Some((findings, scope)) = self.findings.as_mut().filter(|_| is_noting).zip(variable.scope) else { return };
+        let Some((findings, scope)) = self.findings.as_mut().zip(variable.scope) else { return };
         let new = || FoundVariable { name: variable.name.clone(), scope, is_global, types: Vec::new() };
         let types = &mut findings.variables.entry(span).or_insert_with(new).types;
         let described = (variable.type_id != UNKNOWN).then(|| self.types.one(variable.type_id));
@@ -82,7 +84,10 @@ impl Checker<'_, '_> {
 
     pub(super) fn note_field(&mut self, span: Span, structure: TypeId, index: Option<u32>) {
         let is_own = self.types.structure(structure).is_some_and(|index| self.types.constructors[index].span.is_some());
-        let definition = index.filter(|_| is_own).map(|index| self.types.fields(structure)[index as usize].span);
+        let definition = match index {
+            Some(index) if is_own => Some(self.types.fields(structure)[index as usize].span),
+            _ => None,
+        };
         self.note(|findings| {
             findings.fields.push(span);
             findings.mentions.extend(definition.map(|definition| (span, definition)));
@@ -140,9 +145,9 @@ impl Checker<'_, '_> {
         }
     }
 
-    /// The library's text is not the program's, and a trial is not what was written.
+    /// The library's text is not the program's, and a speculative reading is not what was written.
     pub(super) fn is_noting(&self) -> bool {
-        self.findings.is_some() && self.body.site.is_none() && self.trial.is_none()
+        self.findings.is_some() && self.body.site.is_none() && self.speculation.is_none()
     }
 
     fn note_callee(&mut self, pieces: &[Piece], declared: usize) {
@@ -151,8 +156,9 @@ impl Checker<'_, '_> {
     }
 
     fn note(&mut self, add: impl FnOnce(&mut Findings)) {
-        let is_noting = self.is_noting();
-        if let Some(findings) = self.findings.as_deref_mut().filter(|_| is_noting) {
+        if self.is_noting()
+            && let Some(findings) = self.findings.as_deref_mut()
+        {
             add(findings);
         }
     }

@@ -13,7 +13,7 @@ struct Count {
     /// What is evaluated once, after `first`, and the variable that keeps it.
     kept: (VariableId, Node),
     last: Node,
-    /// The value of the loop's variable in each turn.
+    /// The value of the loop's variable in each iteration.
     item: Node,
 }
 
@@ -21,14 +21,14 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn for_each(&mut self, each: &'a ForEach<'a>, span: Span) -> Node {
         let counter = self.new_variable("turn".to_owned(), TypeId::NUMBER);
         self.program[counter].is_assigned = true;
-        let turn = Node::leaf(Operation::Read(counter), TypeId::NUMBER, span);
+        let current = Node::leaf(Operation::Read(counter), TypeId::NUMBER, span);
         let Count { first, kept: (keeper, kept), last, item } = match each.visited {
-            Some(Visited::Numbers(first, last)) => self.count_between(first, last, turn.clone()),
+            Some(Visited::Numbers(first, last)) => self.count_between(first, last, current.clone()),
             Some(Visited::Items(items)) => {
                 let whole = self.expression(items);
-                self.count_through(whole, span_of(items), turn.clone())
+                self.count_through(whole, span_of(items), current.clone())
             }
-            None => self.count_through(unknown(span), span, turn.clone()),
+            None => self.count_through(unknown(span), span, current.clone()),
         };
         let statement = |operation, operands| Node::statement(operation, operands, span);
         let body = self.in_loop(|this| {
@@ -38,8 +38,9 @@ impl<'a> Checker<'_, 'a> {
                 statement(Operation::Block, definition.into_iter().chain(this.statements(&each.body)).collect())
             })
         });
-        let goes_on = Node::new(Operation::Compare(Comparison::AtMost), vec![turn.clone(), last], TypeId::BOOL, span);
-        let next = Node::new(Operation::Arithmetic(Arithmetic::Add), vec![turn, one(span)], TypeId::NUMBER, span);
+        let goes_on =
+            Node::new(Operation::Compare(Comparison::AtMost), vec![current.clone(), last], TypeId::BOOL, span);
+        let next = Node::new(Operation::Arithmetic(Arithmetic::Add), vec![current, one(span)], TypeId::NUMBER, span);
         let steps = vec![
             statement(Operation::Define(counter), vec![first]),
             statement(Operation::Define(keeper), vec![kept]),
@@ -48,18 +49,18 @@ impl<'a> Checker<'_, 'a> {
         statement(Operation::Block, steps)
     }
 
-    fn count_between(&mut self, first: Phrase<'a>, last: Phrase<'a>, turn: Node) -> Count {
+    fn count_between(&mut self, first: Phrase<'a>, last: Phrase<'a>, current: Node) -> Count {
         let [first, last] = [first, last].map(|terms| {
             let value = self.argument(terms);
             self.expect(value, TypeId::NUMBER, span_of(terms), || "each end of a count is".to_owned())
         });
         let keeper = self.new_variable("last".to_owned(), TypeId::NUMBER);
-        let read = Node::leaf(Operation::Read(keeper), TypeId::NUMBER, turn.span);
-        Count { first, kept: (keeper, last), last: read, item: turn }
+        let read = Node::leaf(Operation::Read(keeper), TypeId::NUMBER, current.span);
+        Count { first, kept: (keeper, last), last: read, item: current }
     }
 
     /// `written` is where the array or string is written.
-    fn count_through(&mut self, mut whole: Node, written: Span, turn: Node) -> Count {
+    fn count_through(&mut self, mut whole: Node, written: Span, current: Node) -> Count {
         let (operation, item_type) = match self.types.element(whole.type_id) {
             Some(element) => (Operation::Element, element),
             None if whole.type_id == UNKNOWN => (Operation::Element, UNKNOWN),
@@ -72,13 +73,13 @@ impl<'a> Checker<'_, 'a> {
                 (Operation::Element, UNKNOWN)
             }
         };
-        let (keeper, span) = (self.new_variable("visited".to_owned(), whole.type_id), turn.span);
+        let (keeper, span) = (self.new_variable("visited".to_owned(), whole.type_id), current.span);
         let read = Node::leaf(Operation::Read(keeper), whole.type_id, span);
         Count {
             first: one(span),
             kept: (keeper, whole),
             last: Node::new(Operation::Length, vec![read.clone()], TypeId::NUMBER, span),
-            item: Node::new(operation, vec![turn, read], item_type, span),
+            item: Node::new(operation, vec![current, read], item_type, span),
         }
     }
 

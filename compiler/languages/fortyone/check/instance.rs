@@ -1,4 +1,4 @@
-//! The versions of functions that a program needs. A generic one is checked once for each set of types.
+//! Monomorphisation: a generic function is checked, and compiled, once for each set of types that it is used with.
 
 use super::declare::spell_name;
 use super::types::{self, Bindings, UNKNOWN};
@@ -31,14 +31,14 @@ impl Checker<'_, '_> {
         declared: usize,
         bindings: Bindings,
         operands: Vec<Node>,
-        place: Span,
+        origin: Span,
     ) -> Node {
-        if self.trial.is_some() {
+        if self.speculation.is_some() {
             let result = self.types.substitute(self.signatures[declared].result, &bindings);
-            return Node::new(Operation::Call(FunctionId(declared as u32)), operands, result, place);
+            return Node::new(Operation::Call(FunctionId(declared as u32)), operands, result, origin);
         }
-        let callee = self.instance(declared, bindings, self.body.site.unwrap_or(place));
-        Node::new(Operation::Call(callee), operands, self.program[callee].result, place)
+        let callee = self.instance(declared, bindings, self.body.site.unwrap_or(origin));
+        Node::new(Operation::Call(callee), operands, self.program[callee].result, origin)
     }
 
     /// The version of a declared function for these types.
@@ -68,7 +68,9 @@ impl Checker<'_, '_> {
     /// The newest job goes first, so that types which grow without end meet their limit soon.
     pub(super) fn finish_jobs(&mut self) {
         self.jobs.reverse();
-        while let Some((id, job)) = self.jobs.pop().filter(|_| !self.has_given_up) {
+        while !self.has_given_up
+            && let Some((id, job)) = self.jobs.pop()
+        {
             let span = self.program[id].span;
             let statements = match job {
                 Job::Instance(instance, call) => self.function_body(id, &instance, call),

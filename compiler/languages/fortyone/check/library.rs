@@ -1,9 +1,9 @@
 //! The library: ready functions that are tried only where nothing else fits, so that they change no program
 //! that compiles without them. Where one takes a string, a character will do.
 
-use super::recipe::Recipe::{self, Apply, Jump, Written};
-use super::recipe::Slot::{Any, ArrayOf, Bool, Character, Map, MapValue, Nothing, Number, Text};
-use super::recipe::{NUMBERS, Ready, TEXTS, primitive};
+use super::row::Recipe::{self, Apply, Jump, Written};
+use super::row::Slot::{Any, ArrayOf, Bool, Character, Map, MapValue, Nothing, Number, Text};
+use super::row::{NUMBERS, Ready, TEXTS, primitive};
 use crate::models::typed::{Operation, Primitive};
 
 #[rustfmt::skip]

@@ -4,7 +4,7 @@ use super::Checker;
 use super::explain::{LISTED, listed};
 use super::names::NameId;
 use super::overload::{arguments, field_form};
-use super::phrase::{Piece, span_of_pieces};
+use super::piece::{Piece, span_of_pieces};
 use crate::languages::fortyone::syntax::Name;
 use crate::models::typed::TypeId;
 use crate::source::Diagnostic;
@@ -45,7 +45,7 @@ impl Checker<'_, '_> {
         let slot_of = |wanted| slots.iter().copied().find(|&slot| type_at(slot) == wanted);
         let unquoted = |slot: &usize| !self.is_literal(pieces[*slot].span);
         let text_and_number =
-            slot_of(TypeId::TEXT).filter(unquoted).zip(slot_of(TypeId::NUMBER)).filter(|_| pieces.len() == 3);
+            if pieces.len() == 3 { slot_of(TypeId::TEXT).filter(unquoted).zip(slot_of(TypeId::NUMBER)) } else { None };
         match outline.as_str() {
             "_ + _" if let Some((text, number)) = text_and_number => {
                 let sum = self.with_conversion(pieces, text, "_ as a number");

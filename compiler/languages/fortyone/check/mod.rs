@@ -14,8 +14,10 @@ mod operators;
 mod overload;
 mod parentheses;
 mod phrase;
+mod piece;
 mod ready;
 mod recipe;
+mod row;
 mod scope;
 mod statement;
 mod stuck;
@@ -32,7 +34,7 @@ use crate::source::{Counters, Diagnostic, Diagnostics, Span};
 use instance::{Instance, Job};
 use names::{Names, Reading};
 use overload::{Overload, Target};
-use parentheses::Trial;
+use parentheses::Speculation;
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::Scopes;
 use types::{Types, UNKNOWN};
@@ -61,7 +63,7 @@ pub(super) fn program<'a>(
         focus,
         warned: FxHashSet::default(),
         errors_in_focus: 0,
-        trial: None,
+        speculation: None,
         work: 0,
         reported: FxHashSet::default(),
         types: Types::new(),
@@ -96,7 +98,7 @@ struct Checker<'c, 'a> {
     /// Where errors are worth a search for a hint.
     focus: Span,
     errors_in_focus: usize,
-    trial: Option<Trial>,
+    speculation: Option<Speculation>,
     work: usize,
     types: Types<'a>,
     /// Each means a constructor.
@@ -187,7 +189,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn report(&mut self, error: Diagnostic) {
-        if self.trial.is_some() || error.span.is_some_and(|span| !self.reported.insert(span)) {
+        if self.speculation.is_some() || error.span.is_some_and(|span| !self.reported.insert(span)) {
             return;
         }
         self.errors_in_focus += usize::from(error.span.is_some_and(|span| span.meets(self.focus)));
@@ -199,7 +201,9 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn warn(&mut self, warning: Diagnostic) {
-        if self.trial.is_none() && self.body.site.is_none() && warning.span.is_none_or(|span| self.warned.insert(span))
+        if self.speculation.is_none()
+            && self.body.site.is_none()
+            && warning.span.is_none_or(|span| self.warned.insert(span))
         {
             self.diagnostics.report(warning);
         }
@@ -214,7 +218,7 @@ impl<'a> Checker<'_, 'a> {
 
     /// Whether an error here would be shown, so that it is worth searching for a hint.
     fn wants_hint(&self, span: Span) -> bool {
-        let is_shown = self.trial.is_none() && !self.diagnostics.is_full() && !self.reported.contains(&span);
+        let is_shown = self.speculation.is_none() && !self.diagnostics.is_full() && !self.reported.contains(&span);
         is_shown && span.meets(self.focus) && self.errors_in_focus < HINTED_ERRORS
     }
 }

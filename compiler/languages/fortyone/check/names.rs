@@ -17,6 +17,13 @@ pub(super) struct Reading<'a> {
     pub is_value: bool,
 }
 
+impl<'a> Reading<'a> {
+    /// The part of a name that it most likely stands for.
+    pub fn part(self) -> Part<'a> {
+        if self.is_value { None } else { self.word }
+    }
+}
+
 pub(super) struct Names<'a, T> {
     edges: FxHashMap<(NameId, Part<'a>), NameId>,
     nodes: Vec<Node<'a, T>>,

@@ -1,6 +1,6 @@
 //! Arguments: runs of values with operators between them.
 
-use super::phrase::Piece;
+use super::piece::Piece;
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
 use crate::languages::fortyone::syntax::{Phrase, Term, TermKind, span_of};
@@ -68,10 +68,10 @@ impl Checker<'_, '_> {
         right: Piece<'a>,
         phrase: Phrase<'a>,
     ) {
-        let (span, place) = (chain.so_far.span.to(right.span), words[0].span);
+        let (span, origin) = (chain.so_far.span.to(right.span), words[0].span);
         let left = std::mem::replace(&mut chain.so_far, Piece::of_value(unknown(span), span));
         let pieces = [left].into_iter().chain(words).chain([right]).collect();
-        let mut value = self.call(pieces, place, phrase);
+        let mut value = self.call(pieces, origin, phrase);
         chain.links += 1;
         if chain.links.is_multiple_of(LINKS) {
             let (type_id, reused) =
@@ -79,9 +79,9 @@ impl Checker<'_, '_> {
             let store = reused.unwrap_or_else(|| self.new_variable("chain".to_owned(), type_id));
             self.program[store].is_assigned = true;
             let operation = if reused.is_some() { Operation::Assign(store) } else { Operation::Define(store) };
-            chain.steps.push(Node::statement(operation, vec![value], place));
+            chain.steps.push(Node::statement(operation, vec![value], origin));
             chain.store = Some(store);
-            value = Node::leaf(Operation::Read(store), type_id, place);
+            value = Node::leaf(Operation::Read(store), type_id, origin);
         }
         chain.so_far.value = Some(value);
     }

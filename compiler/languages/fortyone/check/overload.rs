@@ -2,7 +2,7 @@
 
 use super::library::LIBRARY;
 use super::names::NameId;
-use super::phrase::Piece;
+use super::piece::Piece;
 use super::ready::READY;
 use super::types::{Bindings, UNKNOWN};
 use super::{Checker, unknown};
@@ -83,7 +83,7 @@ pub(super) fn names_field(pieces: &[Piece]) -> bool {
     matches!(pieces, [the, field, of, whole] if the.is("the") && field.field.is_some() && of.is("of") && whole.value.is_some())
 }
 
-/// The piece that names a field, and the arguments' places, if the phrase reads or sets one.
+/// The piece that names a field, and the arguments' indices, if the phrase reads or sets one.
 pub(super) fn field_form(pieces: &[Piece]) -> Option<(usize, Vec<usize>)> {
     match pieces {
         [set, middle @ .., to, value]
@@ -130,7 +130,8 @@ impl Checker<'_, '_> {
                 if arguments.iter().any(|argument| argument.type_id == UNKNOWN) {
                     return Err(Failure::Reported);
                 }
-                let field = field.as_ref().filter(|_| form.as_ref().is_some_and(|(_, own)| *own == slots));
+                let is_field_form = form.as_ref().is_some_and(|(_, own)| *own == slots);
+                let field = if is_field_form { field.as_ref() } else { None };
                 let candidates = name.into_iter().flat_map(overloads).chain(field);
                 if let Some((overload, bindings)) = self.best(candidates, &arguments)? {
                     return Ok(Choice { overload: overload.clone(), slots, bindings });
@@ -156,7 +157,7 @@ impl Checker<'_, '_> {
         &mut self,
         resolution: Result<Choice, Failure>,
         mut pieces: Vec<Piece>,
-        place: Span,
+        origin: Span,
         phrase: Phrase,
     ) -> Node {
         let Choice { overload, slots, bindings } = match resolution {
@@ -164,7 +165,7 @@ impl Checker<'_, '_> {
             Err(failure) => {
                 self.note_failed_call(&pieces);
                 self.explain(failure, &pieces, phrase).into_iter().for_each(|error| self.report(error));
-                return unknown(place);
+                return unknown(origin);
             }
         };
         let mut operands = Vec::with_capacity(slots.len());
@@ -175,14 +176,16 @@ impl Checker<'_, '_> {
         let first = pieces[slots.first().map_or(0, |&slot| slot)].span;
         let types: SmallVec<[TypeId; 4]> = operands.iter().map(|operand| operand.type_id).collect();
         let call = match overload.target {
-            Target::Program(declared) => self.call_declared(declared, bindings, operands, place),
-            Target::Field(index) if operands.len() == 2 => Node::statement(Operation::SetField(index), operands, place),
+            Target::Program(declared) => self.call_declared(declared, bindings, operands, origin),
+            Target::Field(index) if operands.len() == 2 => {
+                Node::statement(Operation::SetField(index), operands, origin)
+            }
             Target::Field(index) => {
                 let held = self.types.field_type(operands[0].type_id, index);
-                Node::new(Operation::Field(index), operands, held, place)
+                Node::new(Operation::Field(index), operands, held, origin)
             }
-            Target::Ready(index) => self.ready_call(&READY[index], operands, &bindings, place, first),
-            Target::Library(index) => self.ready_call(&LIBRARY[index], operands, &bindings, place, first),
+            Target::Ready(index) => self.ready_call(&READY[index], operands, &bindings, origin, first),
+            Target::Library(index) => self.ready_call(&LIBRARY[index], operands, &bindings, origin, first),
         };
         self.note_call(overload.target, &pieces, &slots, &types, call.type_id);
         call

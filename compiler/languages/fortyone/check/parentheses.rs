@@ -19,9 +19,9 @@ const WORK_LIMIT: usize = 400_000;
 /// How many readings are handed on. Some may not suit the place where the phrase stands.
 const KEPT: usize = 6;
 
-/// What is known while a reading is tried. Nothing is reported then, and no function is asked for.
+/// The state of a speculative check, which tries out a reading. It reports nothing, and instantiates no function.
 #[derive(Default)]
-pub(super) struct Trial {
+pub(super) struct Speculation {
     /// Whether some phrase had a name that fits, with other types.
     pub has_mismatch: bool,
 }
@@ -90,7 +90,7 @@ impl Checker<'_, '_> {
             let group = Term { kind: TermKind::Group(inner.to_vec()), span, starts_line: false, has_comma: false };
             let grouped = [&terms[..range.start], &[group], &terms[range.end..]].concat();
             search.added.push(span);
-            let (node, Trial { has_mismatch }) = self.try_reading(&grouped, search.is_sentence);
+            let (node, Speculation { has_mismatch }) = self.try_reading(&grouped, search.is_sentence);
             if node.is_some() || has_mismatch {
                 let strain = strain(&grouped, &search.added) + node.as_ref().map_or(0, looseness);
                 search.found.push(Found { added: search.added.clone(), strain, meaning: node.as_ref().map(meaning) });
@@ -100,28 +100,24 @@ impl Checker<'_, '_> {
         }
     }
 
-    fn try_reading(&mut self, terms: Phrase, is_sentence: bool) -> (Option<Node>, Trial) {
+    fn try_reading(&mut self, terms: Phrase, is_sentence: bool) -> (Option<Node>, Speculation) {
         const WORK_FOR_EACH_BYTE: usize = 4;
         self.work += WORK_FOR_EACH_BYTE * span_of(terms).range().len();
         let unfit_key = self.types.unfit_key;
-        self.trial = Some(Trial::default());
+        self.speculation = Some(Speculation::default());
         let node = if is_sentence { self.sentence(terms) } else { self.expression(terms) };
         self.types.unfit_key = unfit_key;
-        (Some(node).filter(|node| node.type_id != UNKNOWN), self.trial.take().unwrap_or_default())
+        (Some(node).filter(|node| node.type_id != UNKNOWN), self.speculation.take().unwrap_or_default())
     }
 
     /// Whether the terms have the form of a phrase. It is much quicker than trying them.
     fn is_phrase(&self, terms: Phrase) -> bool {
         let is_operator = |term: &Term| term.operator().is_some();
         let runs = terms.chunk_by(|left, right| is_operator(left) || (is_operator(right) && self.is_value(left)));
-        let reading = |run: Phrase<'_>| match run {
-            [term] => (term.word().is_some(), self.is_value(term)),
-            _ => (false, true),
-        };
         let readings: Vec<Reading> = runs
-            .map(|run| {
-                let (is_word, is_value) = reading(run);
-                Reading { word: run[0].word().filter(|_| is_word), is_value }
+            .map(|run| match run {
+                [term] => Reading { word: term.word(), is_value: self.is_value(term) },
+                _ => Reading { word: None, is_value: true },
             })
             .collect();
         let is_field = matches!(&*readings, [the, _, of, _] if the.word == Some("the") && of.word == Some("of"));

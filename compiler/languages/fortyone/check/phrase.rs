@@ -1,8 +1,9 @@
-//! Phrases: words with arguments between them, and the places where one may stand without parentheses.
+//! Phrases: words with arguments between them, and the calls that they make.
 
 use super::names::Reading;
 use super::operators::{Chain, run_length};
 use super::overload::{Failure, Target};
+use super::piece::{Piece, span_of_pieces};
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
 use crate::languages::fortyone::syntax::{Phrase, Term, span_of};
@@ -11,37 +12,6 @@ use crate::source::{Diagnostic, Span};
 
 /// The words that can link any number of arguments.
 const CHAINS: [&[&str]; 3] = [&["and"], &["or"], &["joined", "with"]];
-
-/// A word or an argument of a phrase. Some can be read as either.
-pub(super) struct Piece<'a> {
-    pub word: Option<&'a str>,
-    /// The name of a field, which may be spelled as a word or as a variable.
-    pub field: Option<&'a str>,
-    pub value: Option<Node>,
-    pub span: Span,
-}
-
-impl<'a> Piece<'a> {
-    pub fn of_word(word: Option<&'a str>, span: Span) -> Self {
-        Self { word, field: word, value: None, span }
-    }
-
-    pub fn of_value(value: Node, span: Span) -> Self {
-        Self { word: None, field: None, value: Some(value), span }
-    }
-
-    pub fn reading(&self) -> Reading<'a> {
-        Reading { word: self.word, is_value: self.value.is_some() }
-    }
-
-    pub fn is(&self, word: &str) -> bool {
-        self.word == Some(word)
-    }
-}
-
-pub(super) fn span_of_pieces(pieces: &[Piece]) -> Span {
-    pieces[0].span.to(pieces[pieces.len() - 1].span)
-}
 
 impl Checker<'_, '_> {
     /// A call that stands as a statement.
@@ -99,10 +69,10 @@ impl Checker<'_, '_> {
         self.reject(self.suggest_around(error, "(", span, ")"))
     }
 
-    /// The call of whichever function fits. `place` is what a run-time error points at.
-    pub(super) fn call(&mut self, pieces: Vec<Piece>, place: Span, phrase: Phrase) -> Node {
+    /// The call of whichever function fits. `origin` is what a run-time error points at.
+    pub(super) fn call(&mut self, pieces: Vec<Piece>, origin: Span, phrase: Phrase) -> Node {
         let resolution = self.resolve(&pieces);
-        self.conclude(resolution, pieces, place, phrase)
+        self.conclude(resolution, pieces, origin, phrase)
     }
 
     /// Gives nothing after an error that leaves the phrase's form in doubt.
@@ -229,7 +199,7 @@ fn chain_words(pieces: &[Piece]) -> Option<usize> {
         let step = words.len() + 1;
         let is_in_place = |(index, piece): (usize, &Piece)| match index % step {
             0 => piece.value.is_some(),
-            place => piece.is(words[place - 1]),
+            position => piece.is(words[position - 1]),
         };
         pieces.len() > 2 * step && pieces.len() % step == 1 && pieces.iter().enumerate().all(is_in_place)
     };

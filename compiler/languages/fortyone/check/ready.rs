@@ -1,8 +1,8 @@
 //! The operators and the ready functions.
 
-use super::recipe::Recipe::{self, Apply};
-use super::recipe::Slot::{self, Any, ArrayOf, Bool, Character, Matrix, Nothing, Number, Text, Type};
-use super::recipe::{NUMBERS, Ready, TEXTS, primitive};
+use super::row::Recipe::{self, Apply};
+use super::row::Slot::{self, Any, ArrayOf, Bool, Character, Matrix, Nothing, Number, Text, Type};
+use super::row::{NUMBERS, Ready, TEXTS, primitive};
 use crate::models::typed::{Arithmetic, Comparison, Operation, Primitive};
 
 const CHARACTERS: &[Slot] = &[Character, Character];

@@ -1,59 +1,15 @@
-//! What a row of the ready functions or of the library says, and the tree that a call of it becomes.
+//! The tree that a call of a ready function, or of the library, becomes.
 
 use super::Checker;
 use super::library::LIBRARY;
 use super::names::parts_of_outline;
 use super::overload::{Overload, Target};
-use super::phrase::Piece;
+use super::piece::Piece;
 use super::ready::READY;
+use super::row::{Ready, Recipe, Slot};
 use super::types::{ARRAY, Bindings, MAP, UNKNOWN};
-use crate::models::typed::{Arithmetic, Comparison, Node, Operation, Primitive, TypeId};
+use crate::models::typed::{Comparison, Node, Operation, Primitive, TypeId};
 use crate::source::{Diagnostic, Span};
-
-/// Its names, the lists of types that it takes, what it gives, and how.
-pub(super) struct Ready(pub &'static [&'static str], pub &'static [&'static [Slot]], pub Slot, pub Recipe);
-
-/// A type in a signature. Every `Any` in one signature is the same type.
-#[derive(Clone, Copy)]
-pub(super) enum Slot {
-    Nothing,
-    Number,
-    Character,
-    Bool,
-    Text,
-    Type,
-    Any,
-    ArrayOf(&'static Slot),
-    /// From `Any` to `MapValue`.
-    Map,
-    MapValue,
-    Matrix,
-}
-
-pub(super) enum Recipe {
-    Apply(Operation),
-    /// On characters' codes. A result that is a character is checked to be one.
-    Calculate(Arithmetic),
-    /// Only inside a loop.
-    Jump(Operation),
-    /// The function of `ready.41pp` that has this name. It is generic in the elements of its first argument.
-    Written(&'static str),
-    Differs,
-    Itself,
-    Assign,
-    TypeOf,
-    DigitValue,
-    RoundToWhole,
-    SortByOwnOrder,
-    Warn,
-}
-
-pub(super) const NUMBERS: &[Slot] = &[Slot::Number, Slot::Number];
-pub(super) const TEXTS: &[Slot] = &[Slot::Text, Slot::Text];
-
-pub(super) const fn primitive(primitive: Primitive) -> Recipe {
-    Recipe::Apply(Operation::Primitive(primitive))
-}
 
 impl Checker<'_, '_> {
     pub(super) fn declare_ready_functions(&mut self) {
@@ -75,18 +31,18 @@ impl Checker<'_, '_> {
         Ready(names, _, gives, recipe): &Ready,
         mut operands: Vec<Node>,
         bindings: &Bindings,
-        place: Span,
+        origin: Span,
         first: Span,
     ) -> Node {
         let pattern = self.slot_type(*gives);
         let result = self.types.substitute(pattern, bindings);
-        let node = |operation, operands, type_id| Node::new(operation, operands, type_id, place);
+        let node = |operation, operands, type_id| Node::new(operation, operands, type_id, origin);
         let on_text = |primitive, operands| {
             node(Operation::Primitive(primitive), vec![node(Operation::ToText, operands, TypeId::TEXT)], result)
         };
         match recipe {
             Recipe::Jump(_) if self.body.loops == 0 => self.reject(
-                Diagnostic::error(place, format!("`{}` stands outside every loop", names[0]))
+                Diagnostic::error(origin, format!("`{}` stands outside every loop", names[0]))
                     .hint("it belongs in the body of a `While` or a `For each`, in the same function"),
             ),
             Recipe::Apply(operation) | Recipe::Jump(operation) => node(operation.clone(), operands, result),
@@ -99,7 +55,7 @@ impl Checker<'_, '_> {
                     node(Operation::Arithmetic(*arithmetic), operands.into_iter().map(code).collect(), TypeId::NUMBER);
                 if result == TypeId::CHARACTER { node(Operation::ToCharacter, vec![number], result) } else { number }
             }
-            Recipe::Written(name) => self.call_written(name, operands, place),
+            Recipe::Written(name) => self.call_written(name, operands, origin),
             Recipe::Differs => {
                 node(Operation::Not, vec![node(Operation::Compare(Comparison::Equal), operands, result)], result)
             }
@@ -115,27 +71,27 @@ impl Checker<'_, '_> {
                 ),
             },
             Recipe::TypeOf => {
-                operands.push(self.type_value(operands[0].type_id, place));
+                operands.push(self.type_value(operands[0].type_id, origin));
                 node(Operation::Block, operands, result)
             }
             Recipe::DigitValue => on_text(Primitive::ToNumber, operands),
             Recipe::RoundToWhole => {
-                operands.push(Node::leaf(Operation::Integer(0), TypeId::NUMBER, place));
+                operands.push(Node::leaf(Operation::Integer(0), TypeId::NUMBER, origin));
                 node(Operation::Primitive(Primitive::Round), operands, result)
             }
             Recipe::SortByOwnOrder => match self.missing_order(bindings[0].unwrap_or(UNKNOWN), first) {
                 Some(error) => self.reject(error),
-                None => self.call_written("Sort _items", operands, place),
+                None => self.call_written("Sort _items", operands, origin),
             },
             Recipe::Warn => on_text(Primitive::Warn, operands),
         }
     }
 
-    fn call_written(&mut self, name: &str, operands: Vec<Node>, place: Span) -> Node {
+    fn call_written(&mut self, name: &str, operands: Vec<Node>, origin: Span) -> Node {
         let is_named = |&declared: &usize| super::declare::spell_name(self.functions[declared].name) == name;
         let mut written = self.document.functions.len()..self.functions.len();
         let declared = written.find(is_named).expect("a row names a function that is there");
-        self.call_declared(declared, vec![self.types.element(operands[0].type_id)], operands, place)
+        self.call_declared(declared, vec![self.types.element(operands[0].type_id)], operands, origin)
     }
 
     /// The error, unless the program's `<` compares two values of this type.

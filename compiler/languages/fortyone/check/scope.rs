@@ -93,7 +93,11 @@ impl<'a> Checker<'_, 'a> {
     }
 
     pub(super) fn read(&mut self, name: &str, span: Span) -> Option<Node> {
-        let id = self.innermost(name).map(|definition| definition.id).or_else(|| self.global(name))?;
+        let id = match self.innermost(name) {
+            Some(definition) => definition.id,
+            None if self.body.result.is_some() => self.global(name)?,
+            None => return None,
+        };
         Some(Node::leaf(Operation::Read(id), self.program[id].type_id, span))
     }
 
@@ -123,7 +127,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn global(&mut self, name: &str) -> Option<VariableId> {
-        let definition = *self.scopes.top_level.get(name).filter(|_| self.body.result.is_some())?;
+        let definition = *self.scopes.top_level.get(name)?;
         let storage = &mut self.program[definition.id].storage;
         if *storage == Storage::Register {
             *storage = Storage::Global(self.scopes.globals.len() as u32);

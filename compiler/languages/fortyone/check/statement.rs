@@ -100,9 +100,12 @@ impl<'a> Checker<'_, 'a> {
         [condition, self.block(&arm.body, arm.heading)]
     }
 
-    /// What counts the passes of a place, if they are wanted.
+    /// The node that counts how often a statement runs, if coverage is wanted.
     fn count(&mut self, span: Span) -> Option<Node> {
-        let counters = self.counters.as_mut().filter(|_| self.body.site.is_none())?;
+        if self.body.site.is_some() {
+            return None;
+        }
+        let counters = self.counters.as_mut()?;
         Some(Node::leaf(Operation::Count(counters.at(span)), TypeId::NOTHING, span))
     }
 

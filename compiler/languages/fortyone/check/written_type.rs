@@ -135,7 +135,7 @@ impl<'a> Checker<'_, 'a> {
             return self.report(self.suggest_around(error, "(", span, ")"));
         }
         let error = Diagnostic::error(span, format!("there is no type called `{}`", self.quote(span)));
-        let parts = readings(culprit).into_iter().map(|reading| reading.word.filter(|_| !reading.is_value));
+        let parts = readings(culprit).into_iter().map(Reading::part);
         let suggestion = self.wants_hint(span).then(|| self.nearest_type(&outline(parts))).flatten();
         self.report(match suggestion {
             Some(name) => {

@@ -45,7 +45,7 @@ pub(super) fn add(text: &str, clauses: &[Clause], variables: BTreeMap<Span, Foun
         let all = scopes.get(name).map_or(&[][..], Vec::as_slice);
         let begun = &all[..all.partition_point(|(scope, _)| scope.start <= span.start)];
         let innermost = begun.iter().rfind(|(scope, _)| scope.holds(span.start)).map(|(_, symbol)| symbol);
-        let symbol = innermost.or_else(|| globals.get(name).filter(|_| lies_in(&functions, span)));
+        let symbol = if innermost.is_none() && lies_in(&functions, span) { globals.get(name) } else { innermost };
         outline.mentions.extend(symbol.map(|&symbol| (span, symbol)));
     }
     outline.spell_variable = Some(spell);

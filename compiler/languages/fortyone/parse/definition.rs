@@ -66,7 +66,10 @@ impl<'a> Parser<'_, 'a> {
         let mut cursor = Cursor::new(clause, 4);
         let name = cursor.until(starts_fields).ok_or_else(|| cursor.expected("the structure's name"));
         let continuation = self.clauses.get(self.next).filter(|next| starts_fields(&next.terms));
-        if let Some(next) = continuation.filter(|_| cursor.rest.is_empty() && self.sentence_goes_on()) {
+        if cursor.rest.is_empty()
+            && self.sentence_goes_on()
+            && let Some(next) = continuation
+        {
             clause = self.advance();
             cursor = Cursor::new(next, 0);
         }
