@@ -1,5 +1,6 @@
 //! The machines that the languages describe. A model knows no syntax.
 
+mod dataflow;
 pub(crate) mod lines;
 pub(crate) mod tape;
 pub(crate) mod typed;

@@ -11,7 +11,14 @@ const BLOCK_INSTRUCTIONS: usize = 250;
 impl Graph {
     /// The lines come in order.
     pub fn build(machine: Machine, lines: impl IntoIterator<Item = Line>) -> Self {
-        let graph = Self { machine, blocks: Vec::new(), jump_table: Vec::new(), variables: Machine::VARIABLES };
+        let graph = Self {
+            machine,
+            blocks: Vec::new(),
+            jump_table: Vec::new(),
+            variables: Machine::VARIABLES,
+            parts: Vec::new(),
+            register_sets: Vec::new(),
+        };
         let mut builder = Builder { graph, stack: Vec::new(), settled: 0 };
         lines.into_iter().for_each(|line| builder.line(line));
         let mut graph = builder.graph;

@@ -6,6 +6,7 @@
 use super::{Input, Machine, Operator, Output};
 use crate::source::Span;
 use smallvec::{SmallVec, smallvec};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 #[derive(Debug)]
@@ -17,6 +18,9 @@ pub(crate) struct Graph {
     /// lines too. It is empty when no jump is computed.
     pub(super) jump_table: Vec<BlockId>,
     pub(super) variables: u32,
+    /// Empty until the graph has been split.
+    pub(super) parts: Vec<Part>,
+    pub(super) register_sets: Vec<RegisterSet>,
 }
 
 pub(super) type BlockId = usize;
@@ -27,6 +31,35 @@ pub(super) struct Block {
     pub span: Span,
     pub instructions: Vec<(Instruction, Span)>,
     pub exit: Exit,
+    /// An index into [`Graph::register_sets`], for a block of a loop.
+    pub registers: Option<u32>,
+    /// One for each instruction, or none at all before range analysis.
+    pub proofs: Vec<Proof>,
+}
+
+/// Consecutive blocks that become one machine function.
+#[derive(Debug)]
+pub(super) struct Part {
+    pub blocks: Range<BlockId>,
+    /// The blocks that another part or a computed jump can go to, in order.
+    pub entries: Vec<BlockId>,
+}
+
+/// The cells that the blocks of a loop keep in machine registers, each with whether the loop assigns to it.
+#[derive(Debug)]
+pub(super) struct RegisterSet(pub BTreeMap<Cell, bool>);
+
+/// What range analysis has shown of an instruction. Each fact saves a check, and the default claims nothing.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Proof {
+    /// Its result neither overflows nor wraps.
+    pub fits: bool,
+    pub divisor_is_not_zero: bool,
+    /// Neither operand of a division is negative.
+    pub is_unsigned: bool,
+    pub is_in_bounds: bool,
+    /// Its address is outside the [`RegisterSet::window`] of its block.
+    pub misses_registers: bool,
 }
 
 /// Storage that is known at compile time.
@@ -117,11 +150,74 @@ impl Graph {
         }
         ends.into_iter().enumerate().map(|(start, end)| start..end).filter(|range| !range.is_empty()).collect()
     }
+
+    /// How many loops each block is in.
+    pub(super) fn loop_depths(&self) -> Vec<u32> {
+        let mut changes = vec![0; self.blocks.len() + 1];
+        for range in self.loops() {
+            changes[range.start] += 1;
+            changes[range.end] -= 1;
+        }
+        let (mut depths, mut depth) = (Vec::new(), 0_u32);
+        for &change in &changes[..self.blocks.len()] {
+            depth = depth.wrapping_add_signed(change);
+            depths.push(depth);
+        }
+        depths
+    }
+
+    /// An index into [`Graph::parts`].
+    pub(super) fn part_of(&self, id: BlockId) -> usize {
+        self.parts.partition_point(|part| part.blocks.end <= id)
+    }
+
+    pub(super) fn registers_of(&self, id: BlockId) -> &RegisterSet {
+        self.blocks[id].registers.map_or(RegisterSet::none(), |index| &self.register_sets[index as usize])
+    }
+}
+
+impl Part {
+    /// A part has at most 2 to the power of this many entries.
+    pub const ENTRY_BITS: u32 = 16;
+
+    /// How far into the part a block is, if it is in it.
+    pub fn index_of(&self, id: BlockId) -> Option<usize> {
+        if self.blocks.contains(&id) { Some(id - self.blocks.start) } else { None }
+    }
+}
+
+impl RegisterSet {
+    pub fn none() -> &'static Self {
+        static NONE: RegisterSet = RegisterSet(BTreeMap::new());
+        &NONE
+    }
+
+    pub fn holds(&self, cell: Cell) -> bool {
+        self.0.contains_key(&cell)
+    }
+
+    pub fn cells(&self) -> impl Iterator<Item = Cell> {
+        self.0.keys().copied()
+    }
+
+    /// Whether the cell's register may be newer than its storage.
+    pub fn changes(&self, cell: Cell) -> bool {
+        self.0.get(&cell) == Some(&true)
+    }
+
+    /// The lowest and the highest address of the words of memory that are held.
+    pub fn window(&self) -> Option<(u32, u32)> {
+        Some((self.cells().filter_map(Cell::address).min()?, self.cells().filter_map(Cell::address).max()?))
+    }
 }
 
 impl Block {
     pub fn new(span: Span, exit: Exit) -> Self {
-        Self { span, instructions: Vec::new(), exit }
+        Self { span, instructions: Vec::new(), exit, registers: None, proofs: Vec::new() }
+    }
+
+    pub fn proof(&self, index: usize) -> Proof {
+        self.proofs.get(index).copied().unwrap_or_default()
     }
 
     pub fn push(&mut self, instruction: Instruction, span: Span) -> Value {
@@ -156,6 +252,10 @@ impl Value {
 }
 
 impl Instruction {
+    pub fn has_result(&self) -> bool {
+        !matches!(self, Self::Set(..) | Self::Store { .. } | Self::Write(..))
+    }
+
     pub fn operands_mut(&mut self) -> SmallVec<[&mut Value; 3]> {
         match self {
             Self::Get(_) | Self::Read(_) => smallvec![],

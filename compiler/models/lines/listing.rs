@@ -1,6 +1,6 @@
 //! The graph as text.
 
-use super::graph::{Block, BlockId, Cell, Exit, Fill, Graph, Instruction, Value};
+use super::graph::{Block, BlockId, Cell, Exit, Fill, Graph, Instruction, Proof, Value};
 use super::{Input, Machine, Operator, Output, Word};
 use crate::source::Sources;
 use std::fmt::{self, Display, Formatter};
@@ -19,7 +19,14 @@ impl Display for Listing<'_> {
         };
         writeln!(out, "; memory: {} {word}", self.graph.machine.cells)?;
         for (id, block) in self.graph.blocks.iter().enumerate() {
-            writeln!(out, "block{id}:  ; line {}", self.sources.locate(block.span.start).line)?;
+            if id > 0 && self.graph.part_of(id) != self.graph.part_of(id - 1) {
+                writeln!(out, "part {}:", self.graph.part_of(id))?;
+            }
+            write!(out, "block{id}:  ; line {}", self.sources.locate(block.span.start).line)?;
+            for (index, cell) in self.graph.registers_of(id).cells().enumerate() {
+                write!(out, "{}{cell}", if index == 0 { "; registers: " } else { ", " })?;
+            }
+            writeln!(out)?;
             write_block(out, id, block)?;
         }
         for (index, id) in self.graph.jump_table.iter().enumerate() {
@@ -58,7 +65,11 @@ fn write_block(out: &mut Formatter, id: BlockId, block: &Block) -> fmt::Result {
             Instruction::Read(Input::Decimal) => format!("{result} = read decimal"),
             Instruction::Read(Input::Byte) => format!("{result} = read byte"),
         };
-        writeln!(out, "    {text}")?;
+        write!(out, "    {text}")?;
+        for (position, fact) in facts(instruction, block.proof(index)).enumerate() {
+            write!(out, "{}{fact}", if position == 0 { "  ; " } else { ", " })?;
+        }
+        writeln!(out)?;
     }
     match block.exit {
         Exit::Goto(next) if next == id + 1 => Ok(()),
@@ -69,6 +80,23 @@ fn write_block(out: &mut Formatter, id: BlockId, block: &Block) -> fmt::Result {
         Exit::Jump(line, _) => writeln!(out, "    jump to line {line}"),
         Exit::Halt => writeln!(out, "    halt"),
     }
+}
+
+fn facts(instruction: Instruction, proof: Proof) -> impl Iterator<Item = &'static str> {
+    let can_overflow = match instruction {
+        Instruction::Binary(operator, _) | Instruction::Speculate { operator, .. } => {
+            matches!(operator, Operator::Add | Operator::Multiply | Operator::Divide)
+        }
+        _ => false,
+    };
+    let facts = [
+        (proof.fits && can_overflow, "fits"),
+        (proof.divisor_is_not_zero, "not by zero"),
+        (proof.is_unsigned, "unsigned"),
+        (proof.is_in_bounds, "in bounds"),
+        (proof.misses_registers, "misses registers"),
+    ];
+    facts.into_iter().filter(|&(is_proven, _)| is_proven).map(|(_, fact)| fact)
 }
 
 impl Display for Value {

@@ -1,5 +1,7 @@
 //! Words, memory and arithmetic.
 
+use std::ops::RangeInclusive;
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Machine {
     pub word: Word,
@@ -67,6 +69,12 @@ impl Machine {
     /// The address, if the memory has it.
     pub(super) fn address(self, value: i64) -> Option<u32> {
         u32::try_from(value).ok().filter(|&address| address < self.cells)
+    }
+}
+
+impl Word {
+    pub(super) fn values(self) -> RangeInclusive<i64> {
+        if self == Self::Unsigned16 { 0..=u16::MAX.into() } else { i64::MIN..=i64::MAX }
     }
 }
 

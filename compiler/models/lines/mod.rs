@@ -1,7 +1,7 @@
 //! Numbered lines over flat memory: Plus++ and shift.
 //!
 //! A front end gives each [`Line`] as postfix code. `build` turns the lines into a control-flow
-//! graph, `optimise` rewrites that, and `lower` gives it to Cranelift.
+//! graph, the passes of `optimise` rewrite and annotate that, and `lower` gives it to Cranelift.
 
 mod build;
 mod code;
@@ -14,6 +14,7 @@ mod optimise;
 mod reference;
 #[cfg(test)]
 pub(crate) mod testing;
+mod verify;
 
 pub(crate) use code::{Code, Input, Line, Operation, Output, Statement};
 pub(crate) use graph::Graph;
@@ -45,11 +46,11 @@ impl Graph {
 
 impl Model for Graph {
     fn pass_names(&self) -> Vec<&'static str> {
-        Vec::new()
+        optimise::names()
     }
 
     fn optimise(&mut self, manager: &PassManager) {
-        optimise::run(self, manager.level);
+        optimise::run(self, manager);
     }
 
     fn listing(&self, sources: &Sources) -> String {

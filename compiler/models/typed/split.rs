@@ -9,9 +9,9 @@ use super::{Node, Operation, Program, Storage, TypeId, Variable, VariableId};
 /// A smaller operand costs less than a call would.
 const TINY_NODES: u32 = 8;
 
-pub(super) fn split_large_functions(program: &mut Program, piece_nodes: u32) {
-    for function in program.functions.iter_mut().filter(|function| function.body.size > piece_nodes) {
-        let mut splitter = Splitter { variables: &mut program.variables, slots: 1, piece_nodes };
+pub(super) fn split_large_functions(program: &mut Program, part_size: u32) {
+    for function in program.functions.iter_mut().filter(|function| function.body.size > part_size) {
+        let mut splitter = Splitter { variables: &mut program.variables, slots: 1, part_size };
         function.parameters.iter().for_each(|&parameter| splitter.move_to_frame(parameter));
         splitter.split(&mut function.body, true);
         function.frame_slots = splitter.slots;
@@ -21,12 +21,12 @@ pub(super) fn split_large_functions(program: &mut Program, piece_nodes: u32) {
 struct Splitter<'p> {
     variables: &'p mut [Variable],
     slots: u32,
-    piece_nodes: u32,
+    part_size: u32,
 }
 
 impl Splitter<'_> {
     fn split(&mut self, node: &mut Node, is_body: bool) {
-        if node.size <= self.piece_nodes {
+        if node.size <= self.part_size {
             return;
         }
         if node.operation == Operation::Block {
@@ -34,11 +34,11 @@ impl Splitter<'_> {
         }
         node.operands.iter_mut().for_each(|operand| self.split(operand, false));
         node.measure();
-        if node.size > self.piece_nodes {
+        if node.size > self.part_size {
             let operands = std::mem::take(&mut node.operands);
             node.operands = match node.operation {
-                Operation::Block => group_statements(operands, node.type_id != TypeId::NOTHING, self.piece_nodes),
-                Operation::If => chain_arms(operands, self.piece_nodes),
+                Operation::Block => group_statements(operands, node.type_id != TypeId::NOTHING, self.part_size),
+                Operation::If => chain_arms(operands, self.part_size),
                 _ => {
                     operands.into_iter().map(|node| if node.size > TINY_NODES { part_of(node) } else { node }).collect()
                 }
@@ -71,7 +71,7 @@ impl Splitter<'_> {
     }
 }
 
-fn group_statements(mut statements: Vec<Node>, gives_value: bool, piece_nodes: u32) -> Vec<Node> {
+fn group_statements(mut statements: Vec<Node>, gives_value: bool, part_size: u32) -> Vec<Node> {
     let value = if gives_value { statements.pop() } else { None };
     loop {
         let mut parts = Vec::new();
@@ -79,14 +79,14 @@ fn group_statements(mut statements: Vec<Node>, gives_value: bool, piece_nodes: u
         while let Some(first) = rest.next() {
             let (span, mut size) = (first.span, first.size);
             let mut group = vec![first];
-            while let Some(next) = rest.next_if(|next| size + next.size <= piece_nodes) {
+            while let Some(next) = rest.next_if(|next| size + next.size <= part_size) {
                 size += next.size;
                 group.push(next);
             }
             parts.push(Node::statement(Operation::Part, group, span));
         }
         statements = parts;
-        if statements.len() <= piece_nodes as usize {
+        if statements.len() <= part_size as usize {
             statements.extend(value);
             return statements;
         }
@@ -94,12 +94,12 @@ fn group_statements(mut statements: Vec<Node>, gives_value: bool, piece_nodes: u
 }
 
 /// Keeps the first arms, and makes the others a part that runs when none of those is taken.
-fn chain_arms(mut operands: Vec<Node>, piece_nodes: u32) -> Vec<Node> {
+fn chain_arms(mut operands: Vec<Node>, part_size: u32) -> Vec<Node> {
     let mut otherwise = if operands.len() % 2 == 1 { operands.pop() } else { None };
     loop {
         let mut size = 0;
         let fitting = operands.rchunks(2).take_while(|arm| {
-            let has_room = size < piece_nodes / 2;
+            let has_room = size < part_size / 2;
             size += arm[0].size + arm[1].size;
             has_room
         });
@@ -107,7 +107,7 @@ fn chain_arms(mut operands: Vec<Node>, piece_nodes: u32) -> Vec<Node> {
         let span = arms[0].span;
         arms.extend(otherwise);
         if operands.is_empty() {
-            let shrink = |node: Node| if node.size > piece_nodes / 4 { part_of(node) } else { node };
+            let shrink = |node: Node| if node.size > part_size / 4 { part_of(node) } else { node };
             return arms.into_iter().map(shrink).collect();
         }
         otherwise = Some(part_of(Node::statement(Operation::If, arms, span)));

@@ -2,8 +2,10 @@
 
 use super::generator::{self, EDGES};
 use super::{at_each_level, options};
+use crate::models::Model;
 use crate::models::typed::reference::{self, Number, Stop};
-use crate::models::typed::{Arithmetic, Pass, Plan, TypedModel};
+use crate::models::typed::{Arithmetic, TypedModel};
+use crate::passes::{PassManager, Selection};
 use crate::source::Counters;
 use crate::testing::{self, Outcome};
 use crate::{Level, Options, driver};
@@ -62,28 +64,32 @@ fn differential_programs() {
     });
 }
 
-/// No pass may rely on another, and small pieces stand in for large programs.
+/// No pass may rely on another, and small parts stand in for large programs.
 #[test]
 fn differential_with_any_of_the_passes() {
-    testing::for_all(
-        60,
-        (choices(), any::<u32>(), select(&[20, 60, 1_000][..])),
-        |(choices, left_out, piece_nodes)| {
-            let mut plan = Plan { piece_nodes, ..Plan::at(Level::Full) };
-            let mut bits = (0..).map(|index| left_out >> index & 1 == 1);
-            plan.passes.retain(|&pass| bits.next() == Some(false) || pass == Pass::Counts);
-            check_runs(&choices, |source| {
-                let options = options();
-                let executable = testing::with_context(source, &options, |context| {
-                    let mut program = TypedModel::new(crate::languages::fortyone::program(context).unwrap());
-                    program.optimise_by(&plan);
-                    driver::generate(&program, context.sources, &Counters::default(), &options, options.target, &drop)
-                        .unwrap()
+    testing::for_all(60, (choices(), any::<u32>(), select(&[20, 60, 1_000][..])), |(choices, left_out, part_size)| {
+        check_runs(&choices, |source| {
+            let options = options();
+            testing::with_context(source, &options, |context| {
+                let mut model = TypedModel::new(crate::languages::fortyone::program(context).unwrap());
+                model.part_size = part_size;
+                let names = model.pass_names().into_iter().enumerate();
+                let skipped = names.filter(|(index, _)| left_out >> index & 1 == 1).map(|(_, name)| name.to_owned());
+                let selection = Selection { skipped: skipped.collect(), ..Selection::default() };
+                let sources = &*context.sources;
+                model.optimise(&PassManager {
+                    level: Level::Full,
+                    is_debugged: false,
+                    selection: &selection,
+                    sources,
+                    announce: &drop,
                 });
-                vec![(format!("{plan:?}"), testing::execute(executable, &options, INPUT.as_bytes()))]
+                let executable =
+                    driver::generate(&model, sources, &Counters::default(), &options, options.target, &drop).unwrap();
+                vec![(format!("{selection:?}"), testing::execute(executable, &options, INPUT.as_bytes()))]
             })
-        },
-    );
+        })
+    });
 }
 
 /// The operands are read at run time, so nothing is worked out by the compiler.

@@ -25,7 +25,7 @@ impl Lowering<'_, '_, '_> {
         needed: Option<graph::Value>,
         span: Span,
     ) -> Value {
-        let fits = self.tracker.apply(operator, operands).1;
+        let fits = self.proof().fits;
         let checks = self.graph.machine.word == Word::Checked64 && !fits;
         let (result, overflowed) = match (operator, operands) {
             (Operator::Add, [Constant(constant), other] | [other, Constant(constant)]) => {
@@ -128,7 +128,7 @@ impl Lowering<'_, '_, '_> {
             let factor = self.value(Constant(factor));
             self.builder.ins().imul(value, factor)
         };
-        let overflowed = checks.then(|| {
+        let overflowed = (checks && factor != 0).then(|| {
             let [from_min, from_max] = [i64::MIN, i64::MAX].map(|limit| limit.saturating_div(factor));
             let (lowest, highest) = (from_min.min(from_max), from_min.max(from_max));
             self.compare_from(IntCC::UnsignedGreaterThan, value, lowest, highest.wrapping_sub(lowest))
@@ -169,12 +169,12 @@ impl Lowering<'_, '_, '_> {
     /// Only a machine with 64-bit words divides.
     fn divide(&mut self, operator: Operator, operands: Operands, checks: bool, span: Span) -> Value {
         let [dividend, mut divisor] = operands.map(|operand| self.value(operand));
-        let [dividends, divisors] = operands.map(|operand| self.tracker.range(operand));
-        if divisors.contains(0) {
+        let proof = self.proof();
+        if !proof.divisor_is_not_zero {
             let is_zero = self.test(Operator::Equal, [operands[1], Constant(0)]);
             self.builder.fail_if(is_zero, span, Fault::ZeroDivisor.message());
         }
-        if !self.tracker.apply(operator, operands).1 {
+        if operator == Operator::Divide && !proof.fits {
             let is_lowest = self.test(Operator::Equal, [operands[0], Constant(i64::MIN)]);
             let negates = self.test(Operator::Equal, [operands[1], Constant(-1)]);
             let overflows = self.builder.ins().band(is_lowest, negates);
@@ -186,7 +186,7 @@ impl Lowering<'_, '_, '_> {
                 divisor = self.builder.ins().select(overflows, one, divisor);
             }
         }
-        match (operator, dividends.low >= 0 && divisors.low >= 0) {
+        match (operator, proof.is_unsigned) {
             (Operator::Divide, true) => self.builder.ins().udiv(dividend, divisor),
             (Operator::Divide, false) => self.builder.ins().sdiv(dividend, divisor),
             (_, true) => self.builder.ins().urem(dividend, divisor),

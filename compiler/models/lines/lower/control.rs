@@ -1,29 +1,24 @@
 //! A function's blocks, and the edges between them.
 
-use super::layout::ENTRY_BITS;
-use super::registers::Region;
-use super::{ENTRY, Lowering, branch_by_table};
-use crate::backend::Level;
+use super::registers::needs_moves;
+use super::{ENTRY, Lowering, branch_by_table, entry_of};
 use crate::models::lines::Operator;
-use crate::models::lines::graph::{self, BlockId, Cell, Exit};
+use crate::models::lines::graph::{self, BlockId, Exit, Part, RegisterSet};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value};
 use esoc_runtime::{console, lines};
 
-/// A jump back to a test of at most this many instructions makes the test again in its place.
-const SHORT_TEST: usize = 6;
-
-impl Lowering<'_, '_, '_> {
+impl<'l> Lowering<'l, '_, '_> {
     pub(super) fn function(mut self, entry: Value) {
-        let part = &self.layout.parts[self.part];
+        let part = &self.graph.parts[self.part];
         self.builder.ins().jump(self.dispatch, &[entry.into()]);
         let entry = self.builder.append_block_param(self.dispatch, ENTRY);
         self.builder.switch_to_block(self.dispatch);
-        let first = self.builder.ins().iconst(ENTRY, (self.part as i64) << ENTRY_BITS);
+        let first = self.builder.ins().iconst(ENTRY, (self.part as i64) << Part::ENTRY_BITS);
         let position = self.builder.ins().isub(entry, first);
         let elsewhere = self.builder.create_block();
-        self.branch(&Region::default(), &part.entries, |lowering, targets| {
+        self.branch(RegisterSet::none(), &part.entries, |lowering, targets| {
             branch_by_table(lowering.builder, position, targets, elsewhere);
         });
         self.builder.enter_sealed(elsewhere);
@@ -31,7 +26,7 @@ impl Lowering<'_, '_, '_> {
 
         for (id, index) in part.blocks.clone().zip(0..) {
             self.builder.switch_to_block(self.blocks[index]);
-            self.block(id, id);
+            self.block(id);
         }
     }
 
@@ -45,29 +40,26 @@ impl Lowering<'_, '_, '_> {
         self.builder.enter_sealed(next);
     }
 
-    /// `position` is the block whose code this is, or ends.
-    fn block(&mut self, id: BlockId, position: BlockId) {
+    fn block(&mut self, id: BlockId) {
         let block = &self.graph.blocks[id];
         self.current = id;
         self.results.clear();
-        self.tracker = self.ranges.enter(id);
+
         self.builder.at(block.span);
         self.mark_line(block.span);
         for &(instruction, span) in &block.instructions {
             let result = self.instruction(instruction, span);
             self.results.push(result);
-            self.tracker.step(instruction);
         }
         match block.exit {
-            Exit::Goto(target) if self.repeats_test(target) => self.block(target, position),
-            Exit::Goto(target) => self.go(self.region(), target),
+            Exit::Goto(target) => self.go(self.held(), target),
             Exit::Branch(condition, mut targets) => {
                 // The first edge's moves follow the branch, so a loop takes one jump per iteration if that edge goes back.
-                let swaps = targets[1] <= position && targets[0] > position;
+                let swaps = targets[1] <= id && targets[0] > id;
                 targets.rotate_left(swaps.into());
                 let operator = if swaps { Operator::Equal } else { Operator::NotEqual };
                 let condition = self.test(operator, [condition, graph::Value::Constant(0)]);
-                self.branch(self.region(), &targets, |lowering, targets| {
+                self.branch(self.held(), &targets, |lowering, targets| {
                     lowering.builder.ins().brif(condition, targets[0], &[], targets[1], &[]);
                 });
             }
@@ -88,25 +80,14 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    /// Testing at the bottom of a loop saves a jump on each iteration.
-    fn repeats_test(&self, target: BlockId) -> bool {
-        let block = &self.graph.blocks[target];
-        target < self.current
-            && self.builder.module.settings.level == Level::Full
-            && self.own_block(target).is_some()
-            && std::ptr::eq(self.region(), self.registers.region(target))
-            && matches!(block.exit, Exit::Branch(..))
-            && block.instructions.len() <= SHORT_TEST
-    }
-
     /// Has `emit` end the current block with a branch, and puts a block on each edge that needs one.
-    fn branch(&mut self, from: &Region, targets: &[BlockId], emit: impl FnOnce(&mut Self, &[Block])) {
+    fn branch(&mut self, from: &RegisterSet, targets: &[BlockId], emit: impl FnOnce(&mut Self, &[Block])) {
         let mut detours = Vec::new();
         let mut blocks = Vec::new();
         for &target in targets {
-            let to = self.registers.region(target);
-            let is_direct = spills(from, to).chain(reloads(from, to)).next().is_none();
-            if is_direct && let Some(block) = self.own_block(target) {
+            if !needs_moves(from, self.registers_at(target))
+                && let Some(block) = self.own_block(target)
+            {
                 blocks.push(block);
             } else {
                 let detour = self.builder.create_block();
@@ -121,14 +102,12 @@ impl Lowering<'_, '_, '_> {
         }
     }
 
-    fn go(&mut self, from: &Region, target: BlockId) {
-        let to = self.registers.region(target);
-        spills(from, to).for_each(|cell| self.spill(cell));
-        reloads(from, to).for_each(|cell| self.reload(cell));
+    fn go(&mut self, from: &RegisterSet, target: BlockId) {
+        self.change_registers(from, self.registers_at(target));
         if let Some(block) = self.own_block(target) {
             self.builder.ins().jump(block, &[]);
         } else {
-            let entry = self.builder.ins().iconst(ENTRY, i64::from(self.layout.entry(target)));
+            let entry = self.builder.ins().iconst(ENTRY, i64::from(entry_of(self.graph, target)));
             self.builder.ins().return_(&[entry]);
         }
     }
@@ -145,7 +124,7 @@ impl Lowering<'_, '_, '_> {
         let is_before_start = self.compare_from(IntCC::SignedLessThan, line, 0, 1);
         self.builder.rarely(is_before_start, fail);
 
-        self.spill_all();
+        self.change_registers(self.held(), RegisterSet::none());
         let last = self.builder.word(self.graph.jump_table.len() as i64);
         let line = self.builder.ins().umin(line, last);
         let (table, width) = (self.builder.address_of(table), self.builder.word(ENTRY.bytes().into()));
@@ -156,22 +135,12 @@ impl Lowering<'_, '_, '_> {
         self.builder.ins().jump(self.dispatch, &[entry.into()]);
     }
 
-    /// Brings storage up to date with every register.
-    pub(super) fn spill_all(&mut self) {
-        spills(self.region(), &Region::default()).for_each(|cell| self.spill(cell));
-    }
-
     fn own_block(&self, id: BlockId) -> Option<Block> {
-        self.blocks.get(id.checked_sub(self.layout.parts[self.part].blocks.start)?).copied()
+        Some(self.blocks[self.graph.parts[self.part].index_of(id)?])
     }
-}
 
-/// The cells to write back on an edge between two regions.
-fn spills(from: &Region, to: &Region) -> impl Iterator<Item = Cell> {
-    from.cells().filter(|&cell| from.changes(cell) && !to.changes(cell))
-}
-
-/// The cells to load on an edge between two regions.
-fn reloads(from: &Region, to: &Region) -> impl Iterator<Item = Cell> {
-    to.cells().filter(|&cell| !from.holds(cell))
+    /// The registers that a jump to the block must fill. One of another part loads its own.
+    fn registers_at(&self, id: BlockId) -> &'l RegisterSet {
+        if self.own_block(id).is_some() { self.graph.registers_of(id) } else { RegisterSet::none() }
+    }
 }

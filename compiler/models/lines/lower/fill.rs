@@ -1,7 +1,7 @@
 //! Many iterations of a filling loop, in one call.
 
 use super::Lowering;
-use super::interval::Interval;
+use super::registers::Bypass;
 use crate::backend::WORD;
 use crate::models::lines::graph::{self, Cell, Fill};
 use cranelift_codegen::ir::condcodes::IntCC;
@@ -15,8 +15,8 @@ impl Lowering<'_, '_, '_> {
         let (offset, bytes) = (i64::from(fill.offset), i64::from(self.stored.bytes()));
 
         // The counts whose word is in memory, and those whose word must be left alone.
-        let room = (i64::from(self.graph.machine.cells) - offset).clamp(0, Interval::any(self.graph.machine.word).high);
-        let spared = self.region().cells().chain(fill.spared).filter_map(Cell::address);
+        let room = (i64::from(self.graph.machine.cells) - offset).clamp(0, *self.graph.machine.word.values().end());
+        let spared = self.held().cells().chain(fill.spared).filter_map(Cell::address);
         let spared: Vec<_> = spared.map(|address| i64::from(address) - offset).collect();
 
         let count = self.builder.ins().isub(to, from);
@@ -32,17 +32,16 @@ impl Lowering<'_, '_, '_> {
         }
         let is_safe = tests[1..].iter().fold(tests[0], |all, &test| self.builder.ins().band(all, test));
         self.rarely(is_safe, |lowering| {
-            // A value that lives across a call may be left on the stack for the whole loop.
-            lowering.spill_all();
-            let builder = &mut *lowering.builder;
-            let (size, offset) = (builder.word(bytes), builder.word(offset));
-            let first = builder.ins().iadd(from, offset);
-            let [start, length] = [first, count].map(|words| builder.ins().imul(words, size));
-            let start = builder.ins().iadd(lowering.memory, start);
-            let ones = if lowering.stored == WORD { 1 } else { 0x0001_0001_0001_0001 };
-            let pattern = builder.word(ones * i64::from(fill.value));
-            builder.call_runtime(FILL, &[start, length, pattern]);
-            lowering.region().cells().for_each(|cell| lowering.reload(cell));
+            lowering.bypass_registers(Bypass::Calls, |lowering| {
+                let builder = &mut *lowering.builder;
+                let (size, offset) = (builder.word(bytes), builder.word(offset));
+                let first = builder.ins().iadd(from, offset);
+                let [start, length] = [first, count].map(|words| builder.ins().imul(words, size));
+                let start = builder.ins().iadd(lowering.memory, start);
+                let ones = if lowering.stored == WORD { 1 } else { 0x0001_0001_0001_0001 };
+                let pattern = builder.word(ones * i64::from(fill.value));
+                builder.call_runtime(FILL, &[start, length, pattern]);
+            })
         });
         self.builder.ins().select(is_safe, to, from)
     }

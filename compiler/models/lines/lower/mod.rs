@@ -1,38 +1,35 @@
-//! From the graph to Cranelift.
+//! Translates the graph into Cranelift's IR. The passes have chosen the registers and the checks to leave out.
 //!
-//! The blocks are shared out among functions of a bounded size; most programs need only one.
-//! A function takes the entry to start at, and returns the entry at which another is to go on.
+//! Each part of the graph becomes a function, and `main` is a trampoline between them. A function takes the
+//! *entry* to start at, and returns the entry at which the program is to go on. An entry is the index of a part,
+//! followed by [`Part::ENTRY_BITS`] bits for an index into its [`Part::entries`].
 
 mod arithmetic;
 mod control;
 mod debugging;
 mod fill;
 mod instructions;
-mod interval;
-mod layout;
-mod ranges;
+
 mod registers;
 mod storage;
 
 use super::Word;
-use super::graph::{Cell, Graph, Instruction};
+use super::graph::{BlockId, Cell, Graph, Instruction, Part, Proof};
 use crate::backend::{Builder, Module, WORD};
 use crate::source::Span;
 use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, MemFlagsData, Type, types};
-use cranelift_frontend::Variable;
+
 use cranelift_module::{DataId, FuncId};
-use layout::{ENTRY_BITS, Layout};
-use ranges::{Ranges, Tracker};
+
 use registers::Registers;
-use rustc_hash::FxHashMap;
 
 const ENTRY: Type = types::I32;
 
 pub(super) fn program(graph: &Graph, module: &mut Module) {
     let is_stepped = module.settings.is_stepped();
-    let layout = Layout::new(graph, is_stepped);
+
     let jump_table = (!graph.jump_table.is_empty()).then(|| {
-        let entries: Vec<u8> = graph.jump_table.iter().flat_map(|&id| layout.entry(id).to_le_bytes()).collect();
+        let entries: Vec<u8> = graph.jump_table.iter().flat_map(|&id| entry_of(graph, id).to_le_bytes()).collect();
         module.constant(&entries)
     });
     // What a debugger can look at.
@@ -42,27 +39,22 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
     debugging::describe(graph.machine, memory, variables, module);
 
     let mut functions = Vec::new();
-    for (index, part) in layout.parts.iter().enumerate() {
+    for (index, part) in graph.parts.iter().enumerate() {
         let id = module.declare_function(&[ENTRY, WORD, WORD], &[ENTRY]);
         let span = graph.blocks[part.blocks.start].span;
         let name = format!("from_line_{}", module.sources.locate(span.start).line);
-        let registers = Registers::allocate(graph, &layout, part.blocks.clone(), module.settings.level);
-        let ranges = Ranges::find(graph, part, registers.cells());
         module.define_function(id, &name, span, |builder, parameters| {
             let lowering = Lowering {
                 graph,
-                layout: &layout,
                 part: index,
-                registers: &registers,
-                ranges: &ranges,
-                tracker: ranges.enter(part.blocks.start),
+                registers: Registers::default(),
                 stored: stored_type(graph),
                 data: Data { jump_table, line },
                 variables: parameters[2],
                 memory: parameters[1],
                 blocks: part.blocks.clone().map(|_| builder.create_block()).collect(),
                 dispatch: builder.create_block(),
-                held: FxHashMap::default(),
+
                 current: part.blocks.start,
                 results: Vec::new(),
                 builder,
@@ -78,12 +70,8 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
 struct Lowering<'l, 'f, 'a> {
     builder: &'l mut Builder<'f, 'a>,
     graph: &'l Graph,
-    layout: &'l Layout,
     part: usize,
-    registers: &'l Registers,
-    ranges: &'l Ranges,
-    /// Keeps pace with the instructions of the current block.
-    tracker: Tracker<'l>,
+    registers: Registers,
     /// A word's type in memory. In a register every word has 64 bits.
     stored: Type,
     data: Data,
@@ -94,8 +82,7 @@ struct Lowering<'l, 'f, 'a> {
     blocks: Vec<ir::Block>,
     /// Takes an entry, and goes there or returns it.
     dispatch: ir::Block,
-    held: FxHashMap<Cell, Variable>,
-    current: super::graph::BlockId,
+    current: BlockId,
     /// One for each instruction of the current block so far.
     results: Vec<Option<ir::Value>>,
 }
@@ -104,6 +91,19 @@ struct Data {
     jump_table: Option<DataId>,
     /// The current line, for a debugger.
     line: Option<DataId>,
+}
+
+impl Lowering<'_, '_, '_> {
+    /// What has been proven of the instruction that is being lowered.
+    fn proof(&self) -> Proof {
+        self.graph.blocks[self.current].proof(self.results.len())
+    }
+}
+
+fn entry_of(graph: &Graph, id: BlockId) -> u32 {
+    let part = graph.part_of(id);
+    let position = graph.parts[part].entries.binary_search(&id).expect("the block is an entry");
+    (part as u32) << Part::ENTRY_BITS | position as u32
 }
 
 fn main(builder: &mut Builder, graph: &Graph, functions: &[FuncId], memory_symbol: DataId, variables: DataId) {
@@ -119,7 +119,7 @@ fn main(builder: &mut Builder, graph: &Graph, functions: &[FuncId], memory_symbo
     let first = builder.ins().iconst(ENTRY, 0);
     builder.ins().jump(choose, &[first.into()]);
     builder.switch_to_block(choose);
-    let bits = builder.ins().iconst(ENTRY, i64::from(ENTRY_BITS));
+    let bits = builder.ins().iconst(ENTRY, i64::from(Part::ENTRY_BITS));
     let part = builder.ins().ushr(entry, bits);
     let calls: Vec<_> = functions.iter().map(|_| builder.create_block()).collect();
     branch_by_table(builder, part, &calls[..calls.len() - 1], calls[calls.len() - 1]);

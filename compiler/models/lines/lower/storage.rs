@@ -1,53 +1,37 @@
-//! Cells and memory.
+//! Loads and stores.
 //!
-//! A word that is held in a register may also be reached by a computed address. One comparison
-//! tells whether an address is among the held ones; if so, a cold path brings memory and
-//! registers into step around the access.
+//! A computed address may be that of a word which is being kept in a register. One comparison tells whether it
+//! lies among the held words. If so, a cold path brings memory and the registers into step around the access.
 
 use super::Lowering;
-use super::interval::Interval;
-use super::registers::Region;
+use super::registers::Bypass;
 use crate::backend::WORD;
 use crate::models::lines::Operator;
 use crate::models::lines::graph::{self, Cell, Instruction};
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
-use cranelift_frontend::Variable;
+
 use esoc_runtime::lines::FAIL_ADDRESS;
-use std::ops::RangeInclusive;
 
 /// Held words that start below this are taken to start at 0, which makes their test cheaper.
 const NEAR_ZERO: u32 = 4;
 
-impl<'l> Lowering<'l, '_, '_> {
-    pub(super) fn get(&mut self, cell: Cell) -> Value {
-        if self.region().holds(cell) {
-            let register = self.register(cell);
-            return self.builder.use_var(register);
-        }
-        self.read_storage(cell)
-    }
+/// What is done at a computed address.
+#[derive(Clone, Copy)]
+enum Access {
+    Load,
+    Store(Value),
+}
 
-    pub(super) fn set(&mut self, cell: Cell, value: Value) {
-        if self.region().holds(cell) {
-            let (register, value) = (self.register(cell), self.builder.settled(value));
-            return self.builder.def_var(register, value);
-        }
-        self.write_storage(cell, value);
-    }
-
+impl Lowering<'_, '_, '_> {
     pub(super) fn load(&mut self, address: graph::Value, span: Span) -> Value {
-        let is_stale = self.held_words().any(|cell| self.region().changes(cell));
-        let pointer = self.pointer(address, is_stale, span, |_, _| {});
+        let pointer = self.pointer(address, Access::Load, span);
         self.read_word(pointer, 0)
     }
 
     pub(super) fn store(&mut self, address: graph::Value, value: Value, span: Span) {
-        let pointer = self.pointer(address, true, span, |lowering, pointer| {
-            lowering.write_word(value, pointer, 0);
-            lowering.held_words().for_each(|cell| lowering.reload(cell));
-        });
+        let pointer = self.pointer(address, Access::Store(value), span);
         self.write_word(value, pointer, 0);
     }
 
@@ -66,43 +50,15 @@ impl<'l> Lowering<'l, '_, '_> {
         self.builder.use_var(confined)
     }
 
-    /// Copies a cell from its register to its storage.
-    pub(super) fn spill(&mut self, cell: Cell) {
-        let register = self.register(cell);
-        let value = self.builder.use_var(register);
-        self.write_storage(cell, value);
-    }
-
-    /// Copies a cell from its storage to its register.
-    pub(super) fn reload(&mut self, cell: Cell) {
-        let (register, value) = (self.register(cell), self.read_storage(cell));
-        self.builder.def_var(register, value);
-    }
-
-    pub(super) fn region(&self) -> &'l Region {
-        self.registers.region(self.current)
-    }
-
-    /// Checks a computed address. If `minds_held` and the word may be in a register, the held words
-    /// are spilled and then `when_held` is run.
-    fn pointer(
-        &mut self,
-        index: graph::Value,
-        minds_held: bool,
-        span: Span,
-        when_held: impl FnOnce(&mut Self, Value),
-    ) -> Value {
-        let (range, cells) = (self.tracker.range(index), self.graph.machine.cells);
-        let may_be_outside = range.low < 0 || range.high >= cells.into();
-        let window = self.region().window().map(RangeInclusive::into_inner);
-        let window =
-            window.filter(|&(start, end)| minds_held && range.meet(Interval::new(start.into(), end.into())).is_some());
-        let window = window.map(|(start, end)| (if start < NEAR_ZERO { 0 } else { start }, end));
+    /// Checks a computed address, and keeps the registers right in case it is that of a word that they hold.
+    fn pointer(&mut self, index: graph::Value, access: Access, span: Span) -> Value {
+        let (may_be_outside, cells) = (!self.proof().is_in_bounds, self.graph.machine.cells);
+        let window = self.window_to_guard(access);
         let address = self.value(index);
         let pointer = match (self.array_element(index), window) {
             (Some((element, start, true)), _) => self.element_pointer(element, start),
             (Some((element, start, false)), Some((_, end))) if self.stored != WORD && start > end.into() => {
-                return self.pointer_above_held(element, start, when_held);
+                return self.pointer_above_held(element, start, access);
             }
             _ => self.element_pointer(address, 0),
         };
@@ -122,15 +78,35 @@ impl<'l> Lowering<'l, '_, '_> {
             if is_one_test {
                 lowering.check_bounds(address, span);
             }
-            lowering.spill_words();
-            when_held(lowering, pointer);
+            lowering.access_held_word(access, pointer);
         });
         pointer
     }
 
+    /// The lowest and the highest address at which the access must take the cold path.
+    fn window_to_guard(&self, access: Access) -> Option<(u32, u32)> {
+        let held = self.held();
+        let is_memory_current = !held.cells().any(|cell| cell.address().is_some() && held.changes(cell));
+        if self.proof().misses_registers || (matches!(access, Access::Load) && is_memory_current) {
+            return None;
+        }
+        let (start, end) = held.window()?;
+        Some((if start < NEAR_ZERO { 0 } else { start }, end))
+    }
+
+    /// The cold path. The access itself follows on the hot one, so a store is made twice.
+    fn access_held_word(&mut self, access: Access, pointer: Value) {
+        match access {
+            Access::Load => self.bypass_registers(Bypass::ReadsMemory, |_| {}),
+            Access::Store(value) => {
+                self.bypass_registers(Bypass::WritesMemory, |this| this.write_word(value, pointer, 0))
+            }
+        }
+    }
+
     /// An array above the held words reaches them only by wrapping round a 16-bit memory. Testing
     /// the element's number for that keeps the addition out of the way of the access.
-    fn pointer_above_held(&mut self, element: Value, start: i64, when_held: impl FnOnce(&mut Self, Value)) -> Value {
+    fn pointer_above_held(&mut self, element: Value, start: i64, access: Access) -> Value {
         let cells = i64::from(self.graph.machine.cells);
         let unwrapped = self.builder.declare_var(WORD);
         self.builder.def_var(unwrapped, element);
@@ -139,9 +115,8 @@ impl<'l> Lowering<'l, '_, '_> {
             let cells = lowering.builder.word(cells);
             let element = lowering.builder.ins().isub(element, cells);
             lowering.builder.def_var(unwrapped, element);
-            lowering.spill_words();
             let pointer = lowering.element_pointer(element, start);
-            when_held(lowering, pointer);
+            lowering.access_held_word(access, pointer);
         });
         let element = self.builder.use_var(unwrapped);
         self.element_pointer(element, start)
@@ -149,13 +124,13 @@ impl<'l> Lowering<'l, '_, '_> {
 
     /// Splits `element + start`, and tells whether the sum certainly does not wrap.
     fn array_element(&mut self, address: graph::Value) -> Option<(Value, i64, bool)> {
-        let Instruction::Binary(Operator::Add, operands) = self.graph.blocks[self.current].definition(address)? else {
-            return None;
-        };
+        let block = &self.graph.blocks[self.current];
+        let graph::Value::Result(sum) = address else { return None };
+        let (Instruction::Binary(Operator::Add, operands), _) = block.instructions[sum] else { return None };
         let ([element, graph::Value::Constant(start)] | [graph::Value::Constant(start), element]) = operands else {
             return None;
         };
-        Some((self.value(element), start, self.tracker.apply(Operator::Add, operands).1))
+        Some((self.value(element), start, block.proof(sum).fits))
     }
 
     /// The start becomes the displacement of the instruction that uses the pointer.
@@ -165,11 +140,6 @@ impl<'l> Lowering<'l, '_, '_> {
         let pointer = self.builder.ins().iadd(self.memory, offset);
         let displacement = self.builder.word(start.wrapping_mul(self.stored.bytes().into()));
         self.builder.ins().iadd(pointer, displacement)
-    }
-
-    fn spill_words(&mut self) {
-        let region = self.region();
-        self.held_words().filter(|&cell| region.changes(cell)).for_each(|cell| self.spill(cell));
     }
 
     fn check_bounds(&mut self, address: Value, span: Span) {
@@ -182,35 +152,17 @@ impl<'l> Lowering<'l, '_, '_> {
         });
     }
 
-    fn held_words(&self) -> impl Iterator<Item = Cell> + use<'l> {
-        self.region().cells().filter(|cell| matches!(cell, Cell::Word(_)))
-    }
-
-    fn register(&mut self, cell: Cell) -> Variable {
-        *self.held.entry(cell).or_insert_with(|| self.builder.declare_var(WORD))
-    }
-
-    fn read_storage(&mut self, cell: Cell) -> Value {
-        let (base, offset) = self.storage(cell);
-        self.read_word(base, offset)
-    }
-
-    fn write_storage(&mut self, cell: Cell, value: Value) {
-        let (base, offset) = self.storage(cell);
-        self.write_word(value, base, offset);
-    }
-
-    fn read_word(&mut self, base: Value, offset: i32) -> Value {
+    pub(super) fn read_word(&mut self, base: Value, offset: i32) -> Value {
         let word = self.builder.ins().load(self.stored, MemFlagsData::trusted(), base, offset);
         if self.stored == WORD { word } else { self.builder.ins().uextend(WORD, word) }
     }
 
-    fn write_word(&mut self, value: Value, base: Value, offset: i32) {
+    pub(super) fn write_word(&mut self, value: Value, base: Value, offset: i32) {
         let word = if self.stored == WORD { value } else { self.builder.ins().ireduce(self.stored, value) };
         self.builder.ins().store(MemFlagsData::trusted(), word, base, offset);
     }
 
-    fn storage(&mut self, cell: Cell) -> (Value, i32) {
+    pub(super) fn storage(&mut self, cell: Cell) -> (Value, i32) {
         let (base, index) = match cell {
             Cell::Variable(index) => (self.variables, index),
             Cell::Word(address) => (self.memory, address),

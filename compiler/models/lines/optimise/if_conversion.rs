@@ -48,9 +48,13 @@ fn convert_branch(graph: &mut Graph, id: BlockId) {
     let span = block.span;
     let opposite = block.push(Instruction::Binary(Operator::Equal, [condition, Value::Constant(0)]), span);
     let outcomes = [speculate(block, &arms[0], condition), speculate(block, &arms[1], opposite)];
+    // A parallel assignment: every new value is selected before any cell is set.
+    let mut selected = Vec::new();
     for cell in outcomes.iter().flat_map(BTreeMap::keys).copied().collect::<BTreeSet<_>>() {
         let choices = outcomes.each_ref().map(|outcome| current(block, outcome, cell, span));
-        let value = block.push(Instruction::Select { condition, choices }, span);
+        selected.push((cell, block.push(Instruction::Select { condition, choices }, span)));
+    }
+    for (cell, value) in selected {
         block.push(Instruction::Set(cell, value), span);
     }
     block.exit = Exit::Goto(meeting);

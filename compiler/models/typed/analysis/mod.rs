@@ -4,7 +4,7 @@ pub(super) mod calls;
 pub(super) mod clobbers;
 pub(super) mod digits;
 pub(super) mod facts;
-pub(super) mod flow;
+
 pub(super) mod liveness;
 pub(super) mod order;
 pub(super) mod range;

@@ -1,5 +1,6 @@
 //! The shape of a procedure's control-flow graph: reverse postorder, predecessors and natural loops.
 
+use crate::models::dataflow::FlowGraph;
 use crate::models::typed::ir::{BlockId, Procedure};
 
 /// A header, which is the only way in, and the blocks from which it is reached again.
@@ -12,6 +13,26 @@ pub(in crate::models::typed) struct Loop {
 impl Loop {
     pub fn contains(&self, block: BlockId) -> bool {
         self.blocks.binary_search(&block).is_ok()
+    }
+}
+
+impl FlowGraph for Procedure {
+    type Block = BlockId;
+
+    fn block_count(&self) -> usize {
+        self.blocks.len()
+    }
+
+    fn index_of(&self, block: BlockId) -> Option<usize> {
+        Some(block.index())
+    }
+
+    fn visiting_order(&self) -> Vec<BlockId> {
+        reverse_postorder(self)
+    }
+
+    fn targets(&self, block: BlockId) -> &[BlockId] {
+        &self[block].targets
     }
 }
 

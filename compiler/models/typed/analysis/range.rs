@@ -1,10 +1,13 @@
-//! The values that a small integer may have.
+//! The values that a small integer may have: an interval, and whether the integer is a counter.
 //!
-//! A counter has no bound in theory. In practice, steps of at most 4 take 2^58 of them, which is
-//! years, to get from [`COUNTER_START`] to [`COUNTER_LIMIT`].
+//! A counter starts within [`COUNTER_START`] and moves by steps of at most 4. It is taken never to pass
+//! [`COUNTER_LIMIT`], since that would take 2^58 steps, which is years. So a step of a counter needs no overflow
+//! check.
 
+use crate::models::dataflow::Interval;
 use crate::models::typed::{Arithmetic, Comparison};
 use esoc_runtime::typed::layout::SMALL_INTEGERS;
+use std::ops::Deref;
 
 pub(in crate::models::typed) const LEAST: i64 = SMALL_INTEGERS.start;
 pub(in crate::models::typed) const MOST: i64 = SMALL_INTEGERS.end - 1;
@@ -12,16 +15,23 @@ pub(in crate::models::typed) const MOST: i64 = SMALL_INTEGERS.end - 1;
 const COUNTER_STEP: i64 = 4;
 const COUNTER_START: i64 = 1 << 50;
 const COUNTER_LIMIT: i64 = 1 << 60;
-/// A bound that keeps rising goes up by these. The first two hold the usual moduli.
-const RUNGS: [i64; 3] = [1 << 30, 1 << 32, COUNTER_LIMIT];
+/// The thresholds for widening. 2^30 and 2^32 hold the usual moduli, and 1 is the first position in an array.
+const FALLING: [i64; 5] = [-COUNTER_LIMIT, -(1 << 32), -(1 << 30), 0, 1];
+const RISING: [i64; 3] = [1 << 30, 1 << 32, COUNTER_LIMIT];
 
-/// Both ends are included.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::models::typed) struct Range {
-    pub low: i64,
-    pub high: i64,
-    /// Whether it has come by counter's steps alone from a value within [`COUNTER_START`].
+    interval: Interval,
+    /// Whether it has come by a counter's steps alone from a value within [`COUNTER_START`].
     is_counter: bool,
+}
+
+impl Deref for Range {
+    type Target = Interval;
+
+    fn deref(&self) -> &Interval {
+        &self.interval
+    }
 }
 
 impl Range {
@@ -31,15 +41,7 @@ impl Range {
     pub const CODES: Self = Self::new(0, char::MAX as i64);
 
     pub const fn new(low: i64, high: i64) -> Self {
-        Self { low, high, is_counter: -COUNTER_START <= low && high <= COUNTER_START }
-    }
-
-    pub fn constant(self) -> Option<i64> {
-        (self.low == self.high).then_some(self.low)
-    }
-
-    pub fn contains(self, integer: i64) -> bool {
-        (self.low..=self.high).contains(&integer)
+        Self { interval: Interval::new(low, high), is_counter: -COUNTER_START <= low && high <= COUNTER_START }
     }
 
     pub fn is_within(self, magnitude: i64) -> bool {
@@ -47,96 +49,56 @@ impl Range {
     }
 
     pub fn join(self, other: Self) -> Self {
-        let (low, high) = (self.low.min(other.low), self.high.max(other.high));
-        Self { low, high, is_counter: self.is_counter && other.is_counter }
+        Self { interval: self.interval.join(*other), is_counter: self.is_counter && other.is_counter }
     }
 
     pub fn widen(self, other: Self) -> Self {
-        let mut wide = self.join(other);
-        if wide.low < self.low {
-            let rungs = [1, 0].into_iter().chain(RUNGS.map(|rung| -rung));
-            wide.low = { rungs }.find(|&rung| rung <= wide.low).unwrap_or(LEAST);
-        }
-        if wide.high > self.high {
-            wide.high = RUNGS.into_iter().find(|&rung| rung >= wide.high).unwrap_or(MOST);
-        }
-        wide
+        Self { interval: self.interval.widen(*other, [&FALLING, &RISING], *Self::ANY), ..self.join(other) }
     }
 
     /// The part of it from `low` to `high`, if there is one.
     pub fn between(self, low: i64, high: i64) -> Option<Self> {
-        let part = Self::new(self.low.max(low), self.high.min(high));
-        (part.low <= part.high).then_some(Self { is_counter: part.is_counter || self.is_counter, ..part })
+        Some(self.narrowed_to(self.meet(Interval::new(low, high))?))
     }
 
     /// What is left of the two if the comparison has this outcome, or nothing if it cannot.
     pub fn compared(self, comparison: Comparison, other: Self, outcome: bool) -> Option<[Self; 2]> {
-        let below = |lower: Self, upper: Self, gap: i64| {
-            Some([lower.between(LEAST, upper.high - gap)?, upper.between(lower.low + gap, MOST)?])
+        let holding = if outcome { Some(comparison) } else { comparison.negated() };
+        let [left, right] = match holding {
+            Some(Comparison::Equal) => return Some([self.between(other.low, other.high)?; 2]),
+            None => [self.unequal_to(*other), other.unequal_to(*self)],
+            Some(Comparison::Less) => [self.below(*other, 1), other.above(*self, 1)],
+            Some(Comparison::AtMost) => [self.below(*other, 0), other.above(*self, 0)],
+            Some(Comparison::Greater) => [self.above(*other, 1), other.below(*self, 1)],
+            Some(Comparison::AtLeast) => [self.above(*other, 0), other.below(*self, 0)],
         };
-        match (comparison, outcome) {
-            (Comparison::Equal, true) => Some([self.between(other.low, other.high)?; 2]),
-            (Comparison::Equal, false) => Some([self.without(other)?, other.without(self)?]),
-            (Comparison::Less, true) | (Comparison::AtLeast, false) => below(self, other, 1),
-            (Comparison::AtMost, true) | (Comparison::Greater, false) => below(self, other, 0),
-            (Comparison::Greater, true) | (Comparison::AtMost, false) => below(other, self, 1).map(swapped),
-            (Comparison::AtLeast, true) | (Comparison::Less, false) => below(other, self, 0).map(swapped),
-        }
+        Some([self.narrowed_to(left?), other.narrowed_to(right?)])
     }
 
     /// The results that are small integers, and whether those are all that there are.
     pub fn calculate(self, arithmetic: Arithmetic, other: Self) -> (Self, bool) {
-        let [low, high] = self.bounds(arithmetic, other);
+        let bounds = match arithmetic {
+            Arithmetic::Add => self.sum(*other),
+            Arithmetic::Subtract => self.difference(*other),
+            Arithmetic::Multiply => self.product(*other),
+            Arithmetic::Divide | Arithmetic::Quotient => self.quotient(*other),
+            Arithmetic::Remainder => self.remainder(*other),
+        };
         let is_step = matches!(arithmetic, Arithmetic::Add | Arithmetic::Subtract) && other.is_within(COUNTER_STEP);
         let is_counter = self.is_counter && is_step;
-        let (least, most) = if is_counter { (-COUNTER_LIMIT, COUNTER_LIMIT) } else { (LEAST, MOST) };
-        let clamped = |bound: i128| bound.clamp(least.into(), most.into()) as i64;
-        let range = Self::new(clamped(low), clamped(high));
-        let fits = is_counter || [low, high] == [range.low, range.high].map(i128::from);
+        let limits = if is_counter { Interval::new(-COUNTER_LIMIT, COUNTER_LIMIT) } else { *Self::ANY };
+        let fits = is_counter || bounds.lie_within(limits);
         let is_whole = match (arithmetic, self.constant().zip(other.constant())) {
             _ if arithmetic.divides() && other.contains(0) => false,
             (Arithmetic::Divide, constants) => constants.is_some_and(|(left, right)| left % right == 0),
             _ => true,
         };
-        (Self { is_counter: is_counter || range.is_counter, ..range }, fits && is_whole)
+        (Self { interval: limits, is_counter }.narrowed_to(bounds.clamped(limits)), fits && is_whole)
     }
 
-    fn bounds(self, arithmetic: Arithmetic, other: Self) -> [i128; 2] {
-        let corners = |operation: fn(i128, i128) -> i128| {
-            let pairs =
-                [(self.low, other.low), (self.low, other.high), (self.high, other.low), (self.high, other.high)];
-            let results = pairs.map(|(left, right)| operation(left.into(), right.into()));
-            results.into_iter().fold([i128::MAX, i128::MIN], |[low, high], result| [low.min(result), high.max(result)])
-        };
-        let magnitude = |range: Self| i128::from(range.low.abs().max(range.high.abs()));
-        match arithmetic {
-            Arithmetic::Add => corners(|left, right| left + right),
-            Arithmetic::Subtract => corners(|left, right| left - right),
-            Arithmetic::Multiply => corners(|left, right| left * right),
-            _ if other.constant() == Some(0) => [0, 0],
-            Arithmetic::Divide | Arithmetic::Quotient if other.contains(0) => [-magnitude(self), magnitude(self)],
-            Arithmetic::Divide | Arithmetic::Quotient => corners(|left, right| left / right),
-            Arithmetic::Remainder if self.constant().and(other.constant()).is_some() => {
-                corners(|left, right| left % right)
-            }
-            Arithmetic::Remainder => {
-                let most = magnitude(other) - 1;
-                [i128::from(self.low).clamp(-most, 0), i128::from(self.high).clamp(0, most)]
-            }
-        }
+    fn narrowed_to(self, interval: Interval) -> Self {
+        Self { interval, is_counter: self.is_counter || Self::new(interval.low, interval.high).is_counter }
     }
-
-    fn without(self, other: Self) -> Option<Self> {
-        match other.constant() {
-            Some(excluded) if excluded == self.low => self.between(excluded + 1, MOST),
-            Some(excluded) if excluded == self.high => self.between(LEAST, excluded - 1),
-            _ => Some(self),
-        }
-    }
-}
-
-fn swapped([first, second]: [Range; 2]) -> [Range; 2] {
-    [second, first]
 }
 
 #[cfg(test)]

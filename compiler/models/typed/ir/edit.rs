@@ -5,6 +5,7 @@ use super::{
     Register,
 };
 use crate::models::typed::FunctionId;
+use crate::source::Span;
 use smallvec::{SmallVec, smallvec};
 
 impl Instruction {
@@ -75,6 +76,12 @@ impl Procedure {
         self.blocks.iter().flat_map(|block| &block.instructions)
     }
 
+    /// That of the first instruction in the blocks that comes from the source.
+    pub fn first_origin(&self, blocks: impl IntoIterator<Item = BlockId>) -> Option<Origin> {
+        let instructions = blocks.into_iter().flat_map(|block| &self[block].instructions);
+        instructions.map(|instruction| instruction.origin).find(|origin| origin.span != Span::default())
+    }
+
     pub fn size(&self) -> usize {
         self.blocks.iter().map(|block| block.instructions.len()).sum()
     }
@@ -94,6 +101,22 @@ impl Procedure {
 
     pub fn temporary(&mut self, kind: Kind) -> Register {
         self.declare(Declaration { kind, variable: None })
+    }
+
+    /// Instructions that assign to all the registers at once: each gets what its source held before any was set.
+    /// Every pass that reassigns several registers together goes through this.
+    pub fn parallel_copy(&mut self, moves: &[(Register, Operand)], origin: Origin) -> Vec<Instruction> {
+        let (mut saves, mut copies) = (Vec::new(), Vec::new());
+        for (index, &(destination, mut source)) in moves.iter().enumerate() {
+            if moves[..index].iter().any(|&(overwritten, _)| source == overwritten.into()) {
+                let saved = self.temporary(self.kind_of(source));
+                saves.push(Instruction::copy(saved, source, origin));
+                source = saved.into();
+            }
+            copies.push(Instruction::copy(destination, source, origin));
+        }
+        saves.extend(copies);
+        saves
     }
 
     pub fn add_block(&mut self, block: Block) -> BlockId {
@@ -140,5 +163,27 @@ impl Procedure {
         let version = if source.version == self[to].version { source.version } else { None };
         instructions.push(Instruction::jump());
         self[from].targets[edge] = self.add_block(Block { instructions, targets: smallvec![to], frequency, version });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{FunctionId, Kind, Operand, Origin, Procedure, Register};
+    use crate::testing::for_all;
+    use proptest::prelude::*;
+
+    #[test]
+    fn a_parallel_copy_reads_every_source_first() {
+        for_all(100, proptest::array::uniform5(0..5_u32), |sources| {
+            let mut procedure = Procedure::new(FunctionId::TOP_LEVEL, false, false);
+            let moves = sources.map(|source| (procedure.temporary(Kind::Number), Operand::from(Register(source))));
+            let copies = procedure.parallel_copy(&moves, Origin::default());
+            let mut values: Vec<u32> = (0..procedure.registers.len() as u32).collect();
+            for copy in copies {
+                values[copy.result.unwrap().index()] = values[copy.operands[0].register().unwrap().index()];
+            }
+            prop_assert_eq!(&values[..5], sources);
+            Ok(())
+        });
     }
 }

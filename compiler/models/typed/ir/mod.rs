@@ -7,6 +7,7 @@
 
 mod action;
 mod edit;
+mod effects;
 
 pub(super) use action::{Action, Failure, Location, Operator, Precision, Step, Test};
 
@@ -106,7 +107,7 @@ pub(super) enum Operand {
 }
 
 /// Where an instruction comes from. The default is for one that only joins others.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) struct Origin {
     pub span: Span,
     pub within: Option<InlinedId>,

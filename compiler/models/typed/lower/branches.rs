@@ -30,7 +30,7 @@ impl Lowering<'_, '_, '_, '_> {
 
     pub(super) fn check(&mut self, test: &Test, failure: Failure, (tested, reported): (&[Value], &[Value])) {
         let fails = self.fails(test, tested);
-        let error = (failure, self.origin.span, reported.to_vec());
+        let error = (failure, self.origin, reported.to_vec());
         let shared = self.last_failure.take().filter(|last| last.error == error).map(|last| last.block);
         let (block, next) =
             (shared.unwrap_or_else(|| self.builder.create_cold_block()), self.builder.create_block_alike());

@@ -35,7 +35,7 @@ pub(super) struct Lowering<'l, 'f, 'a, 'p> {
 
 /// A block that reports an error, which the next check shares if it would report the same.
 pub(super) struct FailureBlock {
-    pub error: (Failure, Span, Vec<Value>),
+    pub error: (Failure, Origin, Vec<Value>),
     pub block: Block,
 }
 
@@ -80,21 +80,28 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
         self.builder.ins().jump(start, &[]);
         self.note_edges(&blocks[..1]);
 
+        // The position at the end of some block that leads to each.
+        let mut arrivals: FxHashMap<BlockId, Origin> = FxHashMap::default();
         for &id in &blocks {
             self.builder.switch_to_block(self.blocks[&id].0);
             self.last_failure = None;
+            let mut position = self.first_position(id).or(arrivals.get(&id).copied()).unwrap_or_default();
+            self.mark(position);
             if let Some(&(region, function)) = called.get(&id) {
                 self.call_region(region, function);
+                arrivals.extend(region.exits.iter().map(|&(exit, _)| (exit, position)));
                 continue;
             }
             let targets: Vec<Block> = procedure[id].targets.iter().map(|target| self.blocks[target].0).collect();
             for instruction in &procedure[id].instructions {
                 self.origin = instruction.origin;
                 if instruction.origin.span != Span::default() {
-                    self.builder.at_within(instruction.origin.span, self.unit.caller_of(instruction.origin));
+                    position = instruction.origin;
+                    self.mark(position);
                 }
                 self.instruction(instruction, &targets);
             }
+            arrivals.extend(procedure[id].targets.iter().map(|&target| (target, position)));
             self.note_edges(&procedure[id].targets);
         }
         for (index, (exit, outputs)) in self.region.into_iter().flat_map(|region| &region.exits).enumerate() {
@@ -136,6 +143,20 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
                 self.builder.def_var(variable, value);
             }
             None => _ = self.values.insert(register, value),
+        }
+    }
+
+    /// The first position in a block. The header of a loop looks on into the loop if it has none, since the block
+    /// that leads to it is outside.
+    fn first_position(&self, id: BlockId) -> Option<Origin> {
+        let is_header = self.blocks[&id].1 > 0;
+        let onward = std::iter::successors(Some(id), |&block| self.procedure[block].targets.first().copied());
+        self.procedure.first_origin(onward.take(if is_header { self.procedure.blocks.len() } else { 1 }))
+    }
+
+    fn mark(&mut self, origin: Origin) {
+        if origin.span != Span::default() {
+            self.builder.at_within(origin.span, self.unit.caller_of(origin));
         }
     }
 

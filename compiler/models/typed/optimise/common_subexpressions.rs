@@ -11,12 +11,11 @@
 //! ```
 
 use super::available::Available;
-use crate::models::typed::analysis::flow::{self, Analysis, Edges};
-use crate::models::typed::ir::{Action, BlockId, Instruction, Location, Operand, Procedure};
-use crate::models::typed::primitives::Effect;
+use crate::models::dataflow::{self, Analysis, Edges};
+use crate::models::typed::ir::{Action, BlockId, Instruction, Operand, Procedure};
 
 pub(super) fn run(procedure: &mut Procedure) {
-    let entries = flow::solve(procedure, &mut Availability(procedure), Available::default());
+    let entries = dataflow::solve(procedure, &mut Availability(procedure), [(BlockId::ENTRY, Available::default())]);
     for (block, available) in procedure.blocks.iter_mut().zip(entries) {
         if let Some(mut available) = available {
             block.instructions.iter_mut().for_each(|instruction| eliminate(instruction, &mut available));
@@ -26,7 +25,7 @@ pub(super) fn run(procedure: &mut Procedure) {
 
 struct Availability<'p>(&'p Procedure);
 
-impl Analysis for Availability<'_> {
+impl Analysis<BlockId> for Availability<'_> {
     type State = Available;
 
     fn through(&mut self, block: BlockId, mut available: Available) -> Edges<Available> {
@@ -52,7 +51,7 @@ fn eliminate(instruction: &mut Instruction, available: &mut Available) {
         *instruction = Instruction::copy(result, earlier, instruction.origin);
     }
     available.forget_about(instruction.result);
-    available.forget(|earlier| invalidates(&instruction.action, earlier));
+    available.forget(|earlier| instruction.action.invalidates(earlier));
     // A constant is left to `range_analysis`: the first iteration of a loop would hide what all its iterations have in common.
     let is_constant = instruction.action == Action::Copy && !matches!(instruction.operands[0], Operand::Register(_));
     if let Some(result) = instruction.result.map(Operand::from)
@@ -61,17 +60,5 @@ fn eliminate(instruction: &mut Instruction, available: &mut Available) {
         && !instruction.operands.contains(&result)
     {
         available.learn(instruction.action.clone(), &instruction.operands, result);
-    }
-}
-
-fn invalidates(action: &Action, earlier: &Action) -> bool {
-    match (action, earlier) {
-        (Action::Store(stored), Action::Load(loaded)) => stored == loaded,
-        (Action::SetLength, Action::Length) => true,
-        (Action::Runtime { effect: Effect::Changes, .. }, Action::Load(Location::Global { .. })) => false,
-        (Action::Runtime { effect: Effect::Changes, .. } | Action::Call(_) | Action::CheckLeaks, _) => {
-            matches!(earlier, Action::Load(_) | Action::Length)
-        }
-        _ => false,
     }
 }

@@ -103,13 +103,14 @@ impl EstimatedLoop {
         let mut originals = [&self.original.blocks[..], &[self.exit]].concat();
         originals.sort_unstable();
         let copy_of = procedure.copy_blocks(&originals);
-        let outputs =
-            self.outputs.iter().map(|output| Instruction::copy(*output, own[output].into(), Origin::default()));
-        procedure.insert_on_edge(copy_of(self.exit), 0, outputs.collect());
+        let outputs: Vec<_> = self.outputs.iter().map(|output| (*output, own[output].into())).collect();
+        let outputs = procedure.parallel_copy(&outputs, Origin::default());
+        procedure.insert_on_edge(copy_of(self.exit), 0, outputs);
         originals.iter().for_each(|&original| self.adapt(procedure, copy_of(original), &own));
 
-        let inputs = self.inputs.iter().map(|input| Instruction::copy(own[input], (*input).into(), Origin::default()));
-        let instructions = inputs.chain([Instruction::jump()]).collect();
+        let inputs: Vec<_> = self.inputs.iter().map(|input| (own[input], (*input).into())).collect();
+        let mut instructions = procedure.parallel_copy(&inputs, Origin::default());
+        instructions.push(Instruction::jump());
         let start = Block {
             instructions,
             targets: smallvec![copy_of(header)],

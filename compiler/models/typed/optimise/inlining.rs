@@ -87,12 +87,17 @@ pub(super) fn splice(caller: &mut Procedure, (head, index): (BlockId, usize), ca
         let fresh = || unchanged.unwrap_or_else(|| caller.declare(Declaration { kind, variable }).into());
         *renamed[register.index()].get_or_insert_with(fresh)
     };
-    let mut entry = Vec::new();
+    let mut moves = Vec::new();
     for (&parameter, &argument) in callee.parameters.iter().zip(&call.operands) {
         let is_set = callee.instructions().any(|instruction| instruction.result == Some(parameter));
-        let own = rename(caller, parameter, (!is_set).then_some(argument)).register().filter(|_| is_set);
-        entry.extend(own.map(|own| Instruction::copy(own, argument, call.origin)));
+        // A parameter that the callee never assigns to is the argument itself.
+        if is_set {
+            moves.extend(rename(caller, parameter, None).register().map(|own| (own, argument)));
+        } else {
+            rename(caller, parameter, Some(argument));
+        }
     }
+    let mut entry = caller.parallel_copy(&moves, call.origin);
     entry.push(Instruction::jump());
     caller[head].instructions.pop();
     caller[head].instructions.extend(entry);

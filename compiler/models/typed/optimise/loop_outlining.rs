@@ -51,8 +51,6 @@ fn region(procedure: &Procedure, blocks: Vec<BlockId>, liveness: &Liveness) -> R
     let with_outputs = |target| (target, liveness.on_entry(target).iter().filter(|live| set.contains(live)).collect());
     let exits = targets.map(with_outputs).collect();
 
-    let changes_shape =
-        |instruction: &Instruction| matches!(instruction.action, Action::SetLength | Action::Release { .. });
-    let keeps_shapes = !instructions().any(changes_shape);
+    let keeps_shapes = !instructions().any(|instruction| instruction.action.may_change_shapes());
     Region { blocks, inputs, exits, keeps_shapes }
 }

@@ -1,4 +1,4 @@
-//! The passes over the IR, and their order.
+//! The passes, and their order. None needs another to have run, though most gain from it.
 
 mod available;
 mod common_subexpressions;
@@ -19,76 +19,84 @@ mod reference_counting;
 mod register_promotion;
 
 use super::ir::{Code, Procedure};
+use super::{Program, build, constants, listing, split, verify};
 use crate::backend::Level;
+use crate::passes::{self, Pass, PassManager};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Pass {
-    Tidy,
-    Inline,
-    BaseCases,
-    Promote,
-    Share,
-    Ranges,
-    Formulas,
-    Trials,
-    Deferral,
-    FastPaths,
-    Versions,
-    Checks,
-    Rotate,
-    /// Every program needs it, and only `Regions` may follow.
-    Counts,
-    Regions,
+enum Step {
+    /// A pass over the tree, before there is any IR.
+    Tree(fn(&mut Program)),
+    /// Splits the tree's large functions, and translates it into the IR. It cannot be skipped.
+    Build,
+    Whole(fn(&mut Code)),
+    Each(fn(&mut Procedure)),
+    /// It cannot be skipped.
+    Required(fn(&mut Code)),
 }
 
-/// Each pass, and the least level that has it.
-const PIPELINE: [(Pass, Level); 21] = [
-    (Pass::Tidy, Level::Basic),
-    (Pass::Inline, Level::Full),
-    (Pass::BaseCases, Level::Full),
-    (Pass::Tidy, Level::Full),
-    (Pass::Promote, Level::Basic),
-    (Pass::Share, Level::Basic),
-    (Pass::Tidy, Level::Basic),
-    (Pass::Ranges, Level::Basic),
-    (Pass::Tidy, Level::Basic),
-    (Pass::Formulas, Level::Basic),
-    (Pass::Trials, Level::Full),
-    (Pass::Deferral, Level::Basic),
-    (Pass::FastPaths, Level::Basic),
-    (Pass::Versions, Level::Full),
-    (Pass::Ranges, Level::Basic),
-    (Pass::Checks, Level::Basic),
-    (Pass::Tidy, Level::Basic),
-    (Pass::Rotate, Level::Basic),
-    (Pass::Tidy, Level::Basic),
-    (Pass::Counts, Level::None),
-    (Pass::Regions, Level::Full),
+const PASSES: [Pass<Step>; 23] = [
+    pass("constant-propagation", Level::Basic, Step::Tree(constants::propagate)),
+    pass("building", Level::None, Step::Build),
+    pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
+    pass("inlining", Level::Full, Step::Whole(inlining::run)),
+    pass("partial-inlining", Level::Full, Step::Whole(partial_inlining::run)),
+    pass("dead-code", Level::Full, Step::Whole(dead_code::run)),
+    pass("register-promotion", Level::Basic, Step::Whole(register_promotion::run)),
+    pass("common-subexpressions", Level::Basic, Step::Each(common_subexpressions::run)),
+    pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
+    pass("range-analysis", Level::Basic, Step::Each(range_analysis::run)),
+    pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
+    pass("formula-fusion", Level::Basic, Step::Each(formula_fusion::run)),
+    pass("estimated-loops", Level::Full, Step::Each(estimated_loops::run)),
+    pass("deferred-evaluation", Level::Basic, Step::Each(deferred_evaluation::run)),
+    pass("fast-paths", Level::Basic, Step::Each(fast_paths::run)),
+    pass("loop-versioning", Level::Full, Step::Whole(loop_versioning::run)),
+    pass("range-analysis", Level::Basic, Step::Each(range_analysis::run)),
+    pass("redundant-checks", Level::Basic, Step::Whole(redundant_checks::run)),
+    pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
+    pass("loop-rotation", Level::Basic, Step::Each(loop_rotation::run)),
+    pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
+    pass("reference-counting", Level::None, Step::Required(reference_counting::run)),
+    pass("loop-outlining", Level::Full, Step::Each(loop_outlining::run)),
 ];
 
-impl Pass {
-    pub fn all_at(level: Level) -> Vec<Self> {
-        PIPELINE.into_iter().filter(|&(_, least)| least <= level).map(|(pass, _)| pass).collect()
-    }
+pub(super) fn names() -> Vec<&'static str> {
+    passes::names(PASSES.iter().filter(|pass| is_optional(pass)))
+}
 
-    pub(super) fn run(self, code: &mut Code) {
-        let mut on_each = |pass: fn(&mut Procedure)| code.procedures.iter_mut().for_each(pass);
-        match self {
-            Self::Tidy => dead_code::run(code),
-            Self::Inline => inlining::run(code),
-            Self::BaseCases => partial_inlining::run(code),
-            Self::Promote => register_promotion::run(code),
-            Self::Share => on_each(common_subexpressions::run),
-            Self::Ranges => on_each(range_analysis::run),
-            Self::Formulas => on_each(formula_fusion::run),
-            Self::Trials => on_each(estimated_loops::run),
-            Self::Deferral => on_each(deferred_evaluation::run),
-            Self::FastPaths => on_each(fast_paths::run),
-            Self::Versions => loop_versioning::run(code),
-            Self::Checks => redundant_checks::run(code),
-            Self::Rotate => on_each(loop_rotation::run),
-            Self::Counts => reference_counting::run(code),
-            Self::Regions => on_each(loop_outlining::run),
+/// `part_size` is about the most nodes of the tree that go into one procedure.
+pub(super) fn run(tree: &mut Program, part_size: u32, manager: &PassManager) -> Code {
+    // A debugger shows a variable to the end of its scope, so its value must not be released sooner.
+    let keeps_variables = manager.is_debugged && manager.level == Level::None;
+    let mut code = Code::default();
+    for pass in PASSES.iter().filter(|pass| !is_optional(pass) || manager.runs(pass)) {
+        match pass.run {
+            Step::Tree(run) => {
+                run(tree);
+                manager.print_after(pass.name, |sources| listing::list(tree, &build::build(tree, false), sources));
+                continue;
+            }
+            Step::Build => {
+                split::split_large_functions(tree, part_size);
+                code = build::build(tree, keeps_variables);
+            }
+            Step::Whole(run) | Step::Required(run) => run(&mut code),
+            Step::Each(run) => code.procedures.iter_mut().for_each(run),
+        }
+        manager.print_after(pass.name, |sources| listing::list(tree, &code, sources));
+        if cfg!(any(test, debug_assertions))
+            && let Err(fault) = verify::verify(&code)
+        {
+            panic!("after {}, {fault}", pass.name);
         }
     }
+    code
+}
+
+fn is_optional(pass: &Pass<Step>) -> bool {
+    !matches!(pass.run, Step::Build | Step::Required(_))
+}
+
+const fn pass(name: &'static str, level: Level, run: Step) -> Pass<Step> {
+    Pass { name, level, run }
 }

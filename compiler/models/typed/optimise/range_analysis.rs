@@ -12,8 +12,8 @@
 //!      _i = _i + 1
 //! ```
 
+use crate::models::dataflow::{self, Analysis, Edges};
 use crate::models::typed::analysis::facts::Facts;
-use crate::models::typed::analysis::flow::{self, Analysis, Edges};
 use crate::models::typed::analysis::liveness::Liveness;
 use crate::models::typed::analysis::range::{LEAST, MOST, Range};
 use crate::models::typed::ir::{Action, BlockId, Instruction, Kind, Location, Operand, Operator, Procedure, Test};
@@ -29,7 +29,8 @@ type State = Facts<Range>;
 pub(super) fn run(procedure: &mut Procedure) {
     let (kinds, liveness) = (kinds(procedure), Liveness::find(procedure));
     let ranges = Ranges(&kinds);
-    let entries = flow::solve(procedure, &mut Solver { procedure, liveness, ranges }, State::default());
+    let entries =
+        dataflow::solve(procedure, &mut Solver { procedure, liveness, ranges }, [(BlockId::ENTRY, State::default())]);
     for (block, state) in procedure.block_ids().zip(entries) {
         let Some(mut state) = state else { continue };
         let mut instructions = std::mem::take(&mut procedure[block].instructions);
@@ -55,7 +56,7 @@ struct Solver<'p> {
     ranges: Ranges<'p>,
 }
 
-impl Analysis for Solver<'_> {
+impl Analysis<BlockId> for Solver<'_> {
     type State = State;
 
     fn through(&mut self, block: BlockId, mut state: State) -> Edges<State> {
@@ -73,7 +74,7 @@ impl Analysis for Solver<'_> {
         state.merge(other, Range::join);
     }
 
-    fn widen(&mut self, state: &mut State, other: &State) {
+    fn widen(&mut self, _: BlockId, state: &mut State, other: &State) {
         state.merge(other, Range::widen);
     }
 }
@@ -192,7 +193,7 @@ impl Ranges<'_> {
     }
 
     fn simplify(self, instruction: &mut Instruction, state: &State) {
-        let constant = |range: Option<Range>| range.and_then(Range::constant).map(Operand::from_integer);
+        let constant = |range: Option<Range>| range.and_then(|range| range.constant()).map(Operand::from_integer);
         for operand in &mut instruction.operands {
             *operand = constant(self.of(*operand, state)).unwrap_or(*operand);
         }

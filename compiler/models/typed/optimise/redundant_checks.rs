@@ -13,9 +13,9 @@
 //! ```
 
 use super::available::Available;
+use crate::models::dataflow::{self, Analysis, Edges};
 use crate::models::typed::Comparison;
 use crate::models::typed::analysis::calls::CallGraph;
-use crate::models::typed::analysis::flow::{self, Analysis, Edges};
 use crate::models::typed::ir::{Action, BlockId, Code, Instruction, Operand, Operands, Procedure, Test};
 use smallvec::smallvec;
 
@@ -39,7 +39,7 @@ pub(super) fn run(code: &mut Code) {
 }
 
 fn remove_repeats(procedure: &mut Procedure) {
-    let entries = flow::solve(procedure, &mut Passing(procedure), Available::default());
+    let entries = dataflow::solve(procedure, &mut Passing(procedure), [(BlockId::ENTRY, Available::default())]);
     for (block, available) in procedure.blocks.iter_mut().zip(entries) {
         let Some(mut available) = available else { continue };
         block.instructions.retain(|instruction| {
@@ -55,7 +55,7 @@ fn remove_repeats(procedure: &mut Procedure) {
 
 struct Passing<'p>(&'p Procedure);
 
-impl Analysis for Passing<'_> {
+impl Analysis<BlockId> for Passing<'_> {
     type State = Available;
 
     fn through(&mut self, block: BlockId, mut available: Available) -> Edges<Available> {

@@ -16,10 +16,10 @@
 //!                                    return _held
 //! ```
 
+use crate::models::dataflow::{self, Analysis, Edges};
 use crate::models::typed::Comparison;
 use crate::models::typed::analysis::clobbers::{AliasSet, Clobbers};
 use crate::models::typed::analysis::facts::Facts;
-use crate::models::typed::analysis::flow::{self, Analysis, Edges};
 use crate::models::typed::analysis::liveness::{Dying, Liveness};
 use crate::models::typed::ir::{
     Action, BlockId, Code, Frequency, Instruction, Operand, Operator, Origin, Procedure, Register, Test,
@@ -60,7 +60,7 @@ fn count(procedure: &mut Procedure, clobbers: &Clobbers) {
 
     let dying = procedure.block_ids().map(|block| liveness.dying(procedure, block)).collect();
     let mut solver = Solver { procedure, clobbers, liveness, dying };
-    let entries = flow::solve(procedure, &mut solver, start);
+    let entries = dataflow::solve(procedure, &mut solver, [(BlockId::ENTRY, start)]);
     let rewrite = |(block, ownerships): (BlockId, &Option<Ownerships>)| {
         let mut rewriter = solver.body(block, ownerships.clone()?);
         let instructions = std::mem::take(&mut rewriter.written);
@@ -107,7 +107,7 @@ struct Solver<'p> {
     dying: Vec<Vec<Dying>>,
 }
 
-impl Analysis for Solver<'_> {
+impl Analysis<BlockId> for Solver<'_> {
     type State = Ownerships;
 
     fn through(&mut self, block: BlockId, ownerships: Ownerships) -> Edges<Ownerships> {

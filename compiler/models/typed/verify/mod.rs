@@ -6,11 +6,11 @@ mod references;
 mod tests;
 
 use super::analysis::clobbers::Clobbers;
-use super::analysis::flow::{self, Analysis, Edges};
 use super::analysis::liveness::Liveness;
 use super::analysis::order;
 use super::components::Components;
 use super::ir::{Action, BlockId, Code, Instruction, Precision, Procedure, Region, Test};
+use crate::models::dataflow::{self, Analysis, Edges};
 use rustc_hash::FxHashSet;
 
 /// What is wrong.
@@ -30,6 +30,7 @@ pub(super) fn verify(code: &Code) -> Verdict {
                 return Err(format!("%{} may be read before it is set", unset.0));
             }
             procedure.regions.iter().try_for_each(|region| check_region(procedure, region, &liveness))?;
+            check_overflow_results(procedure, &liveness)?;
             check_deferred(procedure)?;
             references::check(procedure, &liveness, code.is_counted.then_some(&clobbers))
         };
@@ -67,6 +68,19 @@ fn check_block(code: &Code, procedure: &Procedure, id: BlockId) -> Verdict {
             format!("{instruction:?} does not fit its action")
         })
     })
+}
+
+/// Lowering sets the result of a [`Test::Fits`] before it branches, so the slow path must not need the old value.
+fn check_overflow_results(procedure: &Procedure, liveness: &Liveness) -> Verdict {
+    for id in order::reverse_postorder(procedure) {
+        let block = &procedure[id];
+        if let Some(result) = block.last().result {
+            require(!liveness.on_entry(block.targets[1]).contains(result), || {
+                format!("%{} is read after it has overflowed", result.0)
+            })?;
+        }
+    }
+    Ok(())
 }
 
 /// A region has one way in, is given all that it needs, and hands back all that is needed of it.
@@ -107,7 +121,7 @@ fn check_deferred(procedure: &Procedure) -> Verdict {
 /// No cycle may be made of calls that some path reaches without having checked the stack.
 fn check_recursion(code: &Code) -> Verdict {
     let unchecked_callees = |procedure: &Procedure| {
-        let entries = flow::solve(procedure, &mut HasChecked(procedure), false);
+        let entries = dataflow::solve(procedure, &mut HasChecked(procedure), [(BlockId::ENTRY, false)]);
         let unchecked = procedure.blocks.iter().zip(entries).filter(|&(_, has_checked)| has_checked == Some(false));
         let before_check =
             unchecked.flat_map(|(block, _)| block.instructions.iter().take_while(|each| !checks_stack(each)));
@@ -124,7 +138,7 @@ fn checks_stack(instruction: &Instruction) -> bool {
 
 struct HasChecked<'p>(&'p Procedure);
 
-impl Analysis for HasChecked<'_> {
+impl Analysis<BlockId> for HasChecked<'_> {
     type State = bool;
 
     fn through(&mut self, block: BlockId, has_checked: bool) -> Edges<bool> {

@@ -2,10 +2,10 @@
 //! it may have been freed, and no object reaches an instruction that takes small integers.
 
 use super::Verdict;
+use crate::models::dataflow::{self, Analysis, Edges};
 use crate::models::typed::Comparison;
 use crate::models::typed::analysis::clobbers::{AliasSet, Clobbers};
 use crate::models::typed::analysis::facts::Facts;
-use crate::models::typed::analysis::flow::{self, Analysis, Edges};
 use crate::models::typed::analysis::liveness::Liveness;
 use crate::models::typed::ir::{Action, BlockId, Instruction, Location, Operand, Procedure, Register, Test};
 
@@ -37,7 +37,7 @@ pub(super) fn check(procedure: &Procedure, liveness: &Liveness, clobbers: Option
     let mut start = State::default();
     procedure.parameters.iter().for_each(|&parameter| start.set(parameter, LASTING));
     let mut checker = Checker { procedure, liveness, clobbers, block: BlockId::ENTRY, verdict: Ok(()) };
-    flow::solve(procedure, &mut checker, start);
+    dataflow::solve(procedure, &mut checker, [(BlockId::ENTRY, start)]);
     checker.verdict
 }
 
@@ -49,7 +49,7 @@ struct Checker<'p> {
     verdict: Verdict,
 }
 
-impl Analysis for Checker<'_> {
+impl Analysis<BlockId> for Checker<'_> {
     type State = State;
 
     fn through(&mut self, id: BlockId, mut state: State) -> Edges<State> {

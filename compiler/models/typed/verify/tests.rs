@@ -111,3 +111,15 @@ fn every_path_into_a_recursion_checks_the_stack() {
     let omissions = [(1, 0, "without checking the stack"), (2, 0, "without checking the stack")];
     check(vec![(vec![branch], &[1, 2]), (arm.clone(), &[3]), (arm, &[3]), (end, &[])], &omissions);
 }
+
+#[test]
+fn a_result_that_has_overflowed_is_not_read() {
+    let sum = |returned| {
+        let check = instruction(None, Action::Check(Test::Small, FAILURE), &[NUMBER]);
+        let add = instruction(OTHER, Action::Branch(Test::Fits(Arithmetic::Add)), &[NUMBER, NUMBER]);
+        let end = |result| vec![instruction(None, Action::Return, &[result])];
+        verdict(vec![(vec![check, add], &[1, 2]), (end(OTHER), &[]), (end(returned), &[])])
+    };
+    assert_eq!(sum(NUMBER), Ok(()));
+    assert!(sum(OTHER).is_err_and(|fault| fault.contains("after it has overflowed")));
+}

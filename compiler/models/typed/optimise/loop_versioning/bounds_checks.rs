@@ -175,7 +175,7 @@ impl<'t> Iteration<'t> {
 
     fn follow(&mut self, instruction: &Instruction) {
         let Some(result) = instruction.result else { return };
-        let lacks = |action: Action| self.instructions.iter().all(|other| other.action != action);
+        let is_invariant = || !self.instructions.iter().any(|other| other.action.invalidates(&instruction.action));
         let operands: Option<Vec<Term>> = instruction.operands.iter().map(|&operand| self.term(operand)).collect();
         let term = operands.and_then(|mut operands| {
             let action = match instruction.action {
@@ -184,9 +184,8 @@ impl<'t> Iteration<'t> {
                     Action::Small(arithmetic)
                 }
                 _ if operands.iter().any(|operand| !operand.changing().is_empty()) => return None,
-                Action::Length if lacks(Action::SetLength) => Action::Length,
-                Action::Load(location @ (Location::Field(_) | Location::Side(_))) if lacks(Action::Store(location)) => {
-                    Action::Load(location)
+                Action::Length | Action::Load(Location::Field(_) | Location::Side(_)) if is_invariant() => {
+                    instruction.action.clone()
                 }
                 _ => return None,
             };
