@@ -18,12 +18,15 @@ pub struct Function {
     pub returns: bool,
 }
 
-/// A file, line and column in one word, so that naming a place costs one instruction.
+/// A file, line and column in one word, so that passing a source location costs one instruction.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(transparent)]
-pub struct Place(pub u64);
+pub struct Location(pub u64);
 
-impl Place {
+/// Another name for [`Location`], in the modules that have not changed over.
+pub type Place = Location;
+
+impl Location {
     /// Enough for any line or column of 256 MiB of source. Only one of the two gets so many.
     const WIDE_BITS: u32 = 28;
     const NARROW_BITS: u32 = 23;
@@ -91,13 +94,13 @@ macro_rules! exports {
 
 #[cfg(test)]
 mod tests {
-    use super::Place;
+    use super::Location;
 
     #[test]
-    fn a_place_holds_the_largest_source() {
+    fn a_location_holds_the_largest_source() {
         for (line, column) in [(1, 1), (1 << 28, 1 << 23), (1 << 23, 1 << 28), (7, (1 << 23) + 1)] {
-            let place = Place::new(Place::FILE_LIMIT - 1, line, column);
-            assert_eq!((place.file(), place.line(), place.column()), (4095, line, column));
+            let location = Location::new(Location::FILE_LIMIT - 1, line, column);
+            assert_eq!((location.file(), location.line(), location.column()), (4095, line, column));
         }
     }
 }

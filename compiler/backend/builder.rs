@@ -61,7 +61,7 @@ impl<'f, 'a> Builder<'f, 'a> {
         self.location(span)
     }
 
-    /// The [`abi::Place`] where `span` starts.
+    /// The [`abi::Location`] where `span` starts.
     pub fn location(&mut self, span: Span) -> Value {
         self.word(self.module.location_of(span).0 as i64)
     }

@@ -1,7 +1,7 @@
 //! Standard output, and the moments at which all buffered output is delivered.
 
 use super::buffer::{Buffer, CAPACITY};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::global::Global;
 use crate::{fault, streams, sys};
 use core::cell::Cell;
@@ -13,8 +13,8 @@ const CLOSED_PIPE_STATUS: u8 = 141;
 pub(super) static BUFFER: Global<Buffer> = Global(Buffer::new());
 /// How many of its bytes [`show`] has delivered.
 static SHOWN: Global<Cell<usize>> = Global(Cell::new(0));
-/// Where the oldest undelivered byte was written: the place to blame if it cannot be delivered.
-static OLDEST_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
+/// Where the oldest undelivered byte was written: the location to blame if it cannot be delivered.
+static OLDEST_LOCATION: Global<Cell<Location>> = Global(Cell::new(Location::START));
 static DEVICE: Global<Cell<Device>> = Global(Cell::new(Device::Unknown));
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -25,17 +25,17 @@ enum Device {
 }
 
 #[inline]
-pub(crate) fn write_byte(byte: u8, place: Place) {
+pub(crate) fn write_byte(byte: u8, location: Location) {
     if BUFFER.is_ready() {
         BUFFER.push(byte);
     } else {
-        write_byte_slowly(byte, place);
+        write_byte_slowly(byte, location);
     }
 }
 
-pub(crate) fn write(mut bytes: &[u8], place: Place) {
+pub(crate) fn write(mut bytes: &[u8], location: Location) {
     while let Some((&first, rest)) = bytes.split_first() {
-        write_byte(first, place);
+        write_byte(first, location);
         bytes = BUFFER.push_some(rest);
     }
 }
@@ -52,7 +52,7 @@ pub(crate) fn flush() {
     match deliver() {
         Ok(()) => {}
         Err(sys::Error::ClosedPipe) => streams::exit(CLOSED_PIPE_STATUS),
-        Err(error) => fault::fail(OLDEST_PLACE.get(), &[b"cannot write to standard output: ", error.text()]),
+        Err(error) => fault::fail(OLDEST_LOCATION.get(), &[b"cannot write to standard output: ", error.text()]),
     }
 }
 
@@ -87,12 +87,12 @@ pub fn finish_with(status: u8) -> ! {
 
 #[cold]
 #[inline(never)]
-fn write_byte_slowly(byte: u8, place: Place) {
+fn write_byte_slowly(byte: u8, location: Location) {
     if BUFFER.is_full() {
         flush();
     }
     if BUFFER.is_empty() {
-        OLDEST_PLACE.set(place);
+        OLDEST_LOCATION.set(location);
     }
     BUFFER.push(byte);
     if DEVICE.get() == Device::Unknown {

@@ -4,7 +4,7 @@ use super::cycles::{self, Container};
 use super::number::stored;
 use super::value::{self, Holder, Kind, Value};
 use super::{show, walk};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::console::Decimal;
 use crate::{fault, memory};
 use alloc::alloc::{alloc_zeroed, dealloc, realloc};
@@ -14,14 +14,14 @@ use core::ptr::NonNull;
 
 exports! {
     /// An array of `size` zeros, each of 1 or 8 bytes.
-    NEW = new_array(size: Value, element_bytes: usize, place: Place) -> Value;
+    NEW = new_array(size: Value, element_bytes: usize, location: Location) -> Value;
     /// The same, where an element's type leads back to the array's.
-    NEW_CYCLIC = new_cyclic_array(size: Value, element_bytes: usize, place: Place) -> Value;
+    NEW_CYCLIC = new_cyclic_array(size: Value, element_bytes: usize, location: Location) -> Value;
     /// Makes room for at least one more element.
-    GROW = grow_array(array: Value, place: Place);
-    FAIL_INDEX = fail_index(array: Value, index: Value, place: Place);
+    GROW = grow_array(array: Value, location: Location);
+    FAIL_INDEX = fail_index(array: Value, index: Value, location: Location);
     /// Where an equal value first occurs, or 0.
-    POSITION = position_in_array(value: Value, array: Value, place: Place) -> Value;
+    POSITION = position_in_array(value: Value, array: Value, location: Location) -> Value;
 }
 
 const SMALLEST_CAPACITY: usize = 4;
@@ -105,11 +105,11 @@ pub(super) unsafe fn push(value: Value, element: Value) {
 }
 
 /// The number as a count of things, or a run-time error about `what` it was to be.
-pub(super) fn count(size: Value, what: &[u8], place: Place) -> usize {
+pub(super) fn count(size: Value, what: &[u8], location: Location) -> usize {
     match size.integer() {
         Some(count @ 0..) => count as usize,
-        _ if stored::is_whole(size) && !stored::is_negative(size) => memory::exhausted(place),
-        _ => fault::fail(place, &[what, b" must be a whole number, 0 or more, and is ", &show::brief_number(size)]),
+        _ if stored::is_whole(size) && !stored::is_negative(size) => memory::exhausted(location),
+        _ => fault::fail(location, &[what, b" must be a whole number, 0 or more, and is ", &show::brief_number(size)]),
     }
 }
 
@@ -130,7 +130,7 @@ pub(super) unsafe fn dispose(value: Value) -> usize {
 
 /// Reports that `whole`, which has `length` of `thing`, has none at `index`.
 #[cold]
-pub(super) fn fail_position(whole: &[u8], length: usize, thing: &[u8], index: Value, place: Place) -> ! {
+pub(super) fn fail_position(whole: &[u8], length: usize, thing: &[u8], index: Value, location: Location) -> ! {
     let (shown, length_shown) = (show::brief_number(index), Decimal::new(length as i64));
     let reason: [&[u8]; 3] = match index.integer() {
         _ if !stored::is_whole(index) => [b"it is not a whole number", b"", b""],
@@ -138,7 +138,7 @@ pub(super) fn fail_position(whole: &[u8], length: usize, thing: &[u8], index: Va
         _ if length == 0 => [whole, b" has none", b""],
         _ => [whole, b" has ", length_shown.bytes()],
     };
-    fault::fail(place, &[b"there is no ", thing, b" ", &shown, b": ", reason[0], reason[1], reason[2]])
+    fault::fail(location, &[b"there is no ", thing, b" ", &shown, b": ", reason[0], reason[1], reason[2]])
 }
 
 fn layout(kind: Kind, capacity: usize) -> core::alloc::Layout {
@@ -146,19 +146,19 @@ fn layout(kind: Kind, capacity: usize) -> core::alloc::Layout {
 }
 
 #[inline(always)]
-fn new_array(size: Value, element_bytes: usize, place: Place) -> Value {
-    fault::set_current_place(place);
-    zeros(if element_bytes == 1 { Kind::Flags } else { Kind::Words }, count(size, b"the size of an array", place))
+fn new_array(size: Value, element_bytes: usize, location: Location) -> Value {
+    fault::set_current_place(location);
+    zeros(if element_bytes == 1 { Kind::Flags } else { Kind::Words }, count(size, b"the size of an array", location))
 }
 
-pub(super) fn new_cyclic_array(size: Value, element_bytes: usize, place: Place) -> Value {
-    cycles::watched(new_array(size, element_bytes, place))
+pub(super) fn new_cyclic_array(size: Value, element_bytes: usize, location: Location) -> Value {
+    cycles::watched(new_array(size, element_bytes, location))
 }
 
 /// # Safety
 /// No reference to the elements is in use.
-unsafe fn grow_array(value: Value, place: Place) {
-    fault::set_current_place(place);
+unsafe fn grow_array(value: Value, location: Location) {
+    fault::set_current_place(location);
     let array = value.array();
     let old_capacity = array.capacity.get();
     let capacity = (old_capacity * 2).max(SMALLEST_CAPACITY);
@@ -170,16 +170,16 @@ unsafe fn grow_array(value: Value, place: Place) {
     array.capacity.set(capacity);
 }
 
-fn fail_index(array: Value, index: Value, place: Place) -> ! {
-    fail_position(b"the array", array.array().length(), b"element", index, place)
+fn fail_index(array: Value, index: Value, location: Location) -> ! {
+    fail_position(b"the array", array.array().length(), b"element", index, location)
 }
 
-fn position_in_array(value: Value, array: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+fn position_in_array(value: Value, array: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let index = match array.kind() {
         Kind::Flags => array.flags().iter().position(|&flag| u64::from(flag) == value.word()),
         _ if !value.is_object() => array.elements().iter().position(|element| element.get() == value),
-        _ => array.elements().iter().position(|element| walk::are_equal(element.get(), value, place)),
+        _ => array.elements().iter().position(|element| walk::are_equal(element.get(), value, location)),
     };
     Value::from_count(index.map_or(0, |index| index + 1))
 }

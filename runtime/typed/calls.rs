@@ -5,7 +5,7 @@
 //! which call each return address follows. The runtime's own frames need have no frame pointers,
 //! so the innermost generated frame is found by going down from the outermost.
 
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::console::Decimal;
 use crate::fault;
 use crate::global::Global;
@@ -56,7 +56,7 @@ pub struct Site {
 /// A call of the source.
 #[repr(C)]
 pub struct Call {
-    pub place: Place,
+    pub location: Location,
     /// The inlined call that it is within.
     pub outer: u64,
     pub name_start: u32,
@@ -78,7 +78,7 @@ impl Site {
 
 impl Call {
     pub fn bytes(&self) -> impl Iterator<Item = u8> + use<> {
-        [self.place.0, self.outer, pair(self.name_start, self.name_length)].into_iter().flat_map(u64::to_le_bytes)
+        [self.location.0, self.outer, pair(self.name_start, self.name_length)].into_iter().flat_map(u64::to_le_bytes)
     }
 }
 
@@ -127,8 +127,8 @@ fn list_calls() {
         let folded = |&length: &usize| Some(repeated(length).take(LOOKAHEAD).count()).filter(|&calls| calls >= length);
         let best = (1..=LONGEST_RUN).rev().filter(|length| folded(length).is_some()).max_by_key(folded);
         let (length, repeats) = best.map_or((1, 0), |length| (length, repeated(length).count() / length));
-        for (place, name) in walk.by_ref().take(length) {
-            fault::note(place, &[b"in this call of `", name, b"`"]);
+        for (location, name) in walk.by_ref().take(length) {
+            fault::note(location, &[b"in this call of `", name, b"`"]);
         }
         if repeats > 0 {
             let (count, times) = (Decimal::new(length as i64), Decimal::new(repeats as i64));
@@ -177,8 +177,8 @@ impl Stack {
 }
 
 impl Iterator for Walk<'_> {
-    /// The place of a call, and the name of the function.
-    type Item = (Place, &'static [u8]);
+    /// The location of a call, and the name of the function.
+    type Item = (Location, &'static [u8]);
 
     #[inline(never)]
     fn next(&mut self) -> Option<Self::Item> {
@@ -193,12 +193,12 @@ impl Iterator for Walk<'_> {
             self.call = self.stack.site(functions.get(after.checked_sub(1)?)?, return_address)?.call;
             self.frame = outer_frame;
         }
-        // SAFETY: the index comes from the tables, and so does the name's place.
+        // SAFETY: the index comes from the tables, and so does the name's offset.
         unsafe {
             let call = &*calls.add(self.call as usize);
             self.call = call.outer as u32;
             Some((
-                call.place,
+                call.location,
                 core::slice::from_raw_parts(names.add(call.name_start as usize), call.name_length as usize),
             ))
         }

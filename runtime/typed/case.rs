@@ -2,26 +2,26 @@
 
 use super::text;
 use super::value::Value;
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use alloc::string::String;
 
 exports! {
-    UPPER = text_in_upper_case(text: Value, place: Place) -> Value;
-    LOWER = text_in_lower_case(text: Value, place: Place) -> Value;
+    UPPER = text_in_upper_case(text: Value, location: Location) -> Value;
+    LOWER = text_in_lower_case(text: Value, location: Location) -> Value;
 }
 
-pub(super) fn text_in_upper_case(text: Value, place: Place) -> Value {
-    convert(text, place, u8::to_ascii_uppercase, str::to_uppercase)
+pub(super) fn text_in_upper_case(text: Value, location: Location) -> Value {
+    convert(text, location, u8::to_ascii_uppercase, str::to_uppercase)
 }
 
-pub(super) fn text_in_lower_case(text: Value, place: Place) -> Value {
-    convert(text, place, u8::to_ascii_lowercase, str::to_lowercase)
+pub(super) fn text_in_lower_case(text: Value, location: Location) -> Value {
+    convert(text, location, u8::to_ascii_lowercase, str::to_lowercase)
 }
 
 #[inline(always)]
-fn convert(text: Value, place: Place, of_ascii: fn(&u8) -> u8, of_any: fn(&str) -> String) -> Value {
-    fault::set_current_place(place);
+fn convert(text: Value, location: Location, of_ascii: fn(&u8) -> u8, of_any: fn(&str) -> String) -> Value {
+    fault::set_current_place(location);
     let bytes = text.bytes();
     let is_ascii = text::count_letters(text) == bytes.len();
     if is_ascii && !text.is_object() {

@@ -4,17 +4,17 @@ use super::layout::short_text;
 use super::number::stored;
 use super::value::Value;
 use super::{array, show, text, utf8};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 exports! {
-    AT = letter_at(position: Value, text: Value, place: Place) -> Value;
+    AT = letter_at(position: Value, text: Value, location: Location) -> Value;
     /// Both ends are included.
-    SLICE = slice_text(first: Value, last: Value, text: Value, place: Place) -> Value;
+    SLICE = slice_text(first: Value, last: Value, text: Value, location: Location) -> Value;
     /// Never gives an object.
-    FROM_CHARACTER = character_to_text(character: Value, place: Place) -> Value;
+    FROM_CHARACTER = character_to_text(character: Value, location: Location) -> Value;
 }
 
 /// How many letters apart an index's milestones are.
@@ -30,30 +30,30 @@ pub(super) struct Index {
 }
 
 #[inline]
-pub(super) fn letter_at(position: Value, text: Value, place: Place) -> Value {
+pub(super) fn letter_at(position: Value, text: Value, location: Location) -> Value {
     let letters = text::count_letters(text);
     let Some(index) = within(position, 1, letters).map(|position| position - 1) else {
-        array::fail_position(b"the string", letters, b"letter", position, place)
+        array::fail_position(b"the string", letters, b"letter", position, location)
     };
-    Value::from_count(utf8::decode(&text.bytes()[offset(index, text, place)..]) as usize)
+    Value::from_count(utf8::decode(&text.bytes()[offset(index, text, location)..]) as usize)
 }
 
-pub(super) fn slice_text(first: Value, last: Value, text: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn slice_text(first: Value, last: Value, text: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let letters = text::count_letters(text);
-    let fail = |position| array::fail_position(b"the string", letters, b"letter", position, place);
+    let fail = |position| array::fail_position(b"the string", letters, b"letter", position, location);
     let start = within(first, 1, letters + 1).unwrap_or_else(|| fail(first)) - 1;
     let end = within(last, start, letters).unwrap_or_else(|| {
         if stored::is_whole(last) && (stored::is_negative(last) || within(last, 0, letters).is_some()) {
             let (first, last) = (show::brief_number(first), show::brief_number(last));
-            fault::fail(place, &[b"there are no letters ", &first, b" to ", &last, b": they end before they start"]);
+            fault::fail(location, &[b"there are no letters ", &first, b" to ", &last, b": they end before they start"]);
         }
         fail(last)
     });
-    text::new(&text.bytes()[offset(start, text, place)..offset(end, text, place)])
+    text::new(&text.bytes()[offset(start, text, location)..offset(end, text, location)])
 }
 
-pub(super) fn character_to_text(character: Value, _: Place) -> Value {
+pub(super) fn character_to_text(character: Value, _: Location) -> Value {
     Value::immediate(short_text(utf8::encode((character.word() >> 1) as u32, &mut [0; 4])).unwrap_or_default())
 }
 
@@ -64,19 +64,19 @@ fn within(position: Value, least: usize, most: usize) -> Option<usize> {
 
 /// How many bytes the first so many letters take.
 #[inline(always)]
-fn offset(letters: usize, text: Value, place: Place) -> usize {
-    if text::count_letters(text) == text.bytes().len() { letters } else { look_up_offset(letters, text, place) }
+fn offset(letters: usize, text: Value, location: Location) -> usize {
+    if text::count_letters(text) == text.bytes().len() { letters } else { look_up_offset(letters, text, location) }
 }
 
 #[inline(never)]
-fn look_up_offset(letters: usize, text: Value, place: Place) -> usize {
+fn look_up_offset(letters: usize, text: Value, location: Location) -> usize {
     let bytes = text.bytes();
     let skip =
         |offset: usize, letters: usize| (0..letters).fold(offset, |offset, _| offset + utf8::width(bytes[offset]));
     if bytes.len() <= STRIDE {
         return skip(0, letters);
     }
-    fault::set_current_place(place);
+    fault::set_current_place(location);
     let mut index: Box<Index> = text.text().index.take().unwrap_or_default();
     while index.milestones.len() <= letters / STRIDE {
         index.milestones.push(index.milestones.last().map_or(0, |&last| skip(last, STRIDE)));

@@ -2,7 +2,7 @@
 //!
 //! Unless a function says otherwise it borrows the values that it is given, and its caller owns
 //! the value that it gives back. A function that implements a phrase of the library takes its operands
-//! in the phrase's order, and then the place in the source that a run-time error is to name.
+//! in the phrase's order, and then the source location that a run-time error is to name.
 
 pub mod array;
 pub mod calls;

@@ -2,19 +2,19 @@
 
 use super::value::{Kind, Value};
 use super::{array, show, text, utf8};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::{console, fault, process};
 
 exports! {
-    ARGUMENTS = list_arguments(place: Place) -> Value;
+    ARGUMENTS = list_arguments(location: Location) -> Value;
     /// Writes a string and a newline to standard error.
-    WARN = warn_with_text(text: Value, place: Place);
+    WARN = warn_with_text(text: Value, location: Location);
     /// Ends the program.
-    STOP = stop_with_status(status: Value, place: Place);
+    STOP = stop_with_status(status: Value, location: Location);
 }
 
-fn list_arguments(place: Place) -> Value {
-    fault::set_current_place(place);
+fn list_arguments(location: Location) -> Value {
+    fault::set_current_place(location);
     let arguments = array::zeros(Kind::Words, 0);
     for argument in process::arguments().iter() {
         // SAFETY: the array and the string are new.
@@ -23,8 +23,8 @@ fn list_arguments(place: Place) -> Value {
     arguments
 }
 
-fn warn_with_text(text: Value, place: Place) {
-    fault::set_current_place(place);
+fn warn_with_text(text: Value, location: Location) {
+    fault::set_current_place(location);
     text::with_scratch(|line| {
         utf8::unescape(text.bytes(), |piece| line.extend_from_slice(piece));
         line.push(b'\n');
@@ -32,11 +32,11 @@ fn warn_with_text(text: Value, place: Place) {
     });
 }
 
-fn stop_with_status(status: Value, place: Place) -> ! {
+fn stop_with_status(status: Value, location: Location) -> ! {
     match status.integer().map(u8::try_from) {
         Some(Ok(status)) => console::finish_with(status),
         _ => fault::fail(
-            place,
+            location,
             &[b"the status must be a whole number from 0 to 255, and is ", &show::brief_number(status)],
         ),
     }

@@ -4,7 +4,7 @@ use super::layout::{Description, LEAK_CHECK_NAME, constant};
 use super::number::digits::Literal;
 use super::value::{self, Value};
 use super::{cycles, show, text, walk};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::console::Decimal;
 use crate::{fault, memory, sys};
 
@@ -15,7 +15,7 @@ exports! {
     /// Makes the listed constants, and stores them one after another.
     MAKE_CONSTANTS = make_constants(list: *const u8, length: usize, slots: *mut Value);
     /// Compares two values of one type, in depth.
-    EQUAL = values_are_equal(left: Value, right: Value, place: Place) -> u64;
+    EQUAL = values_are_equal(left: Value, right: Value, location: Location) -> u64;
     /// Whether the program is to release all that it holds as it ends, and call `CHECK_ALL_FREED`.
     CHECKS_LEAKS = checks_leaks() -> u64;
     /// Frees any cycles, and stops the program if any object has not been freed.
@@ -35,7 +35,7 @@ unsafe fn run_typed(body: extern "C" fn(usize), mut stack_bytes: usize, descript
         stack_bytes -= stack_bytes / 4;
     }
     sys::run_on_stack(stack_bytes, |lowest| body(lowest + STACK_RESERVE))
-        .unwrap_or_else(|| memory::exhausted(Place::START));
+        .unwrap_or_else(|| memory::exhausted(Location::START));
 }
 
 fn could_map(bytes: usize) -> bool {
@@ -64,9 +64,9 @@ unsafe fn make_constants(list: *const u8, length: usize, mut slots: *mut Value) 
     }
 }
 
-fn values_are_equal(left: Value, right: Value, place: Place) -> u64 {
-    fault::set_current_place(place);
-    walk::are_equal(left, right, place).into()
+fn values_are_equal(left: Value, right: Value, location: Location) -> u64 {
+    fault::set_current_place(location);
+    walk::are_equal(left, right, location).into()
 }
 
 fn checks_leaks() -> u64 {
@@ -76,6 +76,9 @@ fn checks_leaks() -> u64 {
 fn check_all_freed() {
     cycles::collect_all();
     if value::live_objects() != 0 {
-        fault::fail(Place::START, &[Decimal::new(value::live_objects() as i64).bytes(), b" objects were never freed"]);
+        fault::fail(
+            Location::START,
+            &[Decimal::new(value::live_objects() as i64).bytes(), b" objects were never freed"],
+        );
     }
 }

@@ -4,7 +4,7 @@ use super::layout::{Description, Form, style};
 use super::number::digits;
 use super::value::{Mark, Value};
 use super::{map, text, utf8, walk};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::console::Decimal;
 use crate::global::Global;
 use crate::{console, fault};
@@ -13,12 +13,12 @@ use core::cell::Cell;
 
 // `description` is the index of the value's type in the program's table.
 exports! {
-    WRITE = write_value(value: Value, description: usize, style: u64, place: Place);
-    TO_TEXT = value_to_text(value: Value, description: usize, place: Place) -> Value;
+    WRITE = write_value(value: Value, description: usize, style: u64, location: Location);
+    TO_TEXT = value_to_text(value: Value, description: usize, location: Location) -> Value;
     /// These need no description, and link less.
-    WRITE_TEXT = write_text(text: Value, style: u64, place: Place);
-    WRITE_NUMBER = write_any_number(number: Value, style: u64, place: Place);
-    NUMBER_TO_TEXT = number_to_text(number: Value, place: Place) -> Value;
+    WRITE_TEXT = write_text(text: Value, style: u64, location: Location);
+    WRITE_NUMBER = write_any_number(number: Value, style: u64, location: Location);
+    NUMBER_TO_TEXT = number_to_text(number: Value, location: Location) -> Value;
 }
 
 /// How many letters of a value an error message shows.
@@ -72,79 +72,79 @@ pub(super) fn brief(bytes: &[u8]) -> Vec<u8> {
 
 /// # Safety
 /// The index lies within the table, which also goes for [`value_to_text`].
-unsafe fn write_value(value: Value, description: usize, style: u64, place: Place) {
+unsafe fn write_value(value: Value, description: usize, style: u64, location: Location) {
     // SAFETY: the caller's promise.
     let description = unsafe { Described::at(description) };
     if description.0.form == Form::Text {
-        return write_text(value, style, place);
+        return write_text(value, style, location);
     }
-    fault::set_current_place(place);
+    fault::set_current_place(location);
     // Nothing is written of a value that turns out to be a cycle.
     text::with_scratch(|shown| {
-        show(value, description, style & style::QUOTED != 0, shown, place);
-        write_escaped(shown, place);
+        show(value, description, style & style::QUOTED != 0, shown, location);
+        write_escaped(shown, location);
     });
-    end_line(style, place);
+    end_line(style, location);
 }
 
-fn write_text(text: Value, style: u64, place: Place) {
-    let quote = || (style & style::QUOTED != 0).then(|| console::write_byte(b'\'', place));
+fn write_text(text: Value, style: u64, location: Location) {
+    let quote = || (style & style::QUOTED != 0).then(|| console::write_byte(b'\'', location));
     quote();
     if text::count_letters(text) == text.bytes().len() {
-        console::write(text.bytes(), place);
+        console::write(text.bytes(), location);
     } else {
-        write_escaped(text.bytes(), place);
+        write_escaped(text.bytes(), location);
     }
     quote();
-    end_line(style, place);
+    end_line(style, location);
 }
 
-fn write_any_number(number: Value, style: u64, place: Place) {
+fn write_any_number(number: Value, style: u64, location: Location) {
     if let Some(integer) = number.integer() {
-        console::write_decimal(integer, place);
+        console::write_decimal(integer, location);
     } else {
-        fault::set_current_place(place);
+        fault::set_current_place(location);
         text::with_scratch(|shown| {
             digits::show(number, shown);
-            console::write(shown, place);
+            console::write(shown, location);
         });
     }
-    end_line(style, place);
+    end_line(style, location);
 }
 
-fn write_escaped(bytes: &[u8], place: Place) {
-    utf8::unescape(bytes, |piece| console::write(piece, place));
+fn write_escaped(bytes: &[u8], location: Location) {
+    utf8::unescape(bytes, |piece| console::write(piece, location));
 }
 
-fn end_line(style: u64, place: Place) {
+fn end_line(style: u64, location: Location) {
     if style & style::NEWLINE != 0 {
-        console::write_byte(b'\n', place);
+        console::write_byte(b'\n', location);
     }
 }
 
-unsafe fn value_to_text(value: Value, description: usize, place: Place) -> Value {
-    fault::set_current_place(place);
+unsafe fn value_to_text(value: Value, description: usize, location: Location) -> Value {
+    fault::set_current_place(location);
     // SAFETY: the caller's promise.
     let description = unsafe { Described::at(description) };
-    text::build(|shown| show(value, description, false, shown, place))
+    text::build(|shown| show(value, description, false, shown, location))
 }
 
-pub(super) fn number_to_text(number: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn number_to_text(number: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     match number.integer() {
         Some(integer) => text::new(Decimal::new(integer).bytes()),
         None => text::build(|shown| digits::show(number, shown)),
     }
 }
 
-fn show(value: Value, description: Described, is_quoted: bool, shown: &mut Vec<u8>, place: Place) {
+fn show(value: Value, description: Described, is_quoted: bool, shown: &mut Vec<u8>, location: Location) {
     let mut inside = Vec::new();
-    if open(value, description, is_quoted, shown, place) {
+    if open(value, description, is_quoted, shown, location) {
         inside.push((value, description, 0));
     }
     while let Some(&mut (whole, description, ref mut position)) = inside.last_mut() {
         match introduce_part(whole, description, position, shown) {
-            Some((part, inner)) if open(part, inner, true, shown, place) => inside.push((part, inner, 0)),
+            Some((part, inner)) if open(part, inner, true, shown, location) => inside.push((part, inner, 0)),
             Some(_) => {}
             None => {
                 shown.push(if description.0.form == Form::Array { b']' } else { b'}' });
@@ -188,7 +188,7 @@ fn introduce_part(
 }
 
 /// Shows a value up to its first part, and says whether it is one that has parts.
-fn open(value: Value, description: Described, is_quoted: bool, shown: &mut Vec<u8>, place: Place) -> bool {
+fn open(value: Value, description: Described, is_quoted: bool, shown: &mut Vec<u8>, location: Location) -> bool {
     let opening: [&[u8]; 2] = match description.0.form {
         Form::Array => [b"[", b""],
         Form::Map => [b"{", b"map:"],
@@ -198,7 +198,7 @@ fn open(value: Value, description: Described, is_quoted: bool, shown: &mut Vec<u
             return false;
         }
     };
-    walk::enter(value, Mark::Left, b"write", place);
+    walk::enter(value, Mark::Left, b"write", location);
     opening.iter().for_each(|piece| shown.extend_from_slice(piece));
     true
 }

@@ -6,15 +6,15 @@ use super::layout::SMALL_INTEGERS;
 use super::number::{self, short::Short, stored};
 use super::text;
 use super::value::Value;
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use alloc::vec;
 use alloc::vec::Vec;
 
 exports! {
     /// Sorts characters too.
-    NUMBERS = sort_numbers(array: Value, place: Place);
-    TEXTS = sort_texts(array: Value, place: Place);
+    NUMBERS = sort_numbers(array: Value, location: Location);
+    TEXTS = sort_texts(array: Value, location: Location);
 }
 
 /// How many of a string's bytes one key holds.
@@ -22,8 +22,8 @@ const KEY_BYTES: usize = 7;
 
 /// # Safety
 /// No reference to the elements is in use, which also goes for [`sort_texts`].
-pub(super) unsafe fn sort_numbers(mut array: Value, place: Place) {
-    fault::set_current_place(place);
+pub(super) unsafe fn sort_numbers(mut array: Value, location: Location) {
+    fault::set_current_place(location);
     // SAFETY: the caller's promise.
     let numbers = unsafe { array.elements_mut() };
     if numbers.iter().all(|number| number.integer().is_some()) {
@@ -42,8 +42,8 @@ pub(super) unsafe fn sort_numbers(mut array: Value, place: Place) {
 
 /// Sorts by a word of each string, and then each run with the same word by the next. A comparison
 /// thus follows no pointer, and a shared prefix is read once.
-pub(super) unsafe fn sort_texts(mut array: Value, place: Place) {
-    fault::set_current_place(place);
+pub(super) unsafe fn sort_texts(mut array: Value, location: Location) {
+    fault::set_current_place(location);
     // SAFETY: the caller's promise.
     let texts = unsafe { array.elements_mut() };
     let mut keyed: Vec<_> = texts.iter().map(|&text| (0, text)).collect();

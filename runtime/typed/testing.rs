@@ -3,11 +3,11 @@
 use super::number::digits::{self, Literal};
 use super::value::{self, Kind, Value};
 use super::{array, cycles};
-use crate::abi::Place;
+use crate::abi::Location;
 use std::cell::RefCell;
 use std::sync::{Mutex, PoisonError};
 
-pub(super) const PLACE: Place = Place::START;
+pub(super) const LOCATION: Location = Location::START;
 
 /// The values that a test owns.
 #[derive(Default)]

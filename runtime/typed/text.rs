@@ -1,11 +1,11 @@
-//! Strings. [`utf8`] says what their bytes mean.
+//! Strings. `utf8` says what their bytes mean.
 
 use super::layout::short_text;
 use super::letters::Index;
 use super::number::digits::Literal;
 use super::value::{self, HEADER_BYTES, Kind, Value};
 use super::{array, search, show, utf8};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::global::Global;
 use crate::{console, fault};
 use alloc::boxed::Box;
@@ -15,19 +15,19 @@ use core::cmp::Ordering;
 
 exports! {
     /// Consumes `left`, and extends it in place if it has no other owner.
-    JOIN = join_texts(left: Value, right: Value, place: Place) -> Value;
+    JOIN = join_texts(left: Value, right: Value, location: Location) -> Value;
     /// Gives -1, 0 or 1.
     COMPARE = compare_texts(left: Value, right: Value) -> i64;
     EQUAL = texts_are_equal(left: Value, right: Value) -> u64;
     LENGTH = count_letters(text: Value) -> usize;
-    SPLIT = split_text(text: Value, place: Place) -> Value;
-    COMBINE = combine_texts(letters: Value, place: Place) -> Value;
-    TO_NUMBER = text_to_number(text: Value, place: Place) -> Value;
-    TO_CHARACTER = text_to_character(text: Value, place: Place) -> Value;
+    SPLIT = split_text(text: Value, location: Location) -> Value;
+    COMBINE = combine_texts(letters: Value, location: Location) -> Value;
+    TO_NUMBER = text_to_number(text: Value, location: Location) -> Value;
+    TO_CHARACTER = text_to_character(text: Value, location: Location) -> Value;
     /// Reports that no character has this code.
-    FAIL_CODE = fail_code(code: Value, place: Place);
-    READ_LINE = read_line(place: Place) -> Value;
-    INPUT_HAS_ENDED = input_has_ended(place: Place) -> u64;
+    FAIL_CODE = fail_code(code: Value, location: Location);
+    READ_LINE = read_line(location: Location) -> Value;
+    INPUT_HAS_ENDED = input_has_ended(location: Location) -> u64;
 }
 
 /// A larger scratch buffer is not kept for the next use.
@@ -215,14 +215,14 @@ unsafe fn grow(value: Value, capacity: usize) -> Value {
 
 /// # Safety
 /// As for [`value::release`], for `left`.
-pub(super) unsafe fn join_texts(left: Value, right: Value, place: Place) -> Value {
+pub(super) unsafe fn join_texts(left: Value, right: Value, location: Location) -> Value {
     let length = left.bytes().len() + right.bytes().len();
     if length < size_of::<Value>() {
         return Value::immediate(
             left.word() + (right.word() >> 8 << 8 << (8 * short_length(left))) + (right.word() & 0xFF),
         );
     }
-    fault::set_current_place(place);
+    fault::set_current_place(location);
     // SAFETY: the caller's promise. Only an object that is new, or has no other owner, is extended.
     unsafe {
         let append = |text, piece: Value| extend(text, piece.bytes(), count_letters(piece));
@@ -247,8 +247,8 @@ fn texts_are_equal(left: Value, right: Value) -> u64 {
     are_equal(left, right).into()
 }
 
-fn split_text(text: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+fn split_text(text: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let split = array::zeros(Kind::Words, count_letters(text));
     for (element, letter) in split.elements().iter().zip(utf8::letters(text.bytes())) {
         // SAFETY: the string is new, and the zero word that it replaces is no object.
@@ -257,39 +257,39 @@ fn split_text(text: Value, place: Place) -> Value {
     split
 }
 
-fn combine_texts(letters: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+fn combine_texts(letters: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     build(|combined| letters.elements().iter().for_each(|letter| push(letter.get(), combined)))
 }
 
-fn text_to_number(text: Value, place: Place) -> Value {
-    fault::set_current_place(place);
-    let fail = || fault::fail(place, &[&show::brief_text(text), b" is not a number"]);
+fn text_to_number(text: Value, location: Location) -> Value {
+    fault::set_current_place(location);
+    let fail = || fault::fail(location, &[&show::brief_text(text), b" is not a number"]);
     Literal::new(text.bytes()).unwrap_or_else(fail).value()
 }
 
-fn text_to_character(text: Value, place: Place) -> Value {
+fn text_to_character(text: Value, location: Location) -> Value {
     if count_letters(text) != 1 {
-        fault::fail(place, &[&show::brief_text(text), b" is not a single character"]);
+        fault::fail(location, &[&show::brief_text(text), b" is not a single character"]);
     }
     let code = utf8::decode(text.bytes());
     if char::from_u32(code).is_none() {
-        fault::fail(place, &[b"this letter is a byte that is not UTF-8, so it is no character"]);
+        fault::fail(location, &[b"this letter is a byte that is not UTF-8, so it is no character"]);
     }
     Value::from_count(code as usize)
 }
 
-fn fail_code(code: Value, place: Place) -> ! {
-    fault::fail(place, &[b"there is no character with the code ", &show::brief_number(code)])
+fn fail_code(code: Value, location: Location) -> ! {
+    fault::fail(location, &[b"there is no character with the code ", &show::brief_number(code)])
 }
 
-fn read_line(place: Place) -> Value {
-    fault::set_current_place(place);
+fn read_line(location: Location) -> Value {
+    fault::set_current_place(location);
     let finish = |line: &[u8]| from_outside(line.strip_suffix(b"\r").unwrap_or(line));
     // The start of a line that the console's buffer did not hold whole.
     let mut begun = Vec::new();
     loop {
-        let line = console::with_waiting(place, |waiting| match search::find_byte(b'\n', waiting, 0) {
+        let line = console::with_waiting(location, |waiting| match search::find_byte(b'\n', waiting, 0) {
             Some(end) if begun.is_empty() => (end + 1, Some(finish(&waiting[..end]))),
             Some(end) => {
                 begun.extend_from_slice(&waiting[..end]);
@@ -306,6 +306,6 @@ fn read_line(place: Place) -> Value {
     }
 }
 
-fn input_has_ended(place: Place) -> u64 {
-    console::peek_byte(place).is_none().into()
+fn input_has_ended(location: Location) -> u64 {
+    console::peek_byte(location).is_none().into()
 }

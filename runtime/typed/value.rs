@@ -4,7 +4,7 @@ use super::formula::deferred;
 use super::layout::{ONE_OWNER, POINTER_TAG, SMALL_INTEGERS, consumes};
 use super::number::stored;
 use super::{array, map, text};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::global::Global;
 use crate::{fault, memory};
 use alloc::vec::Vec;
@@ -17,7 +17,7 @@ exports! {
     /// Frees an object whose last owner has just been subtracted.
     FREE = free(value: Value);
     /// The caller must fill every field before anything else sees it.
-    NEW_STRUCTURE = new_structure(fields: usize, place: Place) -> Value;
+    NEW_STRUCTURE = new_structure(fields: usize, location: Location) -> Value;
 }
 
 pub(super) const HEADER_BYTES: usize = size_of::<u64>();
@@ -266,8 +266,8 @@ pub(super) unsafe fn consume(left: Value, right: Value, consumed: u64) {
 
 /// # Safety
 /// The caller fills every field before anything else sees the structure.
-pub(super) unsafe fn new_structure(fields: usize, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) unsafe fn new_structure(fields: usize, location: Location) -> Value {
+    fault::set_current_place(location);
     // SAFETY: the caller's promise.
     let structure = unsafe { Value::allocate(Kind::Structure, (), fields * size_of::<Value>()) };
     structure.header().set(structure.header().get() | (fields as u64) << FIELD_COUNT_SHIFT);

@@ -2,14 +2,14 @@
 
 use super::value::{Kind, Mark, Value};
 use super::{map, number, text};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use alloc::vec::Vec;
 
 /// Marks an object as one that the walk is inside. To meet it again is to go in a cycle.
-pub(super) fn enter(value: Value, mark: Mark, verb: &[u8], place: Place) {
+pub(super) fn enter(value: Value, mark: Mark, verb: &[u8], location: Location) {
     if value.toggle(mark) {
-        fault::fail(place, &[b"cannot ", verb, b" a value that contains itself"]);
+        fault::fail(location, &[b"cannot ", verb, b" a value that contains itself"]);
     }
 }
 
@@ -19,8 +19,8 @@ pub(super) fn leave(value: Value, mark: Mark) {
 
 /// Compares two values of one type, in depth.
 #[inline]
-pub(super) fn are_equal(left: Value, right: Value, place: Place) -> bool {
-    compare_scalars(left, right).unwrap_or_else(|| parts_are_equal(left, right, place))
+pub(super) fn are_equal(left: Value, right: Value, location: Location) -> bool {
+    compare_scalars(left, right).unwrap_or_else(|| parts_are_equal(left, right, location))
 }
 
 /// Gives no verdict on values that have parts.
@@ -36,10 +36,10 @@ pub(super) fn compare_scalars(left: Value, right: Value) -> Option<bool> {
     }
 }
 
-fn parts_are_equal(left: Value, right: Value, place: Place) -> bool {
+fn parts_are_equal(left: Value, right: Value, location: Location) -> bool {
     let start = |left, right| {
-        enter(left, Mark::Left, b"compare", place);
-        enter(right, Mark::Right, b"compare", place);
+        enter(left, Mark::Left, b"compare", location);
+        enter(right, Mark::Right, b"compare", location);
         (left, right, 0)
     };
     let mut outer = Vec::new();

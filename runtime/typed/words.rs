@@ -3,21 +3,21 @@
 use super::search::Pattern;
 use super::value::{Kind, Value};
 use super::{array, text, utf8};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 
 exports! {
     /// Gives 0 if the part is nowhere.
-    POSITION = position_in_text(part: Value, text: Value, place: Place) -> Value;
-    SPLIT_AT = split_at_separator(text: Value, separator: Value, place: Place) -> Value;
+    POSITION = position_in_text(part: Value, text: Value, location: Location) -> Value;
+    SPLIT_AT = split_at_separator(text: Value, separator: Value, location: Location) -> Value;
     /// At runs of white space.
-    SPLIT = split_into_words(text: Value, place: Place) -> Value;
-    JOIN = join_by_separator(pieces: Value, separator: Value, place: Place) -> Value;
-    TRIM = trim_text(text: Value, place: Place) -> Value;
+    SPLIT = split_into_words(text: Value, location: Location) -> Value;
+    JOIN = join_by_separator(pieces: Value, separator: Value, location: Location) -> Value;
+    TRIM = trim_text(text: Value, location: Location) -> Value;
 }
 
-pub(super) fn position_in_text(part: Value, text: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn position_in_text(part: Value, text: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let bytes = text.bytes();
     if part.bytes().len() > bytes.len() {
         return Value::ZERO;
@@ -27,10 +27,10 @@ pub(super) fn position_in_text(part: Value, text: Value, place: Place) -> Value 
     Value::from_count(Pattern::new(part.bytes()).find(bytes).map_or(0, position))
 }
 
-pub(super) fn split_at_separator(text: Value, separator: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn split_at_separator(text: Value, separator: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     if separator == Value::ZERO {
-        fault::fail(place, &[b"cannot split at an empty separator"]);
+        fault::fail(location, &[b"cannot split at an empty separator"]);
     }
     let (pattern, pieces) = (Pattern::new(separator.bytes()), array::zeros(Kind::Words, 0));
     let mut rest = text.bytes();
@@ -44,8 +44,8 @@ pub(super) fn split_at_separator(text: Value, separator: Value, place: Place) ->
     pieces
 }
 
-pub(super) fn split_into_words(text: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn split_into_words(text: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let words = array::zeros(Kind::Words, 0);
     let is_ascii = text::count_letters(text) == text.bytes().len();
     let mut rest = trim_start(text.bytes());
@@ -58,8 +58,8 @@ pub(super) fn split_into_words(text: Value, place: Place) -> Value {
     words
 }
 
-pub(super) fn join_by_separator(pieces: Value, separator: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn join_by_separator(pieces: Value, separator: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let Some((first, others)) = pieces.elements().split_first() else { return Value::ZERO };
     text::build(|joined| {
         text::push(first.get(), joined);
@@ -70,8 +70,8 @@ pub(super) fn join_by_separator(pieces: Value, separator: Value, place: Place) -
     })
 }
 
-pub(super) fn trim_text(text: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn trim_text(text: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let mut kept = trim_start(text.bytes());
     while let Some(last) = kept.iter().rposition(|&byte| utf8::starts_letter(byte))
         && after_space(&kept[last..]).is_some()

@@ -1,6 +1,6 @@
 use super::{collect, collect_all};
 use crate::typed::layout::Form;
-use crate::typed::testing::{PLACE, alone};
+use crate::typed::testing::{LOCATION, alone};
 use crate::typed::value::{self, Value};
 use crate::typed::{array, map, text};
 use proptest::prelude::*;
@@ -9,12 +9,12 @@ use proptest::prelude::*;
 fn new_node() -> Value {
     let fields = [
         text::new(b"a name that is an object"),
-        array::new_cyclic_array(Value::ZERO, 8, PLACE),
-        map::new_map(Form::Number as u64, 1, PLACE),
+        array::new_cyclic_array(Value::ZERO, 8, LOCATION),
+        map::new_map(Form::Number as u64, 1, LOCATION),
     ];
     // SAFETY: the structure has room for these fields, and takes them over.
     unsafe {
-        let node = value::new_structure(fields.len(), PLACE);
+        let node = value::new_structure(fields.len(), LOCATION);
         node.body::<[Value; 3]>().write(fields);
         node
     }
@@ -27,7 +27,7 @@ fn link(from: Value, to: Value, key: usize) {
     unsafe {
         match key % 2 {
             0 => array::push(from.fields()[1].get(), to.retained()),
-            _ => map::set_entry(Value::from_count(key), from.fields()[2].get(), to, PLACE),
+            _ => map::set_entry(Value::from_count(key), from.fields()[2].get(), to, LOCATION),
         }
     }
 }

@@ -378,7 +378,7 @@ impl<'a> Arithmetic<'a> for Scratch<'a> {
             right,
             #[inline(always)]
             || rest.places_seen(),
-            step.place,
+            step.location,
             self,
         ))
     }

@@ -9,7 +9,7 @@ mod machine;
 use super::layout;
 use super::number::Operation;
 use super::value::{self, Value};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use crate::global::Global;
 use alloc::vec::Vec;
@@ -19,14 +19,14 @@ use machine::Rest;
 // `steps` comes from `encode`, and there is an input for each step that takes one.
 exports! {
     /// The steps leave one number.
-    EVALUATE = evaluate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
+    EVALUATE = evaluate_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value;
     /// The same, but what does not fit in 128 bits may be left as an estimate, which only formulas can read.
     /// The steps must last for as long as it is read.
-    DEFER = defer_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
+    DEFER = defer_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value;
     /// The same, but the estimate keeps nothing. A formula that needs more of it gives [`UNDECIDED`].
-    ESTIMATE = estimate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value;
+    ESTIMATE = estimate_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value;
     /// The steps leave two numbers. Gives -1, 0 or 1.
-    COMPARE = compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64;
+    COMPARE = compare_formulas(steps: *const u8, inputs: *const Value, location: Location) -> i64;
 }
 
 pub const INPUT_LIMIT: usize = u16::BITS as usize;
@@ -37,7 +37,7 @@ pub const UNDECIDED: u64 = layout::REMOVED_KEY;
 /// How often estimates have lately missed, by the address of the step and their size. Only speed depends on it.
 pub(super) static DOUBTS: Global<[Cell<u8>; 256]> = Global([const { Cell::new(0) }; 256]);
 
-/// A formula is its steps in postfix order. One that can fail has the place to report.
+/// A formula is its steps in postfix order. One that can fail has the location to report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
     /// The next input, which is borrowed.
@@ -47,12 +47,12 @@ pub enum Step {
     Add,
     Subtract,
     Multiply,
-    Divide(Place),
-    Quotient(Place),
-    Remainder(Place),
+    Divide(Location),
+    Quotient(Location),
+    Remainder(Location),
     /// Takes a number, and the places.
-    Round(Place),
-    Root(Place),
+    Round(Location),
+    Root(Location),
     Absolute,
 }
 
@@ -73,7 +73,7 @@ struct Instruction {
     operation: Operation,
     /// Its result goes into a rounding, before which it leaves nothing on the stack.
     leads_to_rounding: bool,
-    place: Place,
+    location: Location,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -94,11 +94,11 @@ pub fn encode(steps: &[Step]) -> Vec<u8> {
     let mut instructions: Vec<Instruction> = Vec::new();
     let (mut consumed, mut inputs, mut depth) = (0_u16, 0, 0);
     for &step in steps {
-        let Some((operation, place)) = step.operation() else {
+        let Some((operation, location)) = step.operation() else {
             assert!(inputs < INPUT_LIMIT, "the formula has too many inputs");
             consumed |= u16::from(step == Step::Consume) << inputs;
             (inputs, depth) = (inputs + 1, depth + 1);
-            instructions.push(Instruction::new(Form::Push, Operation::Add, Place::START));
+            instructions.push(Instruction::new(Form::Push, Operation::Add, Location::START));
             continue;
         };
         let is_unary = matches!(operation, Operation::Root | Operation::Absolute);
@@ -109,15 +109,15 @@ pub fn encode(steps: &[Step]) -> Vec<u8> {
             false if instructions.pop_if(|last| last.form == Form::Push).is_some() => Form::WithInput,
             false => Form::WithStack,
         };
-        instructions.push(Instruction::new(form, operation, place));
+        instructions.push(Instruction::new(form, operation, location));
     }
     assert!(matches!(depth, 1 | 2), "the formula must leave one number or two");
     let count = u8::try_from(instructions.len()).expect("the formula has too many steps");
     for index in 0..instructions.len() {
         instructions[index].leads_to_rounding = leads_to_rounding(&instructions[index..]);
     }
-    let bytes = |&Instruction { form, operation, leads_to_rounding, place }: &Instruction| {
-        [form as u8, operation as u8, leads_to_rounding.into()].into_iter().chain(place.0.to_le_bytes())
+    let bytes = |&Instruction { form, operation, leads_to_rounding, location }: &Instruction| {
+        [form as u8, operation as u8, leads_to_rounding.into()].into_iter().chain(location.0.to_le_bytes())
     };
     consumed.to_le_bytes().into_iter().chain([count]).chain(instructions.iter().flat_map(bytes)).collect()
 }
@@ -136,25 +136,25 @@ fn leads_to_rounding(instructions: &[Instruction]) -> bool {
 }
 
 impl Step {
-    fn operation(self) -> Option<(Operation, Place)> {
+    fn operation(self) -> Option<(Operation, Location)> {
         Some(match self {
             Self::Input | Self::Consume => return None,
-            Self::Add => (Operation::Add, Place::START),
-            Self::Subtract => (Operation::Subtract, Place::START),
-            Self::Multiply => (Operation::Multiply, Place::START),
-            Self::Divide(place) => (Operation::Divide, place),
-            Self::Quotient(place) => (Operation::Quotient, place),
-            Self::Remainder(place) => (Operation::Remainder, place),
-            Self::Round(place) => (Operation::Round, place),
-            Self::Root(place) => (Operation::Root, place),
-            Self::Absolute => (Operation::Absolute, Place::START),
+            Self::Add => (Operation::Add, Location::START),
+            Self::Subtract => (Operation::Subtract, Location::START),
+            Self::Multiply => (Operation::Multiply, Location::START),
+            Self::Divide(location) => (Operation::Divide, location),
+            Self::Quotient(location) => (Operation::Quotient, location),
+            Self::Remainder(location) => (Operation::Remainder, location),
+            Self::Round(location) => (Operation::Round, location),
+            Self::Root(location) => (Operation::Root, location),
+            Self::Absolute => (Operation::Absolute, Location::START),
         })
     }
 }
 
 impl Instruction {
-    fn new(form: Form, operation: Operation, place: Place) -> Self {
-        Self { form, operation, leads_to_rounding: false, place }
+    fn new(form: Form, operation: Operation, location: Location) -> Self {
+        Self { form, operation, leads_to_rounding: false, location }
     }
 
     /// Whether it rounds as an input says. `//` counts too: it rounds a quotient toward zero.
@@ -167,10 +167,10 @@ impl Instruction {
 /// # Safety
 /// The steps come from [`encode`], and each input that they take is a number. The caller gives up a share of each
 /// input that they consume, as for [`value::release`].
-pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
+pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
-        let result = machine::evaluate(decode(&steps, inputs, place));
+        let result = machine::evaluate(decode(&steps, inputs, location));
         consume(steps, inputs);
         result
     }
@@ -178,28 +178,28 @@ pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, pl
 
 /// # Safety
 /// As for [`evaluate_formula`], which also goes for the next two. The steps last for as long as the result is read.
-pub(super) unsafe fn defer_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
+pub(super) unsafe fn defer_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
-        let result = machine::estimate(decode(&steps, inputs, place), true);
+        let result = machine::estimate(decode(&steps, inputs, location), true);
         consume(steps, inputs);
         result
     }
 }
 
-pub(super) unsafe fn estimate_formula(steps: *const u8, inputs: *const Value, place: Place) -> Value {
+pub(super) unsafe fn estimate_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
-        let result = machine::estimate(decode(&steps, inputs, place), false);
+        let result = machine::estimate(decode(&steps, inputs, location), false);
         consume(steps, inputs);
         result
     }
 }
 
-pub(super) unsafe fn compare_formulas(steps: *const u8, inputs: *const Value, place: Place) -> i64 {
+pub(super) unsafe fn compare_formulas(steps: *const u8, inputs: *const Value, location: Location) -> i64 {
     // SAFETY: the caller's promise.
     unsafe {
-        let order = machine::compare(decode(&steps, inputs, place));
+        let order = machine::compare(decode(&steps, inputs, location));
         consume(steps, inputs);
         order as i64
     }
@@ -208,8 +208,8 @@ pub(super) unsafe fn compare_formulas(steps: *const u8, inputs: *const Value, pl
 /// # Safety
 /// As for [`evaluate_formula`], and both last while the result does.
 #[inline(always)]
-unsafe fn decode(steps: &*const u8, inputs: *const Value, place: Place) -> Rest<'_> {
-    fault::set_current_place(place);
+unsafe fn decode(steps: &*const u8, inputs: *const Value, location: Location) -> Rest<'_> {
+    fault::set_current_place(location);
     let heading = steps.cast::<Heading>();
     // SAFETY: this is how `encode` lays them out.
     unsafe { Rest::new(core::slice::from_raw_parts(heading.add(1).cast(), (*heading).instructions.into()), inputs) }

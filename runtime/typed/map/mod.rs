@@ -9,19 +9,19 @@ use super::cycles::{self, Container};
 use super::layout::Form;
 use super::value::{self, Holder, Kind, Value};
 use super::{array, show};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use core::cell::{Cell, RefCell};
 use table::Table;
 
 exports! {
     /// `key_form` is a [`Form`]. `may_cycle` says whether a value's type leads back to the map's.
-    NEW = new_map(key_form: u64, may_cycle: u64, place: Place) -> Value;
-    SET = set_entry(key: Value, map: Value, value: Value, place: Place);
-    GET = get_entry(key: Value, map: Value, place: Place) -> Value;
-    HAS = has_entry(map: Value, key: Value, place: Place) -> Value;
-    REMOVE = remove_entry(key: Value, map: Value, place: Place);
-    KEYS = list_keys(map: Value, place: Place) -> Value;
+    NEW = new_map(key_form: u64, may_cycle: u64, location: Location) -> Value;
+    SET = set_entry(key: Value, map: Value, value: Value, location: Location);
+    GET = get_entry(key: Value, map: Value, location: Location) -> Value;
+    HAS = has_entry(map: Value, key: Value, location: Location) -> Value;
+    REMOVE = remove_entry(key: Value, map: Value, location: Location);
+    KEYS = list_keys(map: Value, location: Location) -> Value;
 }
 
 #[repr(C)]
@@ -65,8 +65,8 @@ pub(super) unsafe fn dispose(map: Value) -> usize {
     size_of::<Map>()
 }
 
-pub(super) fn new_map(key_form: u64, may_cycle: u64, place: Place) -> Value {
-    fault::set_current_place(place);
+pub(super) fn new_map(key_form: u64, may_cycle: u64, location: Location) -> Value {
+    fault::set_current_place(location);
     hash::choose_seeds();
     let key_form = [Form::Character, Form::Bool, Form::Text].into_iter().find(|&form| form as u64 == key_form);
     let body = Map {
@@ -83,20 +83,20 @@ pub(super) fn new_map(key_form: u64, may_cycle: u64, place: Place) -> Value {
 /// # Safety
 /// No reference to the entries is in use, and the value that is replaced is used again only through another owner.
 /// The same goes for the other functions that change a map.
-pub(super) unsafe fn set_entry(key: Value, map: Value, value: Value, place: Place) {
+pub(super) unsafe fn set_entry(key: Value, map: Value, value: Value, location: Location) {
     // SAFETY: the caller's promise. The map was an owner of the old value.
     unsafe {
         let old = body(&map).table.borrow().find_again(key).map(|entry| entry.replace(value.retained()));
         match old {
             Some(old) => value::release(old),
-            None => insert(key, map, value, place),
+            None => insert(key, map, value, location),
         }
     }
 }
 
 #[inline(never)]
-unsafe fn insert(key: Value, map: Value, value: Value, place: Place) {
-    fault::set_current_place(place);
+unsafe fn insert(key: Value, map: Value, value: Value, location: Location) {
+    fault::set_current_place(location);
     // SAFETY: as in `set_entry`.
     unsafe {
         let replaced = body(&map).table.borrow_mut().insert(key, value.retained());
@@ -107,23 +107,23 @@ unsafe fn insert(key: Value, map: Value, value: Value, place: Place) {
     }
 }
 
-fn get_entry(key: Value, map: Value, place: Place) -> Value {
+fn get_entry(key: Value, map: Value, location: Location) -> Value {
     let value = body(&map).table.borrow().find_again(key).map(Holder::get);
-    value.unwrap_or_else(|| search(key, map, place)).retained()
+    value.unwrap_or_else(|| search(key, map, location)).retained()
 }
 
 #[inline(never)]
-fn search(key: Value, map: Value, place: Place) -> Value {
-    let fail = || fault::fail(place, &[b"the map has no entry for ", &show::brief_scalar(key, body(&map).key_form)]);
+fn search(key: Value, map: Value, location: Location) -> Value {
+    let fail = || fault::fail(location, &[b"the map has no entry for ", &show::brief_scalar(key, body(&map).key_form)]);
     find(key, map).unwrap_or_else(fail)
 }
 
-fn has_entry(map: Value, key: Value, _: Place) -> Value {
+fn has_entry(map: Value, key: Value, _: Location) -> Value {
     Value::immediate(find(key, map).is_some().into())
 }
 
-unsafe fn remove_entry(key: Value, map: Value, place: Place) {
-    fault::set_current_place(place);
+unsafe fn remove_entry(key: Value, map: Value, location: Location) {
+    fault::set_current_place(location);
     let removed = body(&map).table.borrow_mut().remove(key);
     if let Some(entry) = removed {
         note_change(map);
@@ -132,8 +132,8 @@ unsafe fn remove_entry(key: Value, map: Value, place: Place) {
     }
 }
 
-fn list_keys(map: Value, place: Place) -> Value {
-    fault::set_current_place(place);
+fn list_keys(map: Value, location: Location) -> Value {
+    fault::set_current_place(location);
     let keys = array::zeros(if body(&map).key_form == Form::Bool { Kind::Flags } else { Kind::Words }, 0);
     let mut position = 0;
     while let Some([key, _]) = next_entry(map, &mut position) {

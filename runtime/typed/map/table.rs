@@ -58,7 +58,7 @@ impl Table {
         // SAFETY: the caller's promise, and the key has just been retained.
         self.entries.push(unsafe { [Holder::new(key.retained()), Holder::new(value)] });
         let entry = u32::try_from(self.entries.len()).unwrap_or_else(|_| memory::exhausted(fault::current_place()));
-        self.place(Slot { hash, entry });
+        self.location(Slot { hash, entry });
         None
     }
 
@@ -119,7 +119,7 @@ impl Table {
     }
 
     #[inline(always)]
-    fn place(&mut self, slot: Slot) {
+    fn location(&mut self, slot: Slot) {
         let mask = self.slots.len() - 1;
         let mut position = slot.hash as usize & mask;
         while self.slots[position].entry != 0 {
@@ -145,7 +145,10 @@ impl Table {
         self.entries.shrink_to(size);
         let old = core::mem::replace(&mut self.slots, vec![Slot::default(); size]);
         for slot in old.into_iter().filter(|slot| slot.entry != 0) {
-            self.place(Slot { entry: renumbered.get(slot.entry as usize - 1).map_or(slot.entry, |&new| new), ..slot });
+            self.location(Slot {
+                entry: renumbered.get(slot.entry as usize - 1).map_or(slot.entry, |&new| new),
+                ..slot
+            });
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::scratch::Scratch;
 use super::{Operation, ZERO_DIVISOR, digits, limbs, natural};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use crate::typed::show;
 use alloc::vec::Vec;
@@ -35,7 +35,7 @@ impl<'a> Long<'a> {
         operation: Operation,
         other: Self,
         places: impl FnOnce() -> usize,
-        place: Place,
+        location: Location,
         scratch: &mut Scratch<'a>,
     ) -> Self {
         match operation {
@@ -45,14 +45,14 @@ impl<'a> Long<'a> {
                 let product = natural::multiply(self.limbs, other.limbs, scratch);
                 Self::new(product, self.sign != other.sign, self.scale + other.scale)
             }
-            Operation::Divide => self.divide(other.as_divisor(place), places(), scratch),
-            Operation::Quotient => self.divide(other.as_divisor(place), 0, scratch),
+            Operation::Divide => self.divide(other.as_divisor(location), places(), scratch),
+            Operation::Quotient => self.divide(other.as_divisor(location), 0, scratch),
             Operation::Remainder => {
-                let (dividend, divisor, scale) = self.aligned(other.as_divisor(place), scratch);
+                let (dividend, divisor, scale) = self.aligned(other.as_divisor(location), scratch);
                 Self::new(natural::remainder(dividend, divisor, scratch), self.is_negative(), scale)
             }
-            Operation::Round => self.round(other.as_whole(b"the number of places", place, scratch), scratch),
-            Operation::Root => self.root(places(), place, scratch),
+            Operation::Round => self.round(other.as_whole(b"the number of places", location, scratch), scratch),
+            Operation::Root => self.root(places(), location, scratch),
             Operation::Absolute => Self { sign: 0, ..self },
         }
     }
@@ -66,10 +66,10 @@ impl<'a> Long<'a> {
 
     /// The whole number, or the nearest that an `i64` holds; else a run-time error about `what` it was to be.
     #[inline(always)]
-    pub fn as_whole(self, what: &[u8], place: Place, scratch: &mut Scratch<'a>) -> i64 {
+    pub fn as_whole(self, what: &[u8], location: Location, scratch: &mut Scratch<'a>) -> i64 {
         let whole = if self.scale == 0 { self } else { self.trimmed(scratch) };
         if whole.scale != 0 {
-            whole.fail(&[what, b" must be a whole number, and is "], place);
+            whole.fail(&[what, b" must be a whole number, and is "], location);
         }
         let magnitude = match *whole.limbs {
             [] => 0,
@@ -112,17 +112,17 @@ impl<'a> Long<'a> {
     }
 
     #[inline(always)]
-    fn root(self, places: usize, place: Place, scratch: &mut Scratch<'a>) -> Self {
+    fn root(self, places: usize, location: Location, scratch: &mut Scratch<'a>) -> Self {
         if self.is_negative() {
-            self.fail(&[b"there is no square root of ", b""], place);
+            self.fail(&[b"there is no square root of ", b""], location);
         }
         Self::new(natural::root(self.at_scale(2 * places, scratch), scratch), false, places)
     }
 
     #[inline(always)]
-    fn as_divisor(self, place: Place) -> Self {
+    fn as_divisor(self, location: Location) -> Self {
         if self.limbs.is_empty() {
-            fault::fail(place, &[ZERO_DIVISOR.as_bytes()]);
+            fault::fail(location, &[ZERO_DIVISOR.as_bytes()]);
         }
         self
     }
@@ -146,9 +146,9 @@ impl<'a> Long<'a> {
 
     /// Reports an error that ends with this number.
     #[cold]
-    fn fail(self, message: &[&[u8]; 2], place: Place) -> ! {
+    fn fail(self, message: &[&[u8]; 2], location: Location) -> ! {
         let mut shown = Vec::new();
         digits::show_long(self, &mut shown);
-        fault::fail(place, &[message[0], message[1], &show::brief(&shown)])
+        fault::fail(location, &[message[0], message[1], &show::brief(&shown)])
     }
 }

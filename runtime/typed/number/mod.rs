@@ -19,7 +19,7 @@ mod powers;
 mod tests;
 
 use super::value::{self, Value};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::fault;
 use core::cmp::Ordering;
 use long::Long;
@@ -27,14 +27,14 @@ use short::Short;
 
 // Each releases the operands that `consumed` names.
 exports! {
-    ADD = add_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
-    SUBTRACT = subtract_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
-    MULTIPLY = multiply_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
-    DIVIDE = divide_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
-    QUOTIENT = quotient_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
-    REMAINDER = remainder_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value;
+    ADD = add_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
+    SUBTRACT = subtract_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
+    MULTIPLY = multiply_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
+    DIVIDE = divide_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
+    QUOTIENT = quotient_of_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
+    REMAINDER = remainder_of_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
     /// Gives -1, 0 or 1.
-    COMPARE = compare_numbers(left: Value, right: Value, consumed: u64, place: Place) -> i64;
+    COMPARE = compare_numbers(left: Value, right: Value, consumed: u64, location: Location) -> i64;
 }
 
 pub const ZERO_DIVISOR: &str = "cannot divide by zero";
@@ -59,16 +59,22 @@ pub(super) enum Operation {
 }
 
 #[inline(always)]
-pub(super) fn calculate(operation: Operation, left: Value, right: Value, place: Place) -> Value {
+pub(super) fn calculate(operation: Operation, left: Value, right: Value, location: Location) -> Value {
     // SAFETY: it consumes nothing.
-    unsafe { calculate_consuming(operation, left, right, 0, place) }
+    unsafe { calculate_consuming(operation, left, right, 0, location) }
 }
 
 /// # Safety
 /// As for [`value::consume`], which also goes for every function below that takes `consumed`.
 #[inline(always)]
-unsafe fn calculate_consuming(operation: Operation, left: Value, right: Value, consumed: u64, place: Place) -> Value {
-    fault::set_current_place(place);
+unsafe fn calculate_consuming(
+    operation: Operation,
+    left: Value,
+    right: Value,
+    consumed: u64,
+    location: Location,
+) -> Value {
+    fault::set_current_place(location);
     if left.is_object() || right.is_object() {
         // SAFETY: the caller's promise.
         return unsafe { calculate_objects(left, right, consumed, operation) };
@@ -122,38 +128,38 @@ fn compare_long(left: Value, right: Value) -> Ordering {
     })
 }
 
-unsafe fn add_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+unsafe fn add_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value {
     // SAFETY: the caller's promise.
-    unsafe { calculate_consuming(Operation::Add, left, right, consumed, place) }
+    unsafe { calculate_consuming(Operation::Add, left, right, consumed, location) }
 }
 
-unsafe fn subtract_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+unsafe fn subtract_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value {
     // SAFETY: the caller's promise.
-    unsafe { calculate_consuming(Operation::Subtract, left, right, consumed, place) }
+    unsafe { calculate_consuming(Operation::Subtract, left, right, consumed, location) }
 }
 
-unsafe fn multiply_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+unsafe fn multiply_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value {
     // SAFETY: the caller's promise.
-    unsafe { calculate_consuming(Operation::Multiply, left, right, consumed, place) }
+    unsafe { calculate_consuming(Operation::Multiply, left, right, consumed, location) }
 }
 
-unsafe fn divide_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+unsafe fn divide_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value {
     // SAFETY: the caller's promise.
-    unsafe { calculate_consuming(Operation::Divide, left, right, consumed, place) }
+    unsafe { calculate_consuming(Operation::Divide, left, right, consumed, location) }
 }
 
-unsafe fn quotient_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+unsafe fn quotient_of_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value {
     // SAFETY: the caller's promise.
-    unsafe { calculate_consuming(Operation::Quotient, left, right, consumed, place) }
+    unsafe { calculate_consuming(Operation::Quotient, left, right, consumed, location) }
 }
 
-unsafe fn remainder_of_numbers(left: Value, right: Value, consumed: u64, place: Place) -> Value {
+unsafe fn remainder_of_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value {
     // SAFETY: the caller's promise.
-    unsafe { calculate_consuming(Operation::Remainder, left, right, consumed, place) }
+    unsafe { calculate_consuming(Operation::Remainder, left, right, consumed, location) }
 }
 
-unsafe fn compare_numbers(left: Value, right: Value, consumed: u64, place: Place) -> i64 {
-    fault::set_current_place(place);
+unsafe fn compare_numbers(left: Value, right: Value, consumed: u64, location: Location) -> i64 {
+    fault::set_current_place(location);
     let order = compare(left, right);
     // SAFETY: the caller's promise.
     unsafe { value::consume(left, right, consumed) };

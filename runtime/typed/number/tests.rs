@@ -3,7 +3,7 @@
 use super::{Operation, calculate, calculate_consuming, compare, stored};
 use crate::typed::constant::{self, Constant};
 use crate::typed::formula::{self, Step};
-use crate::typed::testing::{Owner, PLACE, alone, digits, string};
+use crate::typed::testing::{LOCATION, Owner, alone, digits, string};
 use crate::typed::value::Value;
 use crate::typed::{layout, numeric};
 use num_bigint::{BigInt, Sign};
@@ -74,7 +74,7 @@ impl Tree {
             Self::Step(operation, sides) => {
                 let [left, right] = sides.each_ref().map(|side| side.by_steps(owner));
                 owner.own(unsafe {
-                    calculate_consuming(*operation, left.retained(), right, layout::consumes::LEFT, PLACE)
+                    calculate_consuming(*operation, left.retained(), right, layout::consumes::LEFT, LOCATION)
                 })
             }
         };
@@ -87,7 +87,7 @@ impl Tree {
         self.flatten(&mut steps, &mut inputs, owner);
         formula::DOUBTS.iter().for_each(|doubt| doubt.set(0));
         // SAFETY: the steps are encoded, and have their inputs.
-        owner.own(unsafe { formula::evaluate_formula(formula::encode(&steps).as_ptr(), inputs.as_ptr(), PLACE) })
+        owner.own(unsafe { formula::evaluate_formula(formula::encode(&steps).as_ptr(), inputs.as_ptr(), LOCATION) })
     }
 
     fn flatten(&self, steps: &mut Vec<Step>, inputs: &mut Vec<Value>, owner: &Owner) {
@@ -102,11 +102,11 @@ impl Tree {
             Operation::Add => Step::Add,
             Operation::Subtract => Step::Subtract,
             Operation::Multiply => Step::Multiply,
-            Operation::Divide => Step::Divide(PLACE),
-            Operation::Quotient => Step::Quotient(PLACE),
-            Operation::Remainder => Step::Remainder(PLACE),
-            Operation::Round => Step::Round(PLACE),
-            Operation::Root => Step::Root(PLACE),
+            Operation::Divide => Step::Divide(LOCATION),
+            Operation::Quotient => Step::Quotient(LOCATION),
+            Operation::Remainder => Step::Remainder(LOCATION),
+            Operation::Round => Step::Round(LOCATION),
+            Operation::Root => Step::Root(LOCATION),
             Operation::Absolute => Step::Absolute,
         });
     }
@@ -188,7 +188,7 @@ proptest! {
             let (mut steps, mut inputs) = (Vec::new(), Vec::new());
             [&left, &right].iter().for_each(|side| side.flatten(&mut steps, &mut inputs, owner));
             // SAFETY: the steps are encoded, and have their inputs.
-            assert_eq!(unsafe { formula::compare_formulas(formula::encode(&steps).as_ptr(), inputs.as_ptr(), PLACE) }, expected);
+            assert_eq!(unsafe { formula::compare_formulas(formula::encode(&steps).as_ptr(), inputs.as_ptr(), LOCATION) }, expected);
         });
     }
 
@@ -221,8 +221,8 @@ proptest! {
         let expected = number.apply(Operation::Round, &Exact(places.into(), 0)).unwrap();
         alone(|owner| {
             let (number, count) = (owner.number(&number.text()), Value::from_count(places as usize));
-            check(owner.own(numeric::round_number(number, count, PLACE)), &expected, owner);
-            let written = string(owner.own(numeric::number_with_places(number, count, PLACE)));
+            check(owner.own(numeric::round_number(number, count, LOCATION)), &expected, owner);
+            let written = string(owner.own(numeric::number_with_places(number, count, LOCATION)));
             assert_eq!(written.split_once('.').map_or(0, |(_, fraction)| fraction.len()), places as usize);
             check(owner.number(&written), &expected, owner);
         });
@@ -261,16 +261,16 @@ proptest! {
         alone(|owner| {
             let (mut steps, mut inputs) = (Vec::new(), Vec::new());
             quotient.flatten(&mut steps, &mut inputs, owner);
-            let rounding = [Step::Input, Step::Input, Step::Round(PLACE)];
+            let rounding = [Step::Input, Step::Input, Step::Round(LOCATION)];
             let [first, square, round] = [&steps[..], &[Step::Input, Step::Input, Step::Multiply], &rounding].map(formula::encode);
             formula::DOUBTS.iter().for_each(|doubt| doubt.set(0));
             // SAFETY: the steps are encoded, have their inputs, and last while the deferred numbers are read.
             unsafe {
-                let quotient = owner.own(formula::defer_formula(first.as_ptr(), inputs.as_ptr(), PLACE));
-                let square = owner.own(formula::defer_formula(square.as_ptr(), [quotient; 2].as_ptr(), PLACE));
+                let quotient = owner.own(formula::defer_formula(first.as_ptr(), inputs.as_ptr(), LOCATION));
+                let square = owner.own(formula::defer_formula(square.as_ptr(), [quotient; 2].as_ptr(), LOCATION));
                 for _ in 0..2 {
                     let inputs = [square, owner.number(&places.text())];
-                    check(owner.own(formula::evaluate_formula(round.as_ptr(), inputs.as_ptr(), PLACE)), &expected, owner);
+                    check(owner.own(formula::evaluate_formula(round.as_ptr(), inputs.as_ptr(), LOCATION)), &expected, owner);
                 }
             }
         });
@@ -280,7 +280,7 @@ proptest! {
     fn roots_next_to_a_square_are_exact(root in numbers(), nudge in -1..2) {
         let square = Exact(&root.0 * &root.0 + nudge, 2 * root.1.min(100));
         let Some(expected) = square.apply(Operation::Root, &square) else { return Ok(()) };
-        alone(|owner| check(owner.own(numeric::square_root(owner.number(&square.text()), PLACE)), &expected, owner));
+        alone(|owner| check(owner.own(numeric::square_root(owner.number(&square.text()), LOCATION)), &expected, owner));
     }
 
     #[test]
@@ -290,7 +290,7 @@ proptest! {
         let Some(expected) = expected else { return Ok(()) };
         alone(|owner| {
             let (base, exponent) = (owner.number(&base.text()), owner.number(&exponent.to_string()));
-            check(owner.own(numeric::raise_to_power(base, exponent, PLACE)), &expected, owner);
+            check(owner.own(numeric::raise_to_power(base, exponent, LOCATION)), &expected, owner);
         });
     }
 }
@@ -300,10 +300,10 @@ fn huge_exponents_and_places_cost_nothing_where_the_result_is_small() {
     alone(|owner| {
         let (odd, even) = ("1000000000000000000000001", "-1000000000000000000000000");
         for (base, exponent, power) in [("-1", odd, "-1"), ("-1", even, "1"), ("0", odd, "0"), ("0", "0", "1")] {
-            assert_eq!(digits(numeric::raise_to_power(owner.number(base), owner.number(exponent), PLACE)), power);
+            assert_eq!(digits(numeric::raise_to_power(owner.number(base), owner.number(exponent), LOCATION)), power);
         }
         for (places, rounded) in [(odd, "2.5"), (even, "0")] {
-            assert_eq!(digits(numeric::round_number(owner.number("2.5"), owner.number(places), PLACE)), rounded);
+            assert_eq!(digits(numeric::round_number(owner.number("2.5"), owner.number(places), LOCATION)), rounded);
         }
     });
 }
@@ -311,9 +311,9 @@ fn huge_exponents_and_places_cost_nothing_where_the_result_is_small() {
 #[test]
 fn numbers_larger_than_the_scratch_arena_are_exact() {
     alone(|owner| {
-        let power = owner.own(numeric::raise_to_power(owner.number("2"), owner.number("5000000"), PLACE));
-        let triple = owner.own(calculate(Operation::Multiply, power, owner.number("3"), PLACE));
-        let remainder = calculate(Operation::Remainder, triple, owner.number("1000000007"), PLACE);
+        let power = owner.own(numeric::raise_to_power(owner.number("2"), owner.number("5000000"), LOCATION));
+        let triple = owner.own(calculate(Operation::Multiply, power, owner.number("3"), LOCATION));
+        let remainder = calculate(Operation::Remainder, triple, owner.number("1000000007"), LOCATION);
         let expected: BigInt = BigInt::from(2).modpow(&5_000_000.into(), &1_000_000_007.into()) * 3 % 1_000_000_007;
         assert_eq!(digits(remainder), expected.to_string());
     });
@@ -323,9 +323,9 @@ fn numbers_larger_than_the_scratch_arena_are_exact() {
 fn trailing_zeros_do_not_pile_up() {
     alone(|owner| {
         let (two, half) = (owner.number("2"), owner.number("0.5"));
-        let third = calculate(Operation::Divide, owner.number("1"), owner.number("3"), PLACE);
+        let third = calculate(Operation::Divide, owner.number("1"), owner.number("3"), LOCATION);
         let times = |number, factor| unsafe {
-            calculate_consuming(Operation::Multiply, number, factor, layout::consumes::LEFT, PLACE)
+            calculate_consuming(Operation::Multiply, number, factor, layout::consumes::LEFT, LOCATION)
         };
         let same = owner.own((0..1000).fold(third, |number, _| times(times(number, two), half)));
         assert!(stored::object(&same).scale < 120);

@@ -1,5 +1,5 @@
 use super::{sort_numbers, sort_texts};
-use crate::typed::testing::{PLACE, alone, digits, elements, string};
+use crate::typed::testing::{LOCATION, alone, digits, elements, string};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
@@ -8,7 +8,7 @@ proptest! {
     fn strings_go_by_their_codes(mut texts in vec("(\0|a|é|shared |a long shared prefix){0,5}", 0..80)) {
         alone(|owner| {
             let array = owner.array(texts.iter().map(|text| owner.text(text)));
-            unsafe { sort_texts(array, PLACE) };
+            unsafe { sort_texts(array, LOCATION) };
             texts.sort();
             assert_eq!(elements(array, string), texts);
         });
@@ -25,7 +25,7 @@ proptest! {
                 owner.number(&literal)
             };
             let array = owner.array(mantissas.iter().map(number));
-            unsafe { sort_numbers(array, PLACE) };
+            unsafe { sort_numbers(array, LOCATION) };
             mantissas.sort_unstable();
             assert_eq!(elements(array, digits), mantissas.iter().map(number).map(digits).collect::<Vec<_>>());
         });

@@ -1,7 +1,7 @@
 //! Holds the library's functions of strings to those of the standard library.
 
 use super::{join_by_separator, position_in_text, split_at_separator, split_into_words, trim_text};
-use crate::typed::testing::{PLACE, alone, elements, string};
+use crate::typed::testing::{LOCATION, alone, elements, string};
 use crate::typed::value::Value;
 use crate::typed::{case, letters, text, utf8};
 use proptest::prelude::*;
@@ -15,15 +15,15 @@ proptest! {
     fn words_are_the_standard_library_s(whole in texts(), part in "[ab,é😀]{1,2}") {
         alone(|owner| {
             let (text, separator) = (owner.text(&whole), owner.text(&part));
-            let pieces = owner.own(split_at_separator(text, separator, PLACE));
+            let pieces = owner.own(split_at_separator(text, separator, LOCATION));
             assert_eq!(elements(pieces, string), whole.split(&part).collect::<Vec<_>>());
-            assert_eq!(string(owner.own(join_by_separator(pieces, separator, PLACE))), whole);
-            assert_eq!(elements(owner.own(split_into_words(text, PLACE)), string), whole.split_whitespace().collect::<Vec<_>>());
+            assert_eq!(string(owner.own(join_by_separator(pieces, separator, LOCATION))), whole);
+            assert_eq!(elements(owner.own(split_into_words(text, LOCATION)), string), whole.split_whitespace().collect::<Vec<_>>());
             let position = whole.find(&part).map_or(0, |offset| whole[..offset].chars().count() + 1);
-            assert_eq!(position_in_text(separator, text, PLACE), Value::from_count(position));
-            assert_eq!(string(owner.own(trim_text(text, PLACE))), whole.trim());
-            assert_eq!(string(owner.own(case::text_in_upper_case(text, PLACE))), whole.to_uppercase());
-            assert_eq!(string(owner.own(case::text_in_lower_case(text, PLACE))), whole.to_lowercase());
+            assert_eq!(position_in_text(separator, text, LOCATION), Value::from_count(position));
+            assert_eq!(string(owner.own(trim_text(text, LOCATION))), whole.trim());
+            assert_eq!(string(owner.own(case::text_in_upper_case(text, LOCATION))), whole.to_uppercase());
+            assert_eq!(string(owner.own(case::text_in_lower_case(text, LOCATION))), whole.to_lowercase());
         });
     }
 
@@ -32,16 +32,16 @@ proptest! {
         alone(|owner| {
             let (mut text, mut all) = (Value::ZERO, Vec::new());
             for (piece, choices) in &pieces {
-                text = unsafe { text::join_texts(text, owner.text(piece), PLACE) };
+                text = unsafe { text::join_texts(text, owner.text(piece), LOCATION) };
                 all.extend(piece.chars());
                 for &[first, second] in choices.as_chunks().0 {
                     let [first, second] = [first, second].map(|choice| choice % (all.len() + 1));
                     let (start, end) = (first.min(second), first.max(second));
-                    let slice = letters::slice_text(Value::from_count(start + 1), Value::from_count(end), text, PLACE);
+                    let slice = letters::slice_text(Value::from_count(start + 1), Value::from_count(end), text, LOCATION);
                     assert_eq!(string(owner.own(slice)), String::from_iter(&all[start..end]));
                     for (position, letter) in (1..).zip(&all).take(end).skip(start) {
-                        let character = letters::letter_at(Value::from_count(position), text, PLACE);
-                        assert_eq!(string(letters::character_to_text(character, PLACE)), letter.to_string());
+                        let character = letters::letter_at(Value::from_count(position), text, LOCATION);
+                        assert_eq!(string(letters::character_to_text(character, LOCATION)), letter.to_string());
                     }
                 }
             }
@@ -54,7 +54,7 @@ proptest! {
         alone(|owner| {
             let (text, mut written) = (owner.own(text::from_outside(&bytes)), Vec::new());
             for position in 1..=text::count_letters(text) {
-                let letter = letters::character_to_text(letters::letter_at(Value::from_count(position), text, PLACE), PLACE);
+                let letter = letters::character_to_text(letters::letter_at(Value::from_count(position), text, LOCATION), LOCATION);
                 utf8::unescape(letter.bytes(), |piece| written.extend_from_slice(piece));
             }
             utf8::unescape(text.bytes(), |piece| written.extend_from_slice(piece));

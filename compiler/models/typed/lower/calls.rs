@@ -100,8 +100,9 @@ impl<'p> Calls<'p> {
                 names += &name;
                 ((names.len() - name.len()) as u32, name.len() as u32)
             });
-            calls
-                .extend(Call { place: module.location_of(span), outer: outer.into(), name_start, name_length }.bytes());
+            calls.extend(
+                Call { location: module.location_of(span), outer: outer.into(), name_start, name_length }.bytes(),
+            );
         }
         for (table, bytes) in [(site_table, sites), (call_table, calls), (name_table, names.into_bytes())] {
             let mut description = DataDescription::new();
