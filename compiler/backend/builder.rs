@@ -56,11 +56,6 @@ impl<'f, 'a> Builder<'f, 'a> {
         }
     }
 
-    /// [`Self::location`], as the tape model calls it.
-    pub fn place(&mut self, span: Span) -> Value {
-        self.location(span)
-    }
-
     /// The [`abi::Location`] where `span` starts.
     pub fn location(&mut self, span: Span) -> Value {
         self.word(self.module.location_of(span).0 as i64)

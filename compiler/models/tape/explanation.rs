@@ -1,7 +1,10 @@
 //! What there is to say about one point of a program: where the pointer is, and what becomes of the loop there.
 
+use super::known::Known;
+use super::optimise::{Budget, Context};
 use super::{Bracket, Command, Program, listing, optimise, tree};
 use crate::backend::Level;
+use crate::passes::Selection;
 use crate::source::{Sources, Span};
 
 /// A longer loop takes too long to optimise while someone waits.
@@ -73,8 +76,9 @@ fn outcome(whole: &[(Command, Span)], Program { machine, .. }: &Program, sources
     if whole.len() > COMMAND_LIMIT {
         return "This loop is too long to show here: `esoc build --emit ir` lists it.".to_owned();
     }
-    let mut nodes = tree::build(whole, machine, Level::Full);
-    optimise::run(&mut nodes, &optimise::Context::anywhere(machine));
+    let mut nodes = tree::build(whole, machine, true);
+    let (selection, budget) = (Selection::default(), Budget::for_program(&nodes));
+    optimise::run_on_routine(&mut nodes, Known::default(), &Context::new(machine, Level::Full, &selection, &budget));
     let listing = listing::render(&nodes, machine, sources);
     let mut lines: Vec<&str> = listing.lines().take(LINE_LIMIT + 1).collect();
     if let Some(surplus) = lines.get_mut(LINE_LIMIT) {

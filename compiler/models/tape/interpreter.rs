@@ -1,6 +1,6 @@
 //! Runs the tree: at compile time, for the start of a program, and in the tests of each pass.
 
-use super::ir::{Condition, Edge, Indexed, Kind, Node, Scan, Side, Stores};
+use super::ir::{Body, Condition, Edge, Indexed, Kind, Node, Scan, Side, Stores};
 use super::polynomial::Polynomial;
 use super::slots::Slot;
 use super::{AtEnd, Input, Machine, Output};
@@ -16,13 +16,16 @@ pub(super) enum Stop {
     OutOfSteps,
     /// It needs something that only the running program has.
     Outside,
+    /// A division by 0, or a look-up past the end of a table. Only a faulty pass leads to one.
+    Undefined,
 }
 
+#[derive(Clone)]
 pub(super) struct Interpreter<'a> {
-    machine: &'a Machine,
+    pub machine: &'a Machine,
     /// All of standard input, if it is known.
     input: Option<&'a [u8]>,
-    steps_left: usize,
+    pub steps_left: usize,
     pub index: i64,
     pub cells: FxHashMap<i64, u64>,
     /// The result of an operation comes after the others.
@@ -32,7 +35,9 @@ pub(super) struct Interpreter<'a> {
     /// How far off the tape a cell has been touched.
     pub stray: Cell<i64>,
     /// Inside an [`Indexed`]: its boundary, and how much further on the far cells lie.
-    displacement: Option<(Edge, i64)>,
+    pub displacement: Option<(Edge, i64)>,
+    /// Runs each body. The tests put a function here that also audits it.
+    pub run_body: fn(&mut Interpreter, &Body) -> Result<(), Stop>,
 }
 
 impl<'a> Interpreter<'a> {
@@ -49,6 +54,7 @@ impl<'a> Interpreter<'a> {
             marks,
             stray,
             displacement,
+            run_body: |interpreter, body| interpreter.run(&body.nodes),
         }
     }
 
@@ -63,7 +69,7 @@ impl<'a> Interpreter<'a> {
             Kind::Update(stores) => self.update(stores)?,
             Kind::Compute(operation, stores) => {
                 let result = operation.evaluate(width, |operand| Some(self.value(operand)));
-                self.set(Slot::RESULT, result.unwrap_or_default());
+                self.set(Slot::RESULT, result.ok_or(Stop::Undefined)?);
                 self.update(stores)?;
             }
             Kind::Move(distance) => self.index = self.position(*distance),
@@ -93,29 +99,33 @@ impl<'a> Interpreter<'a> {
                     self.output.push(constant.wrapping_add(value as u8));
                 }
             }
-            Kind::If(branch) => self.run(&branch.arms[usize::from(!self.holds(&branch.condition)?)].nodes)?,
-            Kind::Switch(switch) => self.run(&switch.arms[switch.target(self.value(&switch.value))].nodes)?,
+            Kind::If(branch) => self.enter(&branch.arms[usize::from(!self.holds(&branch.condition)?)])?,
+            Kind::Switch(switch) => self.enter(&switch.arms[switch.target(self.value(&switch.value))])?,
             Kind::Loop(repeat) => {
                 let mut is_sure = repeat.is_entered;
                 while std::mem::take(&mut is_sure) || self.get(repeat.test) != 0 {
                     self.spend(1)?;
-                    self.run(&repeat.body.nodes)?;
+                    self.enter(&repeat.body)?;
                 }
             }
             Kind::Indexed(indexed) => {
                 self.displacement = Some((indexed.boundary, self.value(&indexed.value) as i64 * indexed.stride));
-                self.run(&indexed.body.nodes)?;
+                self.enter(&indexed.body)?;
                 self.displacement = None;
             }
             Kind::Call(routine, offset) => {
                 self.index = self.position(*offset);
-                self.run(&routine.body.nodes)?;
+                self.enter(&routine.body)?;
                 self.index = self.position(-offset);
             }
             Kind::Scan(scan) => self.scan(scan)?,
             Kind::Mark(edge) => self.marks[edge.side as usize] = self.position(edge.offset),
         }
         Ok(())
+    }
+
+    fn enter(&mut self, body: &Body) -> Result<(), Stop> {
+        (self.run_body)(self, body)
     }
 
     fn scan(&mut self, scan: &Scan) -> Result<(), Stop> {
@@ -198,7 +208,7 @@ impl<'a> Interpreter<'a> {
         position
     }
 
-    fn position(&self, offset: i64) -> i64 {
+    pub fn position(&self, offset: i64) -> i64 {
         let displacement = self.displacement.filter(|&(boundary, _)| Indexed::is_far(boundary, offset));
         let position = self.index + offset + displacement.map_or(0, |(_, distance)| distance);
         if self.machine.wraps { position.rem_euclid(self.machine.cells) } else { position }

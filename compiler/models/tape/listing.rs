@@ -1,6 +1,9 @@
 //! The tree as text, for `--emit ir`.
 
-use super::ir::{Bound, Condition, Edge, Kind, Node, Operation, Routine, Scan, Side, Stores, Switch, Template};
+use super::ir::{
+    Bound, Buffers, Condition, Edge, Kind, Loop, Node, Operation, Registers, Routine, Scan, Side, Stores, Switch,
+    Template,
+};
 use super::polynomial::Polynomial;
 use super::slots::Slot;
 use super::{Input, Machine, Output};
@@ -87,11 +90,11 @@ impl<'a> Listing<'a> {
                 format!("with [{offset}] and the cells {} {:+} * ({value}) further on:", onwards(side), indexed.stride)
             }
             Kind::Call(routine, offset) => format!("call routine {} at [{offset}]", routine.number),
-            Kind::Loop(repeat) if repeat.is_entered => format!("repeat until {} == 0:", slot(repeat.test)),
-            Kind::Loop(repeat) => format!("while {} != 0:", slot(repeat.test)),
-            Kind::Scan(Scan { test, stride, target, skips }) => {
+            Kind::Loop(repeat) => loop_heading(repeat),
+            Kind::Scan(Scan { test, stride, target, skips, uses_vectors }) => {
                 let (skip, target) = (if *skips { "skip and " } else { "" }, self.machine.width.signed(*target));
-                format!("{skip}scan {stride:+} until {} == {target}", slot(*test))
+                let vectors = if *uses_vectors { ", with vectors" } else { "" };
+                format!("{skip}scan {stride:+} until {} == {target}{vectors}", slot(*test))
             }
             Kind::Mark(Edge { side, offset }) => format!("mark [{offset}] for skips {}", onwards(*side)),
         }
@@ -164,6 +167,27 @@ impl<'a> Listing<'a> {
         }
         text
     }
+}
+
+fn loop_heading(repeat: &Loop) -> String {
+    let test = slot(repeat.test);
+    let mut heading =
+        if repeat.is_entered { format!("repeat until {test} == 0") } else { format!("while {test} != 0") };
+    match &repeat.registers {
+        Registers::None => {}
+        Registers::Promoted => heading += ", with its cells in registers",
+        Registers::Carried(slots) => {
+            heading += ", carrying";
+            slots.iter().for_each(|&carried| heading += &format!(" {}", slot(carried)));
+        }
+    }
+    heading += match repeat.inline_buffers {
+        Buffers { input: true, output: true } => ", with inline input and output:",
+        Buffers { input: true, output: false } => ", with inline input:",
+        Buffers { input: false, output: true } => ", with inline output:",
+        Buffers { input: false, output: false } => ":",
+    };
+    heading
 }
 
 fn slot(slot: Slot) -> String {

@@ -23,6 +23,7 @@ mod summary;
 #[cfg(test)]
 pub(crate) mod testing;
 mod tree;
+mod verify;
 
 pub(crate) use command::{AtEnd, Bracket, Command, Input, Output};
 pub(crate) use escape::certain_escape;
@@ -32,6 +33,10 @@ use super::Model;
 use crate::backend::{Level, Module};
 use crate::passes::PassManager;
 use crate::source::{Sources, Span};
+use optimise::{Budget, Context};
+
+/// What [`tree`] does above `-O0` can be skipped like a pass, by this name.
+const MERGING: &str = "merging";
 
 /// A program whose brackets match.
 #[derive(Debug)]
@@ -54,16 +59,20 @@ struct TapeModel {
 
 impl Model for TapeModel {
     fn pass_names(&self) -> Vec<&'static str> {
-        Vec::new()
+        [vec![MERGING], optimise::pass_names()].concat()
     }
 
     fn optimise(&mut self, manager: &PassManager) {
-        let PassManager { level, is_debugged, .. } = *manager;
-        let machine = &self.program.machine;
-        self.nodes = tree::build(&std::mem::take(&mut self.program.commands), machine, level);
+        let (machine, level) = (&self.program.machine, manager.level);
+        let mut print =
+            |name, nodes: &[_]| manager.print_after(name, |sources| listing::render(nodes, machine, sources));
+        let merges = level > Level::None && !manager.selection.skips(MERGING);
+        self.nodes = tree::build(&std::mem::take(&mut self.program.commands), machine, merges);
+        print(MERGING, &self.nodes);
         // Even the lowest level skips iterations of a loop, which someone who steps through it must see.
-        if !is_debugged || level > Level::None {
-            optimise::run(&mut self.nodes, &optimise::Context::new(machine, level));
+        if !manager.is_debugged || level > Level::None {
+            let budget = Budget::for_program(&self.nodes);
+            optimise::run(&mut self.nodes, &Context::new(machine, level, manager.selection, &budget), &mut print);
         }
     }
 

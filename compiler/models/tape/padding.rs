@@ -3,7 +3,7 @@
 //! A program's *reach* is its longest offset, move or stride. No access lies more than a fixed number of
 //! reaches off the tape, which the verifier confirms. Padding costs only address space, so any reach is allowed.
 
-use super::ir::{Condition, Kind, Node, Side, Stores};
+use super::ir::{Kind, Node, Scan, Side, Stores, VECTOR_BYTES};
 use super::polynomial::Polynomial;
 use super::slots::Slot;
 use rustc_hash::FxHashSet;
@@ -14,8 +14,6 @@ pub(super) const UNCHECKED_LOOPS: usize = 3;
 const REACHES_PER_UNCHECKED_LOOP: usize = 3;
 /// From the pointer to the index, a move, and an offset; and one to spare.
 const REACHES_WHEN_CHECKED: usize = 4;
-/// A scan loads this many bytes at once.
-pub(super) const VECTOR_BYTES: i64 = 16;
 /// A scan that the padding does not stop takes this many steps between looks at the tape's end.
 pub(super) const SCAN_STEPS: i64 = 3;
 /// A scan whose stride fits a vector takes this many steps first, also with no look at the end.
@@ -34,6 +32,12 @@ pub(super) fn stray(nodes: &[Node]) -> i64 {
 /// where no cell is touched.
 pub(super) fn cells(nodes: &[Node]) -> i64 {
     stray(nodes) + MARK_CELLS + Slot::REGISTERS
+}
+
+/// How far past the last cell of the tape a scan may stop.
+pub(super) fn overshoot(scan: &Scan) -> i64 {
+    let steps = if scan.stride.abs() < VECTOR_BYTES { STEPS_BEFORE_VECTORS } else { SCAN_STEPS };
+    scan.stride.abs() * if scan.target == 0 { 1 } else { steps }
 }
 
 /// From the far end.
@@ -59,32 +63,21 @@ impl Reach {
     }
 
     fn node(&mut self, kind: &Kind) {
+        kind.operands().into_iter().for_each(|operand| self.value(operand));
         match kind {
-            Kind::Update(stores) => self.stores(stores),
-            Kind::Compute(operation, stores) => {
-                operation.operands().into_iter().for_each(|operand| self.value(operand));
-                self.stores(stores);
-            }
+            Kind::Update(stores) | Kind::Compute(_, stores) => self.stores(stores),
             Kind::Move(distance) => self.distance(*distance),
-            Kind::Check(check) => {
-                self.distance(check.edge.offset);
-                check.conditions.iter().filter_map(Condition::value).for_each(|value| self.value(value));
-            }
-            Kind::CheckOverflow(value, _) | Kind::Output(_, value) => self.value(value),
+            Kind::Check(check) => self.distance(check.edge.offset),
             Kind::Input(_, slot) => self.slot(*slot),
-            Kind::Text(_) => {}
-            Kind::Template(template) => template.values.iter().for_each(|value| self.value(value)),
-            Kind::If(branch) => branch.condition.value().into_iter().for_each(|value| self.value(value)),
-            Kind::Switch(switch) => self.value(&switch.value),
+            Kind::CheckOverflow(..) | Kind::Output(..) | Kind::Text(_) | Kind::Template(_) => {}
+            Kind::If(_) | Kind::Switch(_) => {}
             Kind::Loop(repeat) => self.slot(repeat.test),
             Kind::Scan(scan) => {
                 self.slot(scan.test);
-                let steps = if scan.stride.abs() < VECTOR_BYTES { STEPS_BEFORE_VECTORS } else { SCAN_STEPS };
-                self.distance(scan.stride * if scan.target == 0 { 1 } else { steps });
+                self.distance(overshoot(scan));
             }
             Kind::Mark(edge) => self.distance(edge.offset),
             Kind::Indexed(indexed) => {
-                self.value(&indexed.value);
                 let mut inside = Self { furthest: 0, routines: FxHashSet::default() };
                 inside.nodes(&indexed.body.nodes);
                 self.distance(inside.furthest + indexed.count as i64 * indexed.stride.abs());

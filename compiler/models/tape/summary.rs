@@ -12,7 +12,7 @@ const FOOTPRINT_LIMIT: usize = 96;
 /// Stands for any distance. It is far beyond the longest tape, and far from overflow.
 pub(super) const UNBOUNDED: i64 = 1 << 40;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Summary {
     /// The slots that are touched, as they are named at the start. None if they could be any, as
     /// when the index moves by an amount that varies.
@@ -23,6 +23,8 @@ pub(super) struct Summary {
     /// Whether there is a loop, which might never end.
     pub has_loop: bool,
     pub has_call: bool,
+    /// Whether the index changes at all, even if it comes back.
+    pub has_move: bool,
     /// Roughly in proportion to the machine code.
     pub size: usize,
     /// Equal for equal nodes, and seldom for others.
@@ -59,6 +61,7 @@ impl Summary {
             has_input_or_output: false,
             has_loop: false,
             has_call: false,
+            has_move: false,
             size: nodes.iter().map(size).sum(),
             fingerprint: hasher.finish(),
         };
@@ -80,6 +83,12 @@ impl Summary {
     /// The footprint of any number of repeats.
     pub fn repeated_footprint(&self) -> Option<&Footprint> {
         if self.drift == (0, 0) { self.footprint.as_ref() } else { None }
+    }
+
+    /// Whether the code's slots can live in registers: they are known, each has one name throughout, and no
+    /// other function runs meanwhile.
+    pub fn is_promotable(&self) -> bool {
+        self.footprint.is_some() && !self.has_move && !self.has_input_or_output && !self.has_call
     }
 
     pub fn write_to(&self, slot: Slot) -> Write {
@@ -202,6 +211,7 @@ impl Tally<'_> {
         self.summary.has_input_or_output |= inner.has_input_or_output;
         self.summary.has_loop |= inner.has_loop;
         self.summary.has_call |= inner.has_call;
+        self.summary.has_move |= inner.has_move;
     }
 
     /// `zeroed` is a slot that holds 0 afterwards, though not every arm writes it.
@@ -233,6 +243,7 @@ impl Tally<'_> {
             (_, UNBOUNDED) => more,
             _ => total + more,
         };
+        self.summary.has_move |= (least, most) != (0, 0);
         let drift = &mut self.summary.drift;
         *drift = (add(drift.0, least), add(drift.1, most));
         if drift.0 == drift.1 {

@@ -15,15 +15,14 @@ use super::ir::{Body, Check, Condition, Edge, Kind, Node, Operation, Side, Store
 use super::polynomial::Polynomial;
 use super::slots::{Slot, SlotMap};
 use super::{Bracket, Command, Machine};
-use crate::backend::Level;
 use crate::source::Span;
 
 /// The most cells that one update takes.
 const STRETCH_LIMIT: usize = 32;
 
-pub(super) fn build(mut commands: &[(Command, Span)], machine: &Machine, level: Level) -> Vec<Node> {
+pub(super) fn build(mut commands: &[(Command, Span)], machine: &Machine, merges: bool) -> Vec<Node> {
     let (nodes, open, offset, checked, stretch) = Default::default();
-    let mut builder = TreeBuilder { machine, merges: level > Level::None, nodes, open, offset, checked, stretch };
+    let mut builder = TreeBuilder { machine, merges, nodes, open, offset, checked, stretch };
     while let Some(&(command, span)) = commands.first() {
         let length = builder.transfer(commands).unwrap_or_else(|| {
             builder.command(command, span);

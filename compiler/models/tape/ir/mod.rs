@@ -18,12 +18,15 @@ pub(super) use operation::{Bound, Operation};
 use super::known::Known;
 use super::polynomial::Polynomial;
 use super::slots::{Slot, SlotMap};
-use super::summary::Summary;
-use super::{Input, Machine, Output};
+use super::summary::{Summary, Write};
+use super::{Input, Machine, Output, Width};
 use crate::source::Span;
 use std::hash::{Hash, Hasher};
 use std::slice;
 use std::sync::Arc;
+
+/// A scan with vectors loads this many bytes at once.
+pub(super) const VECTOR_BYTES: i64 = 16;
 
 #[derive(Clone, Debug)]
 pub(super) struct Node {
@@ -90,6 +93,25 @@ pub(super) struct Loop {
     /// Whether the slot is known not to be 0 at first.
     pub is_entered: bool,
     pub body: Body,
+    pub registers: Registers,
+    pub inline_buffers: Buffers,
+}
+
+/// Which slots a loop keeps in registers from one iteration to the next.
+#[derive(Clone, Debug, PartialEq, Hash)]
+pub(super) enum Registers {
+    None,
+    /// All that it touches. Memory is brought up to date when the loop ends.
+    Promoted,
+    /// Copies of these, as they are named at the start of an iteration. Memory is always up to date.
+    Carried(Vec<Slot>),
+}
+
+/// Something for each of the console's buffers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Hash)]
+pub(super) struct Buffers<T = bool> {
+    pub input: T,
+    pub output: T,
 }
 
 /// Moves by the stride until the cell holds the target, or is off the tape.
@@ -100,6 +122,7 @@ pub(super) struct Scan {
     pub target: u64,
     /// Whether the cells after the first and before the mark are known not to hold it.
     pub skips: bool,
+    pub uses_vectors: bool,
 }
 
 /// Checks and stores, in which the cells from `boundary` outwards lie `value` strides further on.
@@ -141,7 +164,21 @@ impl Kind {
     }
 
     pub fn repeat(test: Slot, is_entered: bool, body: Body) -> Self {
-        Self::Loop(Box::new(Loop { test, is_entered, body }))
+        Self::Loop(Box::new(Loop::new(test, is_entered, body)))
+    }
+
+    /// The values that it reads, other than those that it stores.
+    pub fn operands(&self) -> Vec<&Polynomial> {
+        match self {
+            Self::Compute(operation, _) => operation.operands(),
+            Self::Check(check) => check.conditions.iter().filter_map(Condition::value).collect(),
+            Self::CheckOverflow(value, _) | Self::Output(_, value) => vec![value],
+            Self::Template(template) => template.values.iter().collect(),
+            Self::If(branch) => branch.condition.value().into_iter().collect(),
+            Self::Switch(switch) => vec![&switch.value],
+            Self::Indexed(indexed) => vec![&indexed.value],
+            _ => Vec::new(),
+        }
     }
 
     pub fn at(self, span: Span) -> Node {
@@ -243,10 +280,44 @@ impl Switch {
     }
 }
 
+impl Loop {
+    pub fn new(test: Slot, is_entered: bool, body: Body) -> Self {
+        Self { test, is_entered, body, registers: Registers::None, inline_buffers: Buffers::default() }
+    }
+
+    /// Its stride, if the zeros beyond the tape are sure to stop it before anything could tell that it had left.
+    /// For that it must only calculate and then move, and must write no cell that a later iteration tests.
+    pub fn stride_if_stopped_by_padding(&self, machine: &Machine) -> Option<i64> {
+        let (&Node { kind: Kind::Move(stride), .. }, work) = self.body.nodes.split_last()? else { return None };
+        let (test, work) = (self.test.offset()?, Summary::of(work, machine));
+        if !work.is_promotable() || work.has_loop {
+            return None;
+        }
+        let is_later_test = |offset: i64| (offset - test) % stride == 0 && (offset - test) / stride > 0;
+        let mut written = work.footprint.as_ref()?.iter().filter(|(_, access)| access.write != Write::Never);
+        if written.any(|(slot, _)| slot.offset().is_some_and(is_later_test)) { None } else { Some(stride) }
+    }
+}
+
 impl Scan {
+    pub fn new(test: Slot, stride: i64, target: u64) -> Self {
+        Self { test, stride, target, skips: false, uses_vectors: false }
+    }
+
+    /// How many of the cells that it tests one vector holds.
+    pub fn probes_per_vector(&self, width: Width) -> i64 {
+        (VECTOR_BYTES / width.bytes() + self.stride.abs() - 1) / self.stride.abs()
+    }
+
     /// The tested cell, and the end that it heads for.
     pub fn edge(&self) -> Edge {
         Edge { side: Side::towards(self.stride), offset: self.test.offset().expect("a scan tests a cell") }
+    }
+}
+
+impl Routine {
+    pub fn new(number: usize, body: Arc<Body>) -> Self {
+        Self { number, body }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Lowering;
 use super::cells::Loaded;
+use super::phi::OpenPhi;
 use crate::models::tape::ir::{Body, Condition, If, Kind, Node, Switch};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::{Slot, SlotMap};
@@ -117,9 +118,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
     fn fork(&mut self, arms: &'n [Body], blocks: &[Block], after: Block, jump: impl FnOnce(&mut Self)) {
         let summaries = || arms.iter().map(|arm| &arm.summary);
         let are_light = summaries().map(|arm| arm.size).sum::<usize>() <= LIGHT_SIZE
-            && summaries().all(|arm| {
-                arm.repeated_footprint().is_some() && !(arm.has_input_or_output || arm.has_call || arm.has_loop)
-            });
+            && summaries().all(|arm| arm.is_promotable() && !arm.has_loop);
         let (mut kept, mut joined) = (SlotMap::default(), SlotMap::default());
         if are_light {
             kept = self.loaded.clone();
@@ -127,14 +126,18 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             for (slot, _) in accesses.filter(|(_, access)| access.write != Write::Never) {
                 kept.remove(slot);
                 if !joined.contains(slot) && !self.promoted.contains(slot) {
-                    joined.insert(slot, self.builder.declare_var(self.cell_type));
+                    joined.insert(slot, OpenPhi::new(self.builder, self.cell_type));
                 }
             }
         }
         let mut hand_over = |this: &mut Self| {
-            joined.retain(|slot, variable| {
-                let value = this.loaded.contains(slot).then(|| this.read(slot));
-                value.map(|value| this.builder.def_var(*variable, value)).is_some()
+            joined.retain(|slot, phi: &mut OpenPhi| {
+                let is_at_hand = this.loaded.contains(slot);
+                if is_at_hand {
+                    let value = this.read(slot);
+                    phi.add_incoming(this.builder, value);
+                }
+                is_at_hand
             });
         };
         if blocks.contains(&after) {
@@ -151,7 +154,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             self.builder.ins().jump(after, &[]);
         }
         self.builder.enter_sealed(after);
-        kept.extend(joined.into_iter().map(|(slot, variable)| (slot, Loaded::Variable(variable))));
+        kept.extend(joined.into_iter().map(|(slot, phi)| (slot, Loaded::Phi(phi.close()))));
         (self.origin, self.loaded) = (if are_light { at_hand.0 } else { None }, kept);
     }
 }

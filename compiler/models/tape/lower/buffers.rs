@@ -1,41 +1,24 @@
-//! Lets a short loop take and put bytes in the console's buffers itself, without a call for each.
+//! Takes and puts bytes in the console's buffers directly, with a call only when one is empty or full.
 
 use super::Lowering;
-use crate::backend::{Builder, Level, WORD};
-use crate::models::tape::ir::{Body, Kind};
-use crate::models::tape::{Input, Output};
+use crate::backend::{Builder, WORD};
+use crate::models::tape::ir::Buffers;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use esoc_runtime::console::{self, Buffer};
 use std::mem::offset_of;
-
-/// In a longer loop the calls do not show.
-const SIZE_LIMIT: usize = 24;
 
 const NEXT: i32 = offset_of!(Buffer, next) as i32;
 const LIMIT: i32 = offset_of!(Buffer, limit) as i32;
 const BYTES: i32 = offset_of!(Buffer, bytes) as i32;
 const FLAGS: MemFlagsData = MemFlagsData::trusted();
 
-/// The addresses of the buffers that the current loop uses.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Buffers {
-    pub input: Option<Value>,
-    pub output: Option<Value>,
-}
-
 impl Lowering<'_, '_, '_, '_> {
-    /// Goes before a loop.
-    pub(super) fn find_buffers(&mut self, body: &Body) -> Buffers {
-        if self.builder.module.settings.level < Level::Full || body.summary.size > SIZE_LIMIT {
-            return Buffers::default();
-        }
-        let kinds = || body.nodes.iter().map(|node| &node.kind);
-        let reads = !self.machine.folds_newlines && kinds().any(|kind| matches!(kind, Kind::Input(Input::Byte(_), _)));
-        let writes = kinds().any(|kind| matches!(kind, Kind::Output(Output::Byte, _)));
+    /// Gives the addresses of the buffers that are wanted. It goes before a loop.
+    pub(super) fn find_buffers(&mut self, wanted: Buffers) -> Buffers<Option<Value>> {
         Buffers {
-            input: reads.then(|| self.builder.ask_runtime(console::INPUT_BUFFER, &[])),
-            output: writes.then(|| self.builder.ask_runtime(console::OUTPUT_BUFFER, &[])),
+            input: wanted.input.then(|| self.builder.ask_runtime(console::INPUT_BUFFER, &[])),
+            output: wanted.output.then(|| self.builder.ask_runtime(console::OUTPUT_BUFFER, &[])),
         }
     }
 

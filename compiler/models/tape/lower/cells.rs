@@ -1,13 +1,13 @@
 //! Reading and writing slots, in memory or in registers.
 
 use super::Lowering;
+use super::phi::Phi;
 use crate::models::tape::ir::Indexed;
 use crate::models::tape::padding;
 use crate::models::tape::slots::{Slot, SlotMap};
 use crate::models::tape::summary::{Footprint, Write};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Type, Value};
-use cranelift_frontend::Variable;
 
 /// Holding more would only spill them.
 const LOADED_LIMIT: usize = 12;
@@ -15,18 +15,21 @@ const LOADED_LIMIT: usize = 12;
 /// Cells are always there to touch, but several of them together need not be aligned.
 const FLAGS: MemFlagsData = MemFlagsData::new().with_notrap();
 
+/// A cell's value that is at hand. Both kinds are immutable, so an entry goes stale only if its cell is written.
 #[derive(Clone, Copy)]
 pub(super) enum Loaded {
     Value(Value),
-    /// It comes from more than one block, and costs nothing unless it is used.
-    Variable(Variable),
+    Phi(Phi),
 }
 
 impl<'n> Lowering<'_, '_, '_, 'n> {
     pub(super) fn read(&mut self, slot: Slot) -> Value {
-        match self.promoted.get(slot).map(|&variable| Loaded::Variable(variable)).or(self.loaded.get(slot).copied()) {
+        if let Some(&variable) = self.promoted.get(slot) {
+            return self.builder.use_var(variable);
+        }
+        match self.loaded.get(slot).copied() {
             Some(Loaded::Value(value)) => value,
-            Some(Loaded::Variable(variable)) => self.builder.use_var(variable),
+            Some(Loaded::Phi(phi)) => phi.value(self.builder),
             None => {
                 let value = self.load(slot, self.cell_type);
                 self.remember(slot, value);
@@ -71,9 +74,10 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
     }
 
     pub(super) fn move_index(&mut self, distance: i64) {
-        let index = self.index_at(distance);
+        let (index, mut loaded) = (self.index_at(distance), std::mem::take(&mut self.loaded));
         self.set_index(index);
-        self.loaded.shift(-distance, self.machine);
+        loaded.shift(-distance, self.machine);
+        self.loaded = loaded;
     }
 
     pub(super) fn remember(&mut self, slot: Slot, value: Value) {
@@ -91,7 +95,8 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
     pub(super) fn set_index(&mut self, index: Value) {
         let index = self.builder.settled(index);
         self.builder.def_var(self.index, index);
-        self.origin = None;
+        // Cells are named from the index.
+        self.forget_loaded();
         self.show_index(index);
     }
 
@@ -110,6 +115,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
                 let value = self.read(slot);
                 self.builder.def_var(variable, value);
             }
+            self.loaded.remove(slot);
             self.promoted.insert(slot, variable);
         }
     }

@@ -69,7 +69,7 @@ impl Lowering<'_, '_, '_, '_> {
         self.builder.rarely(overflows, |builder| {
             // As many commands of the run succeed as there is room for.
             let location = caller.unwrap_or_else(|| {
-                let first = builder.place(span);
+                let first = builder.location(span);
                 builder.ins().iadd(first, room)
             });
             builder.fail_at(location, &message);

@@ -29,7 +29,7 @@ impl Lowering<'_, '_, '_, '_> {
                 let function = if machine.folds_newlines { console::READ_FOLDED_BYTE } else { console::READ_BYTE };
                 let caller = self.location;
                 let call = |builder: &mut Builder| {
-                    let location = caller.unwrap_or_else(|| builder.place(span));
+                    let location = caller.unwrap_or_else(|| builder.location(span));
                     builder.ask_runtime(function, &[old, location])
                 };
                 match self.buffers.input {
@@ -70,7 +70,7 @@ impl Lowering<'_, '_, '_, '_> {
         let value = if output == Output::Decimal { self.widen_signed(value) } else { self.widen(value) };
         let caller = self.location;
         let call = |builder: &mut Builder, function: abi::Function| {
-            let location = caller.unwrap_or_else(|| builder.place(span));
+            let location = caller.unwrap_or_else(|| builder.location(span));
             builder.call_runtime(function, &[value, location]);
         };
         match output {
@@ -127,7 +127,6 @@ impl Lowering<'_, '_, '_, '_> {
         let index = self.index();
         let index = self.builder.ins().iadd(index, distance);
         self.set_index(index);
-        self.forget_loaded();
     }
 
     /// Which cell of the tape a slot is.

@@ -8,10 +8,11 @@ mod checks;
 mod debugging;
 mod devices;
 mod loops;
+mod phi;
 mod scan;
 mod splitting;
 
-use super::ir::{Edge, Kind, Node};
+use super::ir::{Buffers, Edge, Kind, Node};
 use super::slots::SlotMap;
 use super::{Machine, padding};
 use crate::backend::{Builder, Module, WORD};
@@ -84,7 +85,8 @@ struct Lowering<'l, 'f, 'a, 'n> {
     loaded: SlotMap<cells::Loaded>,
     /// Cells that live in registers for the length of a loop. Memory's copies are stale.
     promoted: SlotMap<Variable>,
-    buffers: buffers::Buffers,
+    /// The addresses of the buffers that the current loop uses inline.
+    buffers: Buffers<Option<Value>>,
     /// How much more this function may take, by [`summary::size`](super::summary::size).
     room: usize,
     parts: &'l mut Parts<'n>,
@@ -155,6 +157,6 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
 
     /// What a run-time error names. In a routine that is the copy that called it.
     fn location(&mut self, span: Span) -> Value {
-        self.location.unwrap_or_else(|| self.builder.place(span))
+        self.location.unwrap_or_else(|| self.builder.location(span))
     }
 }

@@ -5,15 +5,13 @@
 
 use super::Lowering;
 use crate::backend::WORD;
-use crate::models::tape::ir::{Edge, Scan, Side};
-use crate::models::tape::padding::{self, SCAN_STEPS, STEPS_BEFORE_VECTORS, VECTOR_BYTES};
+use crate::models::tape::ir::{Edge, Scan, Side, VECTOR_BYTES};
+use crate::models::tape::padding::{self, SCAN_STEPS, STEPS_BEFORE_VECTORS};
 use crate::models::tape::slots::Slot;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, MemFlagsData, Value, types};
 use target_lexicon::Architecture;
 
-/// With fewer cells to test in each, a vector is no faster.
-const LEAST_PROBES: i64 = 4;
 /// After a skip the end is usually at hand.
 const STEPS_AFTER_SKIP: i64 = 1;
 
@@ -28,7 +26,7 @@ impl Lowering<'_, '_, '_, '_> {
             self.go_on_unless_found(value, scan, after);
         }
         let architecture = self.builder.module.settings.target.triple().architecture;
-        let has_vectors = self.probes(scan.stride) >= LEAST_PROBES && !matches!(architecture, Architecture::Riscv64(_));
+        let has_vectors = scan.uses_vectors && !matches!(architecture, Architecture::Riscv64(_));
         let steps = match (scan.skips, has_vectors) {
             (true, _) => STEPS_AFTER_SKIP,
             (false, true) => STEPS_BEFORE_VECTORS,
@@ -44,7 +42,7 @@ impl Lowering<'_, '_, '_, '_> {
         } else {
             // Several cells for each jump back, since taken jumps are what limits so short a loop.
             let head = self.builder.create_block();
-            self.begin_loop(head);
+            self.begin_loop(head, &[]);
             (0..steps).for_each(|_| self.step(scan, after));
             self.repeat_while_on_tape(scan, head, after);
         }
@@ -61,14 +59,14 @@ impl Lowering<'_, '_, '_, '_> {
     pub(super) fn search(&mut self, scan: &Scan) {
         let Scan { stride, target, .. } = *scan;
         let [head, after] = [(); 2].map(|()| self.builder.create_block());
-        let (bytes, probes) = (self.machine.width.bytes(), self.probes(stride));
+        let (bytes, probes) = (self.machine.width.bytes(), scan.probes_per_vector(self.machine.width));
         let lanes = VECTOR_BYTES / bytes;
         let vector_type = self.cell_type.by(lanes as u32).expect("every target with vectors has 128-bit ones");
         let own_lane = if stride > 0 { 0 } else { lanes - 1 };
         let target = self.constant(target);
         let targets = self.builder.ins().splat(vector_type, target);
 
-        self.begin_loop(head);
+        self.begin_loop(head, &[]);
         let cells = self.load(Slot::cell(-own_lane), vector_type);
         let are_equal = self.builder.ins().icmp(IntCC::Equal, cells, targets);
         let bits = self.builder.ins().vhigh_bits(types::I32, are_equal);
@@ -94,11 +92,6 @@ impl Lowering<'_, '_, '_, '_> {
         self.set_index(index);
         self.builder.ins().jump(after, &[]);
         self.builder.enter_sealed(after);
-    }
-
-    /// How many of a scan's cells one vector holds.
-    fn probes(&self, stride: i64) -> i64 {
-        (VECTOR_BYTES / self.machine.width.bytes() + stride.abs() - 1) / stride.abs()
     }
 
     fn step(&mut self, scan: &Scan, after: Block) {

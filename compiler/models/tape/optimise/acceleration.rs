@@ -36,15 +36,15 @@ pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
     add_all(nodes, context);
 }
 
-pub(super) fn applies(repeat: &Loop, machine: &Machine) -> bool {
-    !shortcuts(repeat, machine).is_empty()
+pub(super) fn applies(repeat: &Loop, context: &Context) -> bool {
+    !shortcuts(repeat, context).is_empty()
 }
 
 /// Says whether it added any.
 fn add_all(nodes: &mut [Node], context: &Context) -> bool {
     let (machine, mut has_changed) = (context.machine, false);
     for node in nodes {
-        let found = if let Kind::Loop(repeat) = &node.kind { shortcuts(repeat, machine) } else { Vec::new() };
+        let found = if let Kind::Loop(repeat) = &node.kind { shortcuts(repeat, context) } else { Vec::new() };
         for body in node.bodies_mut() {
             has_changed |= body.edit(machine, |nodes| add_all(nodes, context));
         }
@@ -67,7 +67,8 @@ fn add_all(nodes: &mut [Node], context: &Context) -> bool {
     has_changed
 }
 
-fn shortcuts(repeat: &Loop, machine: &Machine) -> Vec<Shortcut> {
+fn shortcuts(repeat: &Loop, context: &Context) -> Vec<Shortcut> {
+    let machine = context.machine;
     let (least, most) = repeat.body.summary.drift;
     let is_obstacle =
         |node: &Node| matches!(node.kind, Kind::Input(..) | Kind::Output(..) | Kind::Text(_) | Kind::Call(..));
@@ -80,9 +81,9 @@ fn shortcuts(repeat: &Loop, machine: &Machine) -> Vec<Shortcut> {
         path.guards.remove(0);
         Shortcut::along(path, machine)
     };
-    let mut found: Vec<Shortcut> = iterations(entered, repeat, machine).filter_map(along).collect();
+    let mut found: Vec<Shortcut> = iterations(entered, repeat, context).filter_map(along).collect();
     found.sort_by_key(|shortcut| (Reverse(shortcut.bounds.len()), shortcut.conditions.len()));
-    if let Some(cycle) = found.first().and_then(|best| best.cycle(repeat, machine)) {
+    if let Some(cycle) = found.first().and_then(|best| best.cycle(repeat, context)) {
         found.insert(0, cycle);
     }
     found.truncate(SHORTCUT_LIMIT);
@@ -90,9 +91,10 @@ fn shortcuts(repeat: &Loop, machine: &Machine) -> Vec<Shortcut> {
 }
 
 /// The ways to take one more iteration that is not the last: the body follows a shortcut without a test.
-fn iterations(from: Path, Loop { test, body, .. }: &Loop, machine: &Machine) -> impl Iterator<Item = Path> {
+fn iterations(from: Path, Loop { test, body, .. }: &Loop, context: &Context) -> impl Iterator<Item = Path> {
+    let machine = context.machine;
     let goes_on = Condition::not_zero(*test, machine);
-    let in_place = from.through(&body.nodes, machine).into_iter().filter(|path| path.distance == 0);
+    let in_place = from.through(&body.nodes, context).into_iter().filter(|path| path.distance == 0);
     in_place.filter_map(move |path| path.assume(&goes_on, machine))
 }
 
@@ -146,13 +148,14 @@ impl Shortcut {
     }
 
     /// Repeats this shortcut up to one of its bounds, and the iteration that then refills that bound.
-    fn cycle(&self, repeat: &Loop, machine: &Machine) -> Option<Self> {
+    fn cycle(&self, repeat: &Loop, context: &Context) -> Option<Self> {
         if self.bounds.iter().any(|bound| bound.divisor.as_constant() != Some(1)) {
             return None;
         }
         self.bounds.iter().find_map(|Bound { value: length, .. }| {
             let from = Path { guards: self.conditions.clone(), stores: self.repeated(length)?, distance: 0 };
-            iterations(from, repeat, machine).find_map(|path| self.repeat_cycle(path, length, repeat.test, machine))
+            iterations(from, repeat, context)
+                .find_map(|path| self.repeat_cycle(path, length, repeat.test, context.machine))
         })
     }
 

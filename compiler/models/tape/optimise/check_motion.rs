@@ -16,7 +16,7 @@ use crate::models::tape::Machine;
 use crate::models::tape::ir::{Body, Check, Condition, Edge, Kind, Loop, Node, Scan, Side, Stores, edit_inner_first};
 use crate::models::tape::padding::UNCHECKED_LOOPS;
 use crate::models::tape::polynomial::Polynomial;
-use crate::models::tape::summary::{Summary, Write};
+use crate::models::tape::summary::Summary;
 use crate::source::Span;
 
 pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
@@ -48,16 +48,11 @@ fn rewrite(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
     rewritten
 }
 
-fn rewrite_loop(
-    Loop { test, is_entered, body }: Loop,
-    span: Span,
-    may_start_unchecked: bool,
-    machine: &Machine,
-    rewritten: &mut Vec<Node>,
-) {
-    let Body { mut nodes, summary, .. } = body;
+fn rewrite_loop(repeat: Loop, span: Span, may_start_unchecked: bool, machine: &Machine, rewritten: &mut Vec<Node>) {
+    let stride = repeat.stride_if_stopped_by_padding(machine);
+    let Loop { test, is_entered, body: Body { mut nodes, summary, .. }, .. } = repeat;
     let mut inside = hoist(&mut nodes, &summary);
-    let deferred = test.offset().and_then(|offset| defer(&mut nodes, offset, machine));
+    let deferred = stride.and_then(|stride| defer(&mut nodes, stride));
     // The check of the tested cell itself is right even when the loop does not run.
     let is_of_test = |(edge, _): &(Edge, Span)| Some(edge.offset) == test.offset();
     let check = |(edge, span): (Edge, Span)| Kind::Check(Check::always(edge)).at(span);
@@ -71,7 +66,7 @@ fn rewrite_loop(
     }
     let kind = match nodes.as_slice() {
         [Node { kind: Kind::Move(stride), .. }] if !machine.wraps && test.offset().is_some() => {
-            Kind::Scan(Scan { test, stride: *stride, target: 0, skips: false })
+            Kind::Scan(Scan::new(test, *stride, 0))
         }
         _ => Kind::repeat(test, is_entered || needs_if, Body::new(nodes, machine)),
     };
@@ -92,7 +87,7 @@ fn scan_for_constant(Loop { test, body, .. }: &Loop, machine: &Machine) -> Optio
         return None;
     };
     let step = |slot| stores.get(slot)?.step_from(slot).as_constant();
-    let scan = Scan { test: *test, stride: *stride, target: step(*test)?, skips: false };
+    let scan = Scan::new(*test, *stride, step(*test)?);
     if stores.len() != 2 || machine.wraps {
         return None;
     }
@@ -120,20 +115,8 @@ fn hoist(nodes: &mut Vec<Node>, summary: &Summary) -> Vec<Node> {
     nodes.extract_if(..leading, |node| unconditional_edge(node).is_some_and(|edge| is_receding(edge.side))).collect()
 }
 
-/// Takes out the checks ahead of a loop that moves by a fixed stride, if nothing could tell, and
-/// gives the one that stands for them after the loop.
-fn defer(nodes: &mut Vec<Node>, test_offset: i64, machine: &Machine) -> Option<(Edge, Span)> {
-    let (&Node { kind: Kind::Move(stride), .. }, work) = nodes.split_last()? else { return None };
-    let summary = Summary::of(work, machine);
-    let is_later_test = |offset: i64| (offset - test_offset) % stride == 0 && (offset - test_offset) / stride > 0;
-    let mut written = summary.repeated_footprint()?.iter().filter(|(_, access)| access.write != Write::Never);
-    if summary.has_input_or_output
-        || summary.has_loop
-        || summary.has_call
-        || written.any(|(slot, _)| slot.offset().is_some_and(is_later_test))
-    {
-        return None;
-    }
+/// Takes out the checks ahead of a loop that the padding stops, and gives the one that stands for them after it.
+fn defer(nodes: &mut Vec<Node>, stride: i64) -> Option<(Edge, Span)> {
     let side = Side::towards(stride);
     let ahead = nodes.extract_if(.., |node| unconditional_edge(node).is_some_and(|edge| edge.side == side));
     let edges = ahead.filter_map(|node| Some((unconditional_edge(&node)?.shifted(-stride), node.span)));

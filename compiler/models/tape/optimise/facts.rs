@@ -92,6 +92,11 @@ impl Facts {
     /// Keeps what is true on both of two paths that join.
     pub fn meet(&mut self, other: &Self) {
         self.known.meet(&other.known);
+        self.meet_bounds(other);
+    }
+
+    /// The same, for which cells are on the tape alone.
+    pub fn meet_bounds(&mut self, other: &Self) {
         self.lowest = self.lowest.max(other.lowest);
         self.highest = self.highest.min(other.highest);
     }

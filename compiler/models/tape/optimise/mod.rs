@@ -1,17 +1,21 @@
-//! The passes over the tree. Each keeps a program's output, its errors and its endless loops.
+//! The table of passes over the tree. None changes a program's output, whether it fails, or whether it ends.
 
 mod acceleration;
+mod budget;
 mod check_motion;
 mod closed_form;
 mod constant_propagation;
 mod dead_stores;
 mod facts;
 mod indexing;
+mod inline_buffers;
 mod ladders;
+mod load_forwarding;
 mod lookup_tables;
 mod outlining;
 mod partial_evaluation;
 mod paths;
+mod promotion;
 mod rerolling;
 mod scan_skipping;
 mod simplify;
@@ -19,19 +23,53 @@ mod switch_formation;
 mod templates;
 #[cfg(test)]
 mod tests;
+mod vector_scans;
 
 use super::Machine;
 use super::ir::Node;
 use super::known::Known;
+use super::verify::{self, Start};
 use crate::backend::Level;
+use crate::passes::{self, Selection};
+pub(super) use budget::Budget;
 
-pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
-    passes(context).for_each(|pass| pass(nodes, context));
-}
+type Pass = passes::Pass<fn(&mut Vec<Node>, &Context)>;
+
+/// In order. `simplify` comes again because each round learns from what the passes before it found.
+const PASSES: &[Pass] = &[
+    Pass { name: "rerolling", level: Level::Basic, run: rerolling::run },
+    Pass { name: "constant-propagation", level: Level::Basic, run: constant_propagation::run },
+    // It runs the passes below on each routine that it makes.
+    Pass { name: OUTLINING, level: Level::Basic, run: outlining::run },
+    Pass { name: "simplify", level: Level::Basic, run: simplify::run },
+    Pass { name: "partial-evaluation", level: Level::Full, run: partial_evaluation::run },
+    Pass { name: "simplify", level: Level::Full, run: simplify::run },
+    Pass { name: "ladders", level: Level::Full, run: ladders::run },
+    Pass { name: "switch-formation", level: Level::Full, run: switch_formation::run },
+    // Without it, programs that copy wide cells one unit at a time would take hours.
+    Pass { name: "acceleration", level: Level::None, run: acceleration::run },
+    Pass { name: "simplify", level: Level::Full, run: simplify::run },
+    Pass { name: "lookup-tables", level: Level::Full, run: lookup_tables::run },
+    Pass { name: "dead-stores", level: Level::Full, run: dead_stores::run },
+    Pass { name: "indexing", level: Level::Full, run: indexing::run },
+    Pass { name: "templates", level: Level::Full, run: templates::run },
+    // The passes above rely on the pointer being on the tape at every loop's test.
+    Pass { name: "check-motion", level: Level::Basic, run: check_motion::run },
+    Pass { name: "scan-skipping", level: Level::Full, run: scan_skipping::run },
+    // The rest only annotate the tree for lowering, so no pass that rewrites it may follow.
+    Pass { name: "vector-scans", level: Level::Basic, run: vector_scans::run },
+    Pass { name: "promotion", level: Level::Basic, run: promotion::run },
+    Pass { name: "load-forwarding", level: Level::Basic, run: load_forwarding::run },
+    Pass { name: "inline-buffers", level: Level::Full, run: inline_buffers::run },
+];
+
+const OUTLINING: &str = "outlining";
 
 pub(super) struct Context<'a> {
     machine: &'a Machine,
     level: Level,
+    selection: &'a Selection,
+    budget: &'a Budget,
     /// What is known when a routine starts. The main program has none.
     routine_entry: Option<Known>,
     /// How much code it must save to optimise a repeated stretch only once, by [`size`](super::summary::size).
@@ -39,46 +77,40 @@ pub(super) struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(machine: &'a Machine, level: Level) -> Self {
-        Self { machine, level, routine_entry: None, least_saving: 1_500 }
-    }
-
-    /// For a piece of a program, of whose surroundings nothing is known.
-    pub fn anywhere(machine: &'a Machine) -> Self {
-        Self { routine_entry: Some(Known::default()), ..Self::new(machine, Level::Full) }
+    pub fn new(machine: &'a Machine, level: Level, selection: &'a Selection, budget: &'a Budget) -> Self {
+        Self { machine, level, selection, budget, routine_entry: None, least_saving: 1_500 }
     }
 }
 
-type Pass = fn(&mut Vec<Node>, &Context);
+pub(super) fn pass_names() -> Vec<&'static str> {
+    passes::names(PASSES)
+}
 
-/// `simplify` comes again because each round learns from what the passes before it found.
-/// `checks` must come late: those before it rely on the pointer being on the tape at every loop's test.
-fn passes(context: &Context) -> impl Iterator<Item = Pass> + use<> {
-    let over_whole_program: &[Pass] = match context.level {
-        Level::Basic | Level::Full if context.routine_entry.is_none() => {
-            &[rerolling::run, constant_propagation::run, outlining::run]
-        }
-        _ => &[],
-    };
-    let over_each_routine: &[Pass] = match context.level {
-        // Without shortcuts, programs that copy wide cells one unit at a time would take hours.
-        Level::None => &[acceleration::run],
-        Level::Basic => &[simplify::run, acceleration::run, check_motion::run],
-        Level::Full => &[
-            simplify::run,
-            partial_evaluation::run,
-            simplify::run,
-            ladders::run,
-            switch_formation::run,
-            acceleration::run,
-            simplify::run,
-            lookup_tables::run,
-            dead_stores::run,
-            indexing::run,
-            templates::run,
-            check_motion::run,
-            scan_skipping::run,
-        ],
-    };
-    over_whole_program.iter().chain(over_each_routine).copied()
+/// Optimises a whole program. `after` is shown the result of each pass.
+pub(super) fn run(nodes: &mut Vec<Node>, context: &Context, after: &mut dyn FnMut(&'static str, &[Node])) {
+    run_passes(PASSES, nodes, context, after);
+}
+
+/// Optimises a piece of a program, which may start on any cell. `entry` is what is known there.
+pub(super) fn run_on_routine(nodes: &mut Vec<Node>, entry: Known, context: &Context) {
+    let outlining = PASSES.iter().position(|pass| pass.name == OUTLINING).expect("it is in the table");
+    run_passes(&PASSES[outlining + 1..], nodes, &Context { routine_entry: Some(entry), ..*context }, &mut |_, _| ());
+}
+
+fn run_passes(passes: &[Pass], nodes: &mut Vec<Node>, context: &Context, after: &mut dyn FnMut(&'static str, &[Node])) {
+    verify_after("building the tree", nodes, context);
+    for pass in passes.iter().filter(|pass| pass.level <= context.level && !context.selection.skips(pass.name)) {
+        (pass.run)(nodes, context);
+        after(pass.name, nodes);
+        verify_after(pass.name, nodes, context);
+    }
+}
+
+fn verify_after(stage: &str, nodes: &[Node], context: &Context) {
+    let start = if context.routine_entry.is_some() { Start::OfRoutine } else { Start::OfProgram };
+    if cfg!(any(test, debug_assertions))
+        && let Err(violation) = verify::verify(nodes, context.machine, start)
+    {
+        panic!("after {stage}, at byte {} of the source, {}", violation.span.start, violation.message);
+    }
 }

@@ -128,13 +128,13 @@ impl Outliner<'_> {
             Some(test) => (vec![Kind::repeat(test, true, model).at(span)], Known::default()),
             None => (model.nodes, model.entry),
         };
-        super::run(&mut nodes, &Context { routine_entry: Some(entry), ..*self.context });
+        super::run_on_routine(&mut nodes, entry, self.context);
         // The caller may well move back.
         let last_move = nodes.pop_if(|last| matches!(last.kind, Kind::Move(_)));
         let distance = if let Some(Node { kind: Kind::Move(distance), .. }) = last_move { distance } else { 0 };
         let body = Some(Body::new(nodes, machine)).filter(|body| body.summary.size >= LEAST_ROUTINE)?;
         self.routines += 1;
-        Some((Routine { number: self.routines - 1, body: Arc::new(body) }, distance))
+        Some((Routine::new(self.routines - 1, Arc::new(body)), distance))
     }
 }
 

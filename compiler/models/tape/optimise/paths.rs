@@ -1,5 +1,6 @@
 //! Symbolic execution of the likeliest paths through a body, for [acceleration](super::acceleration) and jump threading.
 
+use super::{Budget, Context};
 use crate::models::tape::Machine;
 use crate::models::tape::ir::{Body, Condition, Kind, Loop, Node, Stores};
 use crate::models::tape::polynomial::Polynomial;
@@ -9,8 +10,11 @@ use crate::models::tape::slots::Slot;
 const PATH_LIMIT: usize = 12;
 /// How many nodes are followed in all, on all paths.
 const STEP_LIMIT: usize = 2_500;
-/// A path with more tests is hardly quicker to foresee than to take.
-const GUARD_LIMIT: usize = 20;
+/// A path with more tests is hardly quicker to foresee than to take. It takes no further branch.
+const BRANCH_LIMIT: usize = 20;
+/// A path is dropped if it has more guards, which overflow checks add too, or stores to more slots.
+const GUARD_LIMIT: usize = 96;
+const STORE_LIMIT: usize = 256;
 /// A larger arm is seldom the one that only counts.
 const ARM_LIMIT: usize = 150;
 /// A small loop that travels is followed over this many cells, and any other for one iteration.
@@ -30,8 +34,8 @@ pub(super) struct Path {
 
 impl Path {
     /// Some of the paths on that do no input or output.
-    pub fn through(self, nodes: &[Node], machine: &Machine) -> Vec<Self> {
-        Explorer { machine, steps_left: STEP_LIMIT }.through(vec![self], nodes)
+    pub fn through(self, nodes: &[Node], &Context { machine, budget, .. }: &Context) -> Vec<Self> {
+        Explorer { machine, budget, steps_left: STEP_LIMIT }.through(vec![self], nodes)
     }
 
     /// Goes through a node that has no body.
@@ -43,7 +47,7 @@ impl Path {
                 };
                 let stores: Stores = stores.iter().map(store).collect::<Option<_>>()?;
                 self.stores.extend(stores);
-                Some(self)
+                (self.stores.len() <= STORE_LIMIT).then_some(self)
             }
             Kind::Move(distance) => {
                 self.distance = machine.normalise(self.distance + distance);
@@ -67,11 +71,12 @@ impl Path {
         }
     }
 
-    /// None if the condition cannot hold on this path.
+    /// None if the condition cannot hold on this path, or the path has grown too long.
     pub fn assume(mut self, condition: &Condition, machine: &Machine) -> Option<Self> {
         let guard = self.current_condition(condition, machine)?;
         match self.decide(&guard) {
             Some(holds) => holds.then_some(self),
+            None if self.guards.len() >= GUARD_LIMIT => None,
             None => {
                 self.guards.push(guard);
                 Some(self)
@@ -113,6 +118,7 @@ impl Path {
 
 struct Explorer<'a> {
     machine: &'a Machine,
+    budget: &'a Budget,
     steps_left: usize,
 }
 
@@ -120,7 +126,8 @@ impl Explorer<'_> {
     fn through(&mut self, mut paths: Vec<Path>, nodes: &[Node]) -> Vec<Path> {
         for node in nodes {
             self.steps_left = self.steps_left.saturating_sub(paths.len());
-            if paths.is_empty() || self.steps_left == 0 {
+            let work = paths.iter().map(|path| 1 + path.guards.len() + path.stores.len()).sum();
+            if paths.is_empty() || self.steps_left == 0 || !self.budget.spend(work) {
                 return Vec::new();
             }
             paths = match &node.kind {
@@ -159,7 +166,7 @@ impl Explorer<'_> {
             let Some(guard) = path.current_condition(condition, self.machine) else { continue };
             match (path.decide(&guard), guard.opposite()) {
                 (Some(holds), _) => sides[usize::from(!holds)].push(path),
-                (None, Some(opposite)) if path.guards.len() < GUARD_LIMIT => {
+                (None, Some(opposite)) if path.guards.len() < BRANCH_LIMIT => {
                     sides[1].push_mut(path.clone()).guards.push(opposite);
                     path.guards.push(guard);
                     sides[0].push(path);

@@ -97,8 +97,9 @@ fn are_alike(first: &Node, second: &Node) -> bool {
 }
 
 impl Chain {
-    fn pays(&self, nodes: &[Node], counter: Slot, Context { machine, least_saving, .. }: &Context) -> bool {
-        if self.copies < LEAST_COPIES {
+    fn pays(&self, nodes: &[Node], counter: Slot, context: &Context) -> bool {
+        let Context { machine, least_saving, budget, .. } = context;
+        if self.copies < LEAST_COPIES || !budget.spend(self.period * self.copies) {
             return false;
         }
         let nodes = &nodes[self.start..][..self.period * self.copies];
@@ -119,7 +120,7 @@ impl Chain {
             }
         };
         self.copies >= LEAST_STEPS
-            && acceleration::applies(&counted((0..self.period).map(stand_in).collect(), counter, machine), machine)
+            && acceleration::applies(&counted((0..self.period).map(stand_in).collect(), counter, machine), context)
     }
 
     fn roll(&self, mut nodes: Vec<Node>, counter: Slot, machine: &Machine) -> [Node; 2] {
@@ -151,5 +152,5 @@ impl Chain {
 fn counted(mut nodes: Vec<Node>, counter: Slot, machine: &Machine) -> Loop {
     let fewer = Polynomial::slot(machine.width, counter).plus_constant(u64::MAX);
     nodes.push(Kind::Update(Stores::from_iter([(counter, fewer)])).at(nodes[0].span));
-    Loop { test: counter, is_entered: true, body: Body::new(nodes, machine) }
+    Loop::new(counter, true, Body::new(nodes, machine))
 }

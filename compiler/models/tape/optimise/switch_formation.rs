@@ -8,7 +8,7 @@
 //! } else { A }                           ...
 //! ```
 
-use super::{Context, simplify};
+use super::{Budget, Context, simplify};
 use crate::models::tape::ir::{Body, Condition, Kind, Node, Switch, edit_outer_first};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
@@ -21,9 +21,9 @@ const TABLE_LIMIT: u64 = 512;
 /// How much every arm may repeat, of the way in to it and the way out.
 const COPY_LIMIT: usize = 40;
 
-pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
-    edit_outer_first(nodes, machine, &mut |nodes: &mut Vec<Node>| {
-        nodes.iter_mut().filter_map(|node| flatten(node, machine)).count() > 0
+pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
+    edit_outer_first(nodes, context.machine, &mut |nodes: &mut Vec<Node>| {
+        nodes.iter_mut().filter_map(|node| flatten(node, context)).count() > 0
     });
 }
 
@@ -36,11 +36,11 @@ struct Rung {
     way_out: Vec<Node>,
 }
 
-fn flatten(node: &mut Node, machine: &Machine) -> Option<()> {
+fn flatten(node: &mut Node, &Context { machine, budget, .. }: &Context) -> Option<()> {
     let (slot, ..) = test(node)?;
     // Merging is the costly part, so the nest is measured first.
     std::iter::successors(Some(&*node), |node| Some(next_rung(node, slot)?.1)).nth(LEAST_RUNGS - 1)?;
-    let rungs = climb(node, slot, machine);
+    let rungs = climb(node, slot, machine, budget);
     if rungs.len() < LEAST_RUNGS {
         return None;
     }
@@ -70,7 +70,7 @@ fn flatten(node: &mut Node, machine: &Machine) -> Option<()> {
 }
 
 /// The rungs that fit in one table.
-fn climb(mut node: &Node, slot: Slot, machine: &Machine) -> Vec<Rung> {
+fn climb(mut node: &Node, slot: Slot, machine: &Machine, budget: &Budget) -> Vec<Rung> {
     let mut rungs: Vec<Rung> = Vec::new();
     let (mut way_in, mut way_out, mut added) = (Vec::new(), Vec::new(), 0u64);
     while let Some((_, root, _)) = test(node) {
@@ -79,6 +79,7 @@ fn climb(mut node: &Node, slot: Slot, machine: &Machine) -> Vec<Rung> {
         if cases.clone().any(|earlier| earlier == case)
             || first_case(cases.chain([case]), machine.width).is_none()
             || way_in.iter().chain(&way_out).map(size).sum::<usize>() > COPY_LIMIT
+            || !budget.spend(COPY_LIMIT)
         {
             break;
         }

@@ -1,45 +1,19 @@
-use super::{Context, passes};
+use super::{Budget, Context, PASSES, pass_names};
 use crate::backend::Level;
 use crate::models::tape::interpreter::{Interpreter, Stop};
 use crate::models::tape::ir::Node;
 use crate::models::tape::reference::{self, Ending};
-use crate::models::tape::testing::{self, STEPS};
-use crate::models::tape::{AtEnd, Bracket, Command, Input, Machine, Output, Program, Width, listing, padding, tree};
-use crate::source::{Source, Sources, Span};
+use crate::models::tape::testing::{self, STEPS, audit, notation};
+use crate::models::tape::{Machine, Width, listing, padding, tree};
+use crate::passes::Selection;
+use crate::source::{Source, Sources};
 use proptest::collection::vec;
 use proptest::prelude::*;
-use proptest::sample::select;
+use proptest::sample::{select, subsequence};
 use std::cell::RefCell;
 
 const EXTRA: &[&str] = &[",", ",", ",", ",", ",", ".", ".+.>.<-.", ";", "^", "v", "!"];
 const BRACKETS: &[(&str, &str)] = &[("(", ")"), ("{", "}")];
-
-/// One character a command, or a run of moves, with `( ) { } ^ v !` for the ifs, SAVE and not.
-fn program(text: &str, machine: Machine) -> Program {
-    let command = |run: &[u8]| match char::from(run[0]) {
-        '+' => Command::Add(1),
-        '-' => Command::Add(-1),
-        '>' => Command::Move(run.len() as i32),
-        '<' => Command::Move(-(run.len() as i32)),
-        '.' => Command::Output(Output::Byte),
-        'p' => Command::Output(Output::Decimal),
-        ',' => Command::Input(Input::Byte(AtEnd::Zero)),
-        ';' => Command::Input(Input::Byte(AtEnd::Unchanged)),
-        '^' => Command::Save,
-        'v' => Command::Load,
-        '!' => Command::Not,
-        '[' => Command::Open(Bracket::While),
-        '(' => Command::Open(Bracket::IfZero),
-        '{' => Command::Open(Bracket::IfNotZero),
-        _ => Command::Close,
-    };
-    let runs = text.as_bytes().chunk_by(|first, second| first == second && b"<>".contains(first));
-    let commands = runs.scan(0, |end, run| {
-        *end += run.len();
-        Some((command(run), Span::new(*end - run.len(), *end)))
-    });
-    Program { machine, commands: commands.collect() }
-}
 
 fn machine() -> impl Strategy<Value = Machine> {
     let cells = testing::cells().prop_map(|cells| i64::from(cells.min(1 << 20)));
@@ -61,7 +35,9 @@ fn hold_to_reference(
 ) -> Result<(), TestCaseError> {
     let is_long = expected.ending == Ending::OutOfSteps;
     let mut interpreter = Interpreter::new(machine, Some(input), if is_long { STEPS / 40 } else { STEPS * 50 });
+    audit::attach(&mut interpreter);
     let stop = interpreter.run(nodes).err();
+    prop_assert_ne!(stop, Some(Stop::Undefined));
     prop_assert!(interpreter.stray.get() <= padding::stray(nodes));
     let output = interpreter.output;
     match expected.ending {
@@ -75,67 +51,130 @@ fn hold_to_reference(
     Ok(())
 }
 
-/// Counts in `changes` the passes of the highest level that change anything.
+/// How a program is optimised.
+#[derive(Clone, Debug)]
+struct Recipe {
+    level: Level,
+    merges: bool,
+    skipped: Vec<&'static str>,
+    least_saving: usize,
+    budget: usize,
+}
+
+impl Recipe {
+    fn at(level: Level) -> Self {
+        Self { level, merges: level > Level::None, skipped: Vec::new(), least_saving: 1_500, budget: usize::MAX }
+    }
+
+    /// Rerolls and outlines all that it can, which few programs of this size are worth.
+    fn eager() -> Self {
+        Self { least_saving: 1, ..Self::at(Level::Full) }
+    }
+
+    /// No pass may rely on another having run, nor on there being steps left in the budget.
+    fn any() -> impl Strategy<Value = Self> {
+        let budget = prop_oneof![2 => Just(usize::MAX), 1 => 0..3_000usize];
+        (subsequence(pass_names(), 1..5), 0..5, budget, any::<bool>()).prop_map(
+            |(skipped, merging, budget, is_eager)| {
+                let usual = if is_eager { Self::eager() } else { Self::at(Level::Full) };
+                Self { skipped, merges: merging > 0, budget, ..usual }
+            },
+        )
+    }
+}
+
+/// Gives the rows of the table, among those that ran, whose passes changed anything.
 fn hold_every_pass(
     text: &str,
     machine: &Machine,
     inputs: &[Vec<u8>],
-    changes: &mut Vec<usize>,
-) -> Result<(), TestCaseError> {
-    let program = program(text, machine.clone());
+    recipe: &Recipe,
+) -> Result<Vec<usize>, TestCaseError> {
+    let program = notation::parse(text, machine);
     let expected: Vec<_> = inputs.iter().map(|input| reference::evaluate(&program, input, STEPS)).collect();
-    // The last rolls and shares all that it can, which few programs of this size are worth.
-    let eager = Context { least_saving: 1, ..Context::new(machine, Level::Full) };
-    for context in crate::testing::LEVELS.map(|level| Context::new(machine, level)).into_iter().chain([eager]) {
-        let level = context.level;
-        let hold = |nodes: &[Node], passes_run: usize| {
-            let held = inputs
-                .iter()
-                .zip(&expected)
-                .try_for_each(|(input, expected)| hold_to_reference(nodes, machine, input, expected));
-            held.map_err(|error| TestCaseError::fail(format!("after {passes_run} passes of {level:?}: {error}")))
-        };
-        let mut nodes = tree::build(&program.commands, machine, level);
-        hold(&nodes, 0)?;
-        for (number, pass) in passes(&context).enumerate() {
-            let before = nodes.clone();
-            pass(&mut nodes, &context);
-            changes.resize(changes.len().max(number + 1), 0);
-            if nodes != before {
-                changes[number] += usize::from(level == Level::Full);
-                hold(&nodes, number + 1)?;
-            }
+    let hold = |nodes: &[Node], stage: &str| {
+        let mut runs = inputs.iter().zip(&expected);
+        let held = runs.try_for_each(|(input, expected)| hold_to_reference(nodes, machine, input, expected));
+        held.map_err(|error| TestCaseError::fail(format!("after {stage} of {recipe:?}: {error}")))
+    };
+    let mut nodes = tree::build(&program.commands, machine, recipe.merges);
+    let mut verdict = hold(&nodes, "building the tree");
+
+    let selection =
+        Selection { skipped: recipe.skipped.iter().map(|&name| name.into()).collect(), printed: Vec::new() };
+    let budget = Budget::of(recipe.budget);
+    let context =
+        Context { least_saving: recipe.least_saving, ..Context::new(machine, recipe.level, &selection, &budget) };
+    let (mut before, mut fired, mut row) = (nodes.clone(), Vec::new(), 0);
+    super::run(&mut nodes, &context, &mut |name, nodes| {
+        // Constant propagation may change only what bodies know on entry, which equality leaves out.
+        if verdict.is_ok() && (nodes != before || name == "constant-propagation") {
+            verdict = hold(nodes, name);
         }
-    }
-    Ok(())
+        if nodes != before {
+            before = nodes.to_vec();
+            fired.push(row);
+        }
+        row += 1;
+    });
+    verdict.map(|()| fired)
 }
 
 #[test]
-fn every_pass_agrees_with_the_reference() {
-    let cases = (testing::source(EXTRA, BRACKETS, "p"), machine(), vec(testing::input(), 2));
-    let changes = RefCell::new(Vec::new());
-    crate::testing::for_all(500, cases, |(text, machine, inputs)| {
-        hold_every_pass(&text, &machine, &inputs, &mut changes.borrow_mut())
+fn every_pass_fires_and_agrees_with_the_reference() {
+    let cases = (testing::source(EXTRA, BRACKETS, "p"), machine(), vec(testing::input(), 2), Recipe::any());
+    let firings = RefCell::new([0; PASSES.len()]);
+    crate::testing::for_all(400, cases, |(text, machine, inputs, recipe)| {
+        for recipe in [Recipe::at(Level::None), Recipe::at(Level::Basic), recipe] {
+            hold_every_pass(&text, &machine, &inputs, &recipe)?;
+        }
+        for recipe in [Recipe::at(Level::Full), Recipe::eager()] {
+            hold_every_pass(&text, &machine, &inputs, &recipe)?
+                .into_iter()
+                .for_each(|row| firings.borrow_mut()[row] += 1);
+        }
+        Ok(())
     });
-    assert!(!changes.borrow().contains(&0), "no program gave some pass anything to do: {changes:?}");
+    for (pass, count) in PASSES.iter().zip(firings.into_inner()) {
+        assert!(count > 0, "no program gave {} anything to do", pass.name);
+    }
 }
 
 #[test]
 fn every_pass_agrees_near_the_ends_of_the_tape() {
-    let cases = (testing::cramped_source(EXTRA, BRACKETS, "p"), machine(), vec(testing::input(), 6));
-    crate::testing::for_all(500, cases, |((text, cells), machine, inputs)| {
-        hold_every_pass(&text, &Machine { cells: cells.into(), start: 0, ..machine }, &inputs, &mut Vec::new())
+    let cases = (testing::cramped_source(EXTRA, BRACKETS, "p"), machine(), vec(testing::input(), 6), Recipe::any());
+    crate::testing::for_all(400, cases, |((text, cells), machine, inputs, recipe)| {
+        let machine = Machine { cells: cells.into(), start: 0, ..machine };
+        for recipe in
+            [Recipe::at(Level::None), Recipe::at(Level::Basic), Recipe::at(Level::Full), Recipe::eager(), recipe]
+        {
+            hold_every_pass(&text, &machine, &inputs, &recipe)?;
+        }
+        Ok(())
     });
 }
 
-/// The optimised program, without the places.
+#[test]
+fn the_budget_ends_the_search_for_shortcuts() {
+    let machine = Machine::new(Width(8), 100);
+    let accelerated_loops = |steps: usize| {
+        let program = notation::parse(&",[-->+<]>.<".repeat(10), &machine);
+        let (selection, budget) = (Selection::default(), Budget::of(steps));
+        let mut nodes = tree::build(&program.commands, &machine, true);
+        super::run(&mut nodes, &Context::new(&machine, Level::Basic, &selection, &budget), &mut |_, _| ());
+        format!("{nodes:?}").matches("Minimum").count()
+    };
+    assert_eq!((accelerated_loops(0), accelerated_loops(usize::MAX)), (0, 10));
+    assert!((1..20).any(|steps| (1..10).contains(&accelerated_loops(steps))));
+}
+
+/// The optimised program, without the locations.
 fn optimised(text: &str) -> String {
-    let Program { machine, commands } = program(text, Machine::new(Width(8), 1 << 15));
-    let mut nodes = tree::build(&commands, &machine, Level::Full);
-    super::run(&mut nodes, &Context::new(&machine, Level::Full));
+    let machine = Machine::new(Width(8), 1 << 15);
     let mut sources = Sources::default();
     sources.add(Source::new("main", text)).unwrap();
-    listing::render(&nodes, &machine, &sources).lines().map(|line| format!("{}\n", &line[9..])).collect()
+    let listing = listing::render(&testing::optimised(text, &machine, &[]), &machine, &sources);
+    listing.lines().map(|line| format!("{}\n", &line[9..])).collect()
 }
 
 #[test]
@@ -154,7 +193,7 @@ fn each_optimisation_shows_in_the_listing() {
         ("an if that only follows another", ",[>,<[-]]>[.[-]]"),
         ("a store that only an if needs", ",>,[-]+<[>[.+]<[-]]"),
         ("a scan", ",[>,]<[<]>>[>>]."),
-        ("a far transfer", &format!(",[>-[-{}+{}]<-]>.", ">".repeat(20_000), "<".repeat(20_000))),
+        ("a far transfer", &format!(",[-{0}++{1}]{0}.", ">".repeat(20_000), "<".repeat(20_000))),
         ("pointers that part and meet", ",[>[-]+>[-]<<-[.>-]>[<,.>->]<<,]"),
         ("a remainder", ">,>,<[>->+<[>]>[<+>-]<<[<]>-]>>."),
         ("a nest on one cell", &format!(",>+<{}[-]>-<{}", "-[".repeat(6), "]>[->+.<]<".repeat(6))),
@@ -172,6 +211,7 @@ fn each_optimisation_shows_in_the_listing() {
         ("a message on unknown cells", ",>,<.+.>++.<--."),
         ("a scan for a constant", ",[>,]+[-<+]."),
         ("round trips", ">,[>,]<[<]>>,[-[>]<+[<]>>]"),
+        ("a loop that carries a cell", ",>,<[>[->+<]]>."),
         ("a loop that travels", ",[>,]<[-<<]."),
     ];
     let brief = |text: &str| text.replace(&">".repeat(20_000), "(20,000 >)").replace(&"<".repeat(20_000), "(20,000 <)");

@@ -1,7 +1,7 @@
 //! The shapes that other compilers' brainfuck is made of: far moves, pointers that part and meet
 //! again, dispatch chains, and repeated stretches.
 
-use super::walk;
+use super::notation::{at, walk};
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -31,10 +31,6 @@ pub fn shape(piece: BoxedStrategy<String>, show: &'static str) -> impl Strategy<
         3 => nest(work(piece.clone(), show)),
         2 => repeated(piece, show),
     ]
-}
-
-fn at(offset: i32, code: &str) -> String {
-    format!("{}{code}{}", walk(offset), walk(-offset))
 }
 
 /// Mostly on cells that a parting does not use.

@@ -1,11 +1,20 @@
 //! Random tape programs, and the comparison of a compiled one with the reference.
 
+pub(super) mod audit;
 mod generated;
+pub(super) mod notation;
+mod random_trees;
+mod small_loops;
+mod tree_generator;
 
-use super::Program;
+use super::ir::Node;
+use super::optimise::{self, Budget, Context};
 use super::reference::{self, Ending};
+use super::{Machine, Program, tree};
+use crate::passes::Selection;
 use crate::source::Sources;
 use crate::{Level, Options, testing};
+use notation::walk;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
@@ -115,6 +124,15 @@ pub fn input() -> impl Strategy<Value = Vec<u8>> {
     vec(prop_oneof![3 => Just(0), 3 => 1..4u8, 3 => 0..14u8, 1 => any::<u8>()], 0..24)
 }
 
+/// The tree at the highest level, without some passes.
+pub(super) fn optimised(text: &str, machine: &Machine, skipped: &[&str]) -> Vec<Node> {
+    let mut nodes = tree::build(&notation::parse(text, machine).commands, machine, true);
+    let selection = Selection { skipped: skipped.iter().map(|&name| name.into()).collect(), printed: Vec::new() };
+    let budget = Budget::for_program(&nodes);
+    optimise::run(&mut nodes, &Context::new(machine, Level::Full, &selection, &budget), &mut |_, _| ());
+    nodes
+}
+
 /// Holds the executable at each level to the reference. `program` is what `text` translates to.
 pub fn compare(text: &str, program: &Program, options: &Options, input: &[u8]) -> Result<(), TestCaseError> {
     let expected = reference::evaluate(program, input, STEPS);
@@ -160,8 +178,4 @@ fn piece(
             2 => (select([&[("[", "]")], brackets].concat()), vec(piece, 1..4)).prop_map(|((open, close), body)| format!("{open}{}{close}", body.concat())),
         ]
     })
-}
-
-fn walk(distance: i32) -> String {
-    (if distance < 0 { "<" } else { ">" }).repeat(distance.unsigned_abs() as usize)
 }

@@ -8,7 +8,7 @@ use crate::models::tape::summary::{Summary, Write};
 use crate::source::Span;
 
 impl Simplifier<'_> {
-    pub(super) fn repeat(&mut self, Loop { test, is_entered, body }: Loop, span: Span) {
+    pub(super) fn repeat(&mut self, Loop { test, is_entered, body, .. }: Loop, span: Span) {
         let machine = self.machine;
         let goes_on = Condition::not_zero(test, machine);
         let entry = if is_entered { Some(true) } else { self.decide(&goes_on) };
@@ -43,6 +43,9 @@ impl Simplifier<'_> {
         self.flush();
         if entry.is_none() {
             facts.meet(&self.facts);
+        } else {
+            // Acceleration may put the first iteration under a test, and the checks in it with it.
+            facts.meet_bounds(&self.facts);
         }
         facts.assume(&condition, false);
         facts.stand_on(test);
