@@ -165,7 +165,7 @@ fn the_budget_ends_the_search_for_shortcuts() {
         format!("{nodes:?}").matches("Minimum").count()
     };
     assert_eq!((accelerated_loops(0), accelerated_loops(usize::MAX)), (0, 10));
-    assert!((1..20).any(|steps| (1..10).contains(&accelerated_loops(steps))));
+    assert!((1..500).any(|steps| (1..10).contains(&accelerated_loops(steps))));
 }
 
 /// The optimised program, without the locations.

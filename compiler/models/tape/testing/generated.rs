@@ -28,6 +28,7 @@ pub fn shape(piece: BoxedStrategy<String>, show: &'static str) -> impl Strategy<
         3 => counting(work(piece.clone(), show)),
         2 => chain(work(piece.clone(), show)),
         2 => array(),
+        2 => ladder(show),
         3 => nest(work(piece.clone(), show)),
         2 => repeated(piece, show),
     ]
@@ -101,6 +102,16 @@ fn nest(work: BoxedStrategy<String>) -> impl Strategy<Value = String> {
             _ => format!("{step}{constant}[{inner}]"),
         });
         if form == 0 { format!(">[-]+<{nest}") } else { nest }
+    })
+}
+
+/// Equal ifs within ifs, of which a later one may also go further than the others.
+fn ladder(show: &'static str) -> impl Strategy<Value = String> {
+    let rung = (select(&["-", "-", "+"][..]), select(&[-3, -1, 1, 4][..]), select(&["+", "--", "+>+<"][..]));
+    (rung, 3..8, 0..16, -6..9i32).prop_map(move |((step, offset, work), rungs, odd_one, detour)| {
+        (0..rungs).fold(format!("[{show}[-]]"), |inner, number| {
+            format!("[{step}{}{}{inner}]", at(offset, work), at(if number == odd_one { detour } else { 0 }, ""))
+        })
     })
 }
 
