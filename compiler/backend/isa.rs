@@ -39,6 +39,8 @@ pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> 
     for (name, value) in [
         ("opt_level", if settings.rewrites { "speed" } else { "none" }),
         ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
+        // Where the blocks of the machine code start, for `positions`.
+        ("machine_code_cfg_info", "true"),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
         ("unwind_info", if settings.debug_info { "true" } else { "false" }),

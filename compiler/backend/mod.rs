@@ -8,6 +8,7 @@ mod isa;
 mod module;
 mod positions;
 pub(crate) mod probes;
+mod restoration;
 mod target;
 mod tracing;
 mod workers;

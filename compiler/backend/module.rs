@@ -279,7 +279,9 @@ impl<'a> Module<'a> {
             let line = self.sources.locate(definition.span.start).line;
             self.listing += &format!("; {}, from line {line}\n{assembly}\n", definition.name);
         }
-        if let Some(rows) = definition.entry.map(|entry| positions::rows(entry, details, code)) {
+        if let Some(rows) =
+            definition.entry.map(|entry| positions::rows(entry, details, code, self.isa.triple().architecture))
+        {
             if let Some(debug_info) = &mut self.debug_info {
                 debug_info.add_function(&compiled, &rows, &self.positions, &*self.isa);
             }

@@ -2,13 +2,15 @@
 
 use super::compact::{self, MachineCode};
 use super::positions::PositionId;
+use super::restoration::Origins;
 use super::tracing::Trace;
 use super::{Product, Settings};
 use crate::source::Span;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::Function;
 use cranelift_codegen::isa::OwnedTargetIsa;
-use cranelift_codegen::{CompiledCode, Context};
+use cranelift_codegen::settings::OptLevel;
+use cranelift_codegen::{CodegenResult, CompiledCode, Context};
 use cranelift_module::{FuncId, ModuleReloc};
 use std::collections::VecDeque;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -142,11 +144,8 @@ impl Compiler {
         let compile = |(definition, function): (Definition, Function)| {
             context.clear();
             context.func = function;
-            context.set_disasm(self.disassembles);
-            if let Err(error) = context.compile(&*self.isa, &mut ControlPlane::default()) {
-                return Err(format!("in {}: {:?}", definition.name, error.inner));
-            }
-            let details = context.take_compiled_code().expect("it has just been compiled");
+            let details = self.generate(context, definition.entry.is_some());
+            let details = details.map_err(|error| format!("in {}: {error:?}", definition.name))?;
             let relocate = |relocation| ModuleReloc::from_mach_reloc(relocation, &context.func, definition.id);
             let code = MachineCode {
                 bytes: details.code_buffer().to_vec(),
@@ -158,5 +157,20 @@ impl Compiler {
             Ok(Compiled { definition, details, code })
         };
         batch.into_iter().map(compile).collect()
+    }
+
+    /// The machine code is the same whether or not the function has positions.
+    fn generate(&self, context: &mut Context, has_positions: bool) -> CodegenResult<CompiledCode> {
+        let (isa, control) = (&*self.isa, &mut ControlPlane::default());
+        let stencil = if has_positions && isa.flags().opt_level() != OptLevel::None {
+            let origins = Origins::note(&context.func);
+            context.optimize(isa, control)?;
+            origins.restore(&mut context.func);
+            isa.compile_function(&context.func, &context.domtree, &mut Default::default(), self.disassembles, control)?
+        } else {
+            context.set_disasm(self.disassembles);
+            context.compile_stencil(isa, control)?
+        };
+        Ok(stencil.apply_params(&context.func.params))
     }
 }

@@ -1,6 +1,8 @@
 //! Where a run's time went: samples are summed by line, by loop and by function.
 
 mod html;
+#[cfg(all(test, target_os = "linux", target_arch = "x86_64"))]
+mod tests;
 mod text;
 
 use crate::source::outline::{Region, SymbolKind};

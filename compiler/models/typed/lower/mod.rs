@@ -44,9 +44,16 @@ pub(super) fn lower(program: &Program, code: &Code, module: &mut Module) {
         for (id, region) in
             [(id, None)].into_iter().chain(regions.iter().copied().zip(procedure.regions.iter().map(Some)))
         {
-            module.define_function(id, &source.name, source.span, |builder, parameters| {
-                Lowering::new(builder, &mut unit, procedure, region).lower(parameters, &regions);
-            });
+            // A region's prologue runs each time that its loop starts.
+            let start = region.and_then(|region| procedure.first_origin(region.blocks.iter().copied()));
+            module.define_function(
+                id,
+                &source.name,
+                start.map_or(source.span, |origin| origin.span),
+                |builder, parameters| {
+                    Lowering::new(builder, &mut unit, procedure, region).lower(parameters, &regions);
+                },
+            );
         }
     }
 
