@@ -7,6 +7,7 @@
 //! %1 = `the twin of _n`(_i)      =>      %1 = _i + _i        ; in `the twin of _n`
 //! ```
 
+use super::budget::{self, Budget};
 use crate::models::typed::analysis::calls::CallGraph;
 use crate::models::typed::analysis::order;
 use crate::models::typed::ir::{
@@ -18,25 +19,26 @@ use smallvec::smallvec;
 /// The most instructions that an inlined function has.
 const CALLEE_SIZE: usize = 64;
 /// How many instructions a procedure may gain.
-const BUDGET: usize = 240;
+const GROWTH: usize = 240;
 /// How deep inlined calls may nest, and how deep those of recursive functions may.
 const DEPTH: usize = 3;
 const RECURSIVE_DEPTH: usize = 2;
 
-pub(super) fn run(code: &mut Code) {
+pub(super) fn run(code: &mut Code, budget: &mut Budget) {
     let graph = CallGraph::find(code);
     let small = |callee: &Procedure| (callee.size() <= CALLEE_SIZE && can_be_inlined(callee)).then(|| callee.clone());
     let bodies: Vec<Option<Procedure>> = code.procedures.iter().map(small).collect();
-    for caller in &mut code.procedures {
-        let mut budget = BUDGET;
+    for index in budget::by_priority(code) {
+        let (caller, mut room) = (&mut code.procedures[index], GROWTH);
         for depth in 0..DEPTH {
             for site in call_sites(caller) {
                 let id = callee_at(caller, site);
-                let fits = |callee: &&Procedure| callee.size() <= budget;
-                if let Some(callee) = bodies[id].as_ref().filter(fits)
+                if let Some(callee) = &bodies[id]
+                    && callee.size() <= room
                     && (depth < RECURSIVE_DEPTH || !graph.is_recursive(id))
+                    && budget.spend_on_inlining(callee.size())
                 {
-                    budget -= callee.size();
+                    room -= callee.size();
                     splice(caller, site, callee, &callee.block_ids().collect::<Vec<_>>());
                 }
             }

@@ -1,6 +1,7 @@
 //! The passes, and their order. None needs another to have run, though most gain from it.
 
 mod available;
+mod budget;
 mod common_subexpressions;
 mod dead_code;
 mod deferred_evaluation;
@@ -22,6 +23,7 @@ use super::ir::{Code, Procedure};
 use super::{Program, build, constants, listing, split, verify};
 use crate::backend::Level;
 use crate::passes::{self, Pass, PassManager};
+use budget::Budget;
 
 enum Step {
     /// A pass over the tree, before there is any IR.
@@ -30,6 +32,8 @@ enum Step {
     Build,
     Whole(fn(&mut Code)),
     Each(fn(&mut Procedure)),
+    /// A pass that copies code.
+    Growing(fn(&mut Code, &mut Budget)),
     /// It cannot be skipped.
     Required(fn(&mut Code)),
 }
@@ -38,8 +42,8 @@ const PASSES: [Pass<Step>; 23] = [
     pass("constant-propagation", Level::Basic, Step::Tree(constants::propagate)),
     pass("building", Level::None, Step::Build),
     pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
-    pass("inlining", Level::Full, Step::Whole(inlining::run)),
-    pass("partial-inlining", Level::Full, Step::Whole(partial_inlining::run)),
+    pass("inlining", Level::Full, Step::Growing(inlining::run)),
+    pass("partial-inlining", Level::Full, Step::Growing(partial_inlining::run)),
     pass("dead-code", Level::Full, Step::Whole(dead_code::run)),
     pass("register-promotion", Level::Basic, Step::Whole(register_promotion::run)),
     pass("common-subexpressions", Level::Basic, Step::Each(common_subexpressions::run)),
@@ -50,7 +54,7 @@ const PASSES: [Pass<Step>; 23] = [
     pass("estimated-loops", Level::Full, Step::Each(estimated_loops::run)),
     pass("deferred-evaluation", Level::Basic, Step::Each(deferred_evaluation::run)),
     pass("fast-paths", Level::Basic, Step::Each(fast_paths::run)),
-    pass("loop-versioning", Level::Full, Step::Whole(loop_versioning::run)),
+    pass("loop-versioning", Level::Full, Step::Growing(loop_versioning::run)),
     pass("range-analysis", Level::Basic, Step::Each(range_analysis::run)),
     pass("redundant-checks", Level::Basic, Step::Whole(redundant_checks::run)),
     pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
@@ -68,7 +72,7 @@ pub(super) fn names() -> Vec<&'static str> {
 pub(super) fn run(tree: &mut Program, part_size: u32, manager: &PassManager) -> Code {
     // A debugger shows a variable to the end of its scope, so its value must not be released sooner.
     let keeps_variables = manager.is_debugged && manager.level == Level::None;
-    let mut code = Code::default();
+    let (mut code, mut budget) = (Code::default(), Budget::default());
     for pass in PASSES.iter().filter(|pass| !is_optional(pass) || manager.runs(pass)) {
         match pass.run {
             Step::Tree(run) => {
@@ -79,8 +83,10 @@ pub(super) fn run(tree: &mut Program, part_size: u32, manager: &PassManager) -> 
             Step::Build => {
                 split::split_large_functions(tree, part_size);
                 code = build::build(tree, keeps_variables);
+                budget = Budget::of(&code);
             }
             Step::Whole(run) | Step::Required(run) => run(&mut code),
+            Step::Growing(run) => run(&mut code, &mut budget),
             Step::Each(run) => code.procedures.iter_mut().for_each(run),
         }
         manager.print_after(pass.name, |sources| listing::list(tree, &code, sources));

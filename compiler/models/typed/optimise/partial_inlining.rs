@@ -11,6 +11,7 @@
 //!                                         %1 = `Fibonacci`(_n)
 //! ```
 
+use super::budget::{self, Budget};
 use super::inlining;
 use crate::models::typed::ir::{Action, BlockId, Code, Instruction, Procedure};
 
@@ -19,14 +20,17 @@ const SIZE: usize = 10;
 /// How many calls of one procedure get them.
 const SITES: usize = 24;
 
-pub(super) fn run(code: &mut Code) {
+pub(super) fn run(code: &mut Code, budget: &mut Budget) {
     let with_case = |callee: &Procedure| base_case(callee).map(|case| (callee.clone(), [BlockId::ENTRY, case]));
     let callees: Vec<_> = code.procedures.iter().map(with_case).collect();
-    for caller in &mut code.procedures {
+    for index in budget::by_priority(code) {
+        let caller = &mut code.procedures[index];
         let with_callee = |site| Some((site, callees[inlining::callee_at(caller, site)].as_ref()?));
         let sites: Vec<_> = inlining::call_sites(caller).into_iter().filter_map(with_callee).take(SITES).collect();
         for (site, (callee, blocks)) in sites {
-            inlining::splice(caller, site, callee, blocks);
+            if budget.spend_on_inlining(SIZE) {
+                inlining::splice(caller, site, callee, blocks);
+            }
         }
     }
 }

@@ -20,6 +20,7 @@
 
 mod bounds_checks;
 
+use super::budget::{self, Budget};
 use crate::models::typed::analysis::calls::CallGraph;
 use crate::models::typed::analysis::liveness::Liveness;
 use crate::models::typed::analysis::order::{self, Loop};
@@ -35,29 +36,30 @@ const SIZE: usize = 1_000;
 /// Each loop within a loop is copied again, until the copies are this many times the original.
 const GROWTH: usize = 3;
 
-pub(super) fn run(code: &mut Code) {
+pub(super) fn run(code: &mut Code, budget: &mut Budget) {
     let graph = CallGraph::find(code);
-    for (index, procedure) in code.procedures.iter_mut().enumerate() {
+    for index in budget::by_priority(code) {
+        let procedure = &mut code.procedures[index];
         if !order::loops(procedure).is_empty() {
-            copy_loops(procedure);
+            copy_loops(procedure, budget);
         } else if graph.is_recursive(index) && procedure.size() <= SIZE {
-            copy_whole(procedure);
+            copy_whole(procedure, budget);
         }
     }
 }
 
-fn copy_loops(procedure: &mut Procedure) {
+fn copy_loops(procedure: &mut Procedure, budget: &mut Budget) {
     split_at_side_exits(procedure, true);
     let (liveness, predecessors, loops) =
         (Liveness::find(procedure), order::predecessors(procedure), order::loops(procedure));
-    let mut budget = GROWTH * procedure.size();
+    let mut room = GROWTH * procedure.size();
     let mut guards = vec![None; procedure.blocks.len()];
     let mut copies = Vec::new();
     for (version, each) in (0..).zip(loops.iter().rev()) {
         let blocks = iterations_without_calls(procedure, each, &predecessors);
         let size: usize = blocks.iter().map(|&block| procedure[block].instructions.len()).sum();
-        if (1..=SIZE.min(budget)).contains(&size) {
-            budget -= size;
+        if (1..=SIZE.min(room)).contains(&size) && budget.spend(size) {
+            room -= size;
             let first = procedure.blocks.len();
             guards[each.header.index()] = Some(copy(procedure, &blocks, each.header, Some(version), &liveness));
             copies.push((first, blocks));
@@ -83,9 +85,9 @@ fn copy_loops(procedure: &mut Procedure) {
     }
 }
 
-fn copy_whole(procedure: &mut Procedure) {
+fn copy_whole(procedure: &mut Procedure, budget: &mut Budget) {
     let is_slow = |block: &Block| block.frequency == Frequency::Rare && block.instructions[0].steps().is_some();
-    if !procedure.blocks.iter().any(is_slow) {
+    if !procedure.blocks.iter().any(is_slow) || !budget.spend(procedure.size()) {
         return;
     }
     split_at_side_exits(procedure, false);
