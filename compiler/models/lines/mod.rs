@@ -14,6 +14,8 @@ mod optimise;
 mod reference;
 #[cfg(test)]
 pub(crate) mod testing;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 pub(crate) use code::{Code, Input, Line, Operation, Output, Statement};

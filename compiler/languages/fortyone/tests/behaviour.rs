@@ -269,16 +269,3 @@ fn a_sum_that_is_tried_on_estimates_is_exact() {
     check(&summed("_k / _k / 3", "_sum * 3 // 1"), "999\n");
     check_failure(&summed("1 / (_k - 500)", "_sum rounded"), "2:63: error: cannot divide by zero");
 }
-
-#[test]
-fn listing() {
-    let source = "Define a number called _step with a value of 2 * 5.
-Define a function called _n stepped that takes a number called _n and outputs a string.
-    Exit the function and output (_n * _step as a string) joined with '!'.
-Define a number called _i.
-While _i < 3:
-    If _i = 1: Say _i stepped; otherwise: Write _i / 2.
-    Set the value of _i to _i + 1.";
-    let listing = crate::compile(testing::source(source, &options()), &Options { emit: Emit::Ir, ..options() });
-    insta::assert_snapshot!(format!("{source}\n\n{}", String::from_utf8(listing.output.unwrap()).unwrap()));
-}

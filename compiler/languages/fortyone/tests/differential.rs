@@ -13,7 +13,7 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const INPUT: &str = "12.50\r\n\nsome longer line, with é\nlast";
+pub(super) const INPUT: &str = "12.50\r\n\nsome longer line, with é\nlast";
 
 const OPERATORS: [(&str, Arithmetic); 6] = [
     ("+", Arithmetic::Add),
@@ -25,18 +25,17 @@ const OPERATORS: [(&str, Arithmetic); 6] = [
 ];
 
 /// Holds each of the runs of a random program to the reference evaluator. A leak fails a run.
-fn check_runs(choices: &[u16], runs: impl Fn(&str) -> Vec<(String, Outcome)>) -> Result<(), TestCaseError> {
-    let source = generator::program(choices);
-    let (expected, stop, place) = testing::with_context(&source, &options(), |context| {
+pub(super) fn check_runs(source: &str, runs: impl Fn(&str) -> Vec<(String, Outcome)>) -> Result<(), TestCaseError> {
+    let (expected, stop, place) = testing::with_context(source, &options(), |context| {
         let program = crate::languages::fortyone::program(context);
-        let program = program.unwrap_or_else(|| panic!("{}", testing::diagnostics(&*source, &options())));
+        let program = program.unwrap_or_else(|| panic!("{}", testing::diagnostics(source, &options())));
         let (output, stop) = reference::evaluate(&program, INPUT);
         let location =
             if let Some(Stop::Failed(span)) = stop { Some(context.sources.locate(span.start)) } else { None };
         (output, stop, location.map(|at| format!("main.41pp:{}:{}", at.line, at.column)))
     });
     prop_assume!(stop != Some(Stop::GaveUp));
-    for (manner, outcome) in runs(&source) {
+    for (manner, outcome) in runs(source) {
         let found = (outcome.status, outcome.errors.split(": ").next(), str::from_utf8(&outcome.output));
         let wanted = (Some(if place.is_some() { 70 } else { 0 }), Some(place.as_deref().unwrap_or("")), Ok(&*expected));
         prop_assert_eq!(found, wanted, "with {}, {}\n{}", manner, outcome.errors, source);
@@ -58,8 +57,17 @@ fn differential_programs() {
                 testing::run(source, &options, INPUT.as_bytes()),
             )
         };
-        check_runs(&choices, |source| {
+        check_runs(&generator::program(&choices), |source| {
             at_each_level().chain([stepped.clone()]).map(|options| run(source, options)).collect()
+        })
+    });
+}
+
+#[test]
+fn differential_kernels() {
+    testing::for_all(120, vec(any::<u16>(), 400), |choices| {
+        check_runs(&generator::kernels(&choices), |source| {
+            vec![("every pass".to_owned(), testing::run(source, &options(), INPUT.as_bytes()))]
         })
     });
 }
@@ -68,7 +76,7 @@ fn differential_programs() {
 #[test]
 fn differential_with_any_of_the_passes() {
     testing::for_all(60, (choices(), any::<u32>(), select(&[20, 60, 1_000][..])), |(choices, left_out, part_size)| {
-        check_runs(&choices, |source| {
+        check_runs(&generator::program(&choices), |source| {
             let options = options();
             testing::with_context(source, &options, |context| {
                 let mut model = TypedModel::new(crate::languages::fortyone::program(context).unwrap());

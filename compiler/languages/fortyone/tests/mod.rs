@@ -7,6 +7,7 @@ mod errors;
 mod generator;
 mod library;
 mod limits;
+mod passes;
 mod priority;
 
 use crate::Options;

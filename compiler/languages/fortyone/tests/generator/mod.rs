@@ -1,6 +1,7 @@
 //! Writes well-typed programs, steered by a list of choices. Smaller choices give simpler programs.
 
 mod fractions;
+mod kernels;
 mod library;
 
 use Type::{Array, Bool, Character, Map, Matrix, Number, Record, Text};
@@ -124,6 +125,13 @@ struct Function {
 pub fn program(choices: &[u16]) -> String {
     let mut generator = Generator { choices: choices.iter(), text: PREAMBLE.to_owned(), ..Generator::default() };
     generator.top_level();
+    generator.text
+}
+
+/// A few functions, each of a shape that some pass is meant for, and calls of them.
+pub fn kernels(choices: &[u16]) -> String {
+    let mut generator = Generator { choices: choices.iter(), text: PREAMBLE.to_owned(), ..Generator::default() };
+    generator.kernels();
     generator.text
 }
 
