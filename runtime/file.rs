@@ -81,7 +81,10 @@ fn write_file(value: u64, place: Place) {
 }
 
 fn flush() {
-    let Some(file) = FILE.get().filter(|_| !OUTGOING.is_empty()) else { return };
+    let Some(file) = FILE.get() else { return };
+    if OUTGOING.is_empty() {
+        return;
+    }
     if file.awaits_reader() {
         // The reader may be waiting in turn, for what the program has printed.
         console::show();

@@ -85,9 +85,10 @@ pub(super) fn unknown_extension(path: &Path) -> Diagnostic {
     let known = Language::all().map(|language| format!(".{} ({})", language.extensions()[0], language.name()));
     let known = known.collect::<Vec<_>>().join(", ");
     let extension = path.extension().unwrap_or_default().to_string_lossy();
+    let candidates = Language::all().flat_map(Language::extensions).copied();
     // Any single letter is one slip away from `b`.
-    let candidates = Language::all().flat_map(Language::extensions).copied().filter(|_| extension.len() > 1);
-    let guess = nearest(&extension, candidates).map(|near| format!("did you mean .{near}? ")).unwrap_or_default();
+    let likely = if extension.len() > 1 { nearest(&extension, candidates) } else { None };
+    let guess = likely.map(|near| format!("did you mean .{near}? ")).unwrap_or_default();
     Diagnostic::general(format!("cannot tell the language of {} from its extension", path.display()))
         .hint(format!("{guess}pass --lang, or use one of {known}"))
 }

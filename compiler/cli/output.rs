@@ -37,7 +37,10 @@ pub(super) fn replace(path: &Path, bytes: &[u8], executable: bool) -> io::Result
     let folder = Path::new(".").join(path.parent().unwrap_or(&path));
     let fill = |file: &mut File| {
         file.write_all(bytes)?;
-        old.as_ref().filter(|_| !executable).map_or(Ok(()), |old| file.set_permissions(old.permissions()))
+        match &old {
+            Some(old) if !executable => file.set_permissions(old.permissions()),
+            _ => Ok(()),
+        }
     };
     let mut options = File::options();
     #[cfg(unix)]

@@ -32,7 +32,7 @@ fn number(text: &str) -> Option<u32> {
         [b'0', ..] => (text, 8),
         _ => (text, 10),
     };
-    u32::from_str_radix(digits, base).ok().filter(|_| !digits.starts_with('+'))
+    if digits.starts_with('+') { None } else { u32::from_str_radix(digits, base).ok() }
 }
 
 #[cfg(test)]

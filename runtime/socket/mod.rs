@@ -102,7 +102,9 @@ fn connect(host: &CStr, port: u16) -> Option<Socket> {
 }
 
 fn flush() {
-    if let Some(socket) = SOCKET.get().filter(|_| !OUTGOING.is_empty()) {
+    if let Some(socket) = SOCKET.get()
+        && !OUTGOING.is_empty()
+    {
         console::show_on_terminal();
         HAS_SENT.set(true);
         // Sending to a peer that has gone does nothing.

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 const SHOWN_LINES: usize = 30;
 const SHOWN_BYTES: usize = 200;
 const CONTEXT_LINES: usize = 2;
-/// What is kept before the first difference in a line that has to be cut.
+/// What is kept before the first difference in a line that is too long to show whole.
 const CONTEXT_BYTES: usize = 40;
 const COMPARED_LINES: usize = 100_000;
 /// After this the diff is still right, though perhaps not the shortest.
@@ -25,7 +25,8 @@ pub(super) fn compare(expected: &[u8], actual: &[u8]) -> Option<Difference> {
     if expected == actual {
         return None;
     }
-    let unmarked = encoding::unmarked(expected).filter(|_| encoding::unmarked(actual).is_none()).or_else(|| {
+    let unmarked = if encoding::unmarked(actual).is_none() { encoding::unmarked(expected) } else { None };
+    let unmarked = unmarked.or_else(|| {
         let is_output = |unit| encoding::from_utf16(expected, unit).is_some_and(|text| text == actual);
         (is_output(u16::from_le_bytes) || is_output(u16::from_be_bytes)).then(|| (Mark::Utf16, actual.to_vec()))
     });
@@ -85,7 +86,10 @@ fn by_line(expected: &[u8], actual: &[u8]) -> Difference {
 
 /// The first lines of a stream. The bar keeps a CI system from taking one for a command.
 pub(super) fn quote(bytes: &[u8]) -> Vec<String> {
-    let lines = bytes.trim_ascii_end().split(|&byte| byte == b'\n').filter(|_| !bytes.is_empty());
+    if bytes.is_empty() {
+        return Vec::new();
+    }
+    let lines = bytes.trim_ascii_end().split(|&byte| byte == b'\n');
     first_few(lines.map(|line| format!("| {}", escape(line, 0, false)).trim_end().to_owned()))
 }
 

@@ -51,7 +51,8 @@ impl Folder {
             return None;
         }
         let mut cure = String::new();
-        match self.owner_of(file).filter(|_| has_extension(file, &["out", "toml"])) {
+        let owner = if has_extension(file, &["out", "toml"]) { self.owner_of(file) } else { None };
+        match owner {
             Some((_, None)) => return None,
             Some((owner, Some(label))) if self.has_case(&owner, &label) => return None,
             Some(_) => cure = format!("; a case needs {0}.in or {0}.toml too", file.file_stem()?.display()),

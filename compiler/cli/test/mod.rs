@@ -183,7 +183,7 @@ impl Test {
     /// Does a target's slow first steps once, before any time limit runs.
     fn prepare(&self, target: Target, all: &[Target]) -> Result<Runner, Failure> {
         // Among several targets, `--runner` is for the foreign ones.
-        let chosen = self.runner.as_deref().filter(|_| all.len() == 1 || target != Target::host());
+        let chosen = if all.len() == 1 || target != Target::host() { self.runner.as_deref() } else { None };
         let runner = Runner::find(target, chosen)?;
         driver::prepare(target, &mut Progress::new(MessageFormat::Human)).map_err(Failure::Error)?;
         runner.warm_up();

@@ -51,7 +51,7 @@ impl Reporter {
         Ok(Self { format, names_targets, progress, records: Vec::new(), skipped, started: Instant::now() })
     }
 
-    /// Notes that a test has ended, though its turn to be recorded may not have come.
+    /// Notes that a test has ended, though it is recorded only after all the tests before it.
     pub fn advance(&self) {
         self.progress.inc(1);
     }

@@ -40,7 +40,7 @@ pub(super) fn find(roots: &[PathBuf], all: bool) -> Result<Found, Failure> {
     for root in roots {
         for (index, path) in paths_under(root)?.into_iter().enumerate() {
             let absolute = std::path::absolute(Path::new(".").join(&path)).unwrap_or_else(|_| path.clone());
-            let Some(parent) = absolute.parent().filter(|_| path.extension().is_some()) else { continue };
+            let (Some(parent), Some(_)) = (absolute.parent(), path.extension()) else { continue };
             let folder = folders.entry(parent.to_owned()).or_insert_with(|| Folder::read(parent));
             if !seen.insert(absolute) {
                 continue;

@@ -1,4 +1,4 @@
-//! `NAME.toml`.
+//! Reads `NAME.toml`, which holds a test's flags, arguments, time limit and expected status.
 
 use super::encoding;
 use crate::cli::terminal;

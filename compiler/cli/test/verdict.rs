@@ -1,4 +1,4 @@
-//! What a test has shown.
+//! The result of one test: a pass, or a failure with its explanation.
 
 use super::case::Subject;
 use crate::Target;

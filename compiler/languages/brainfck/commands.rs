@@ -1,4 +1,4 @@
-//! From the expanded text to commands, each with the place where it was written.
+//! From the expanded text to commands, each with the span where it was written.
 
 use super::expansion::{Expansion, Segment, with_uses};
 use super::{Grammar, Rule, directives};
@@ -42,7 +42,7 @@ pub(super) fn tokens(text: &str) -> impl Iterator<Item = (Rule, Range<usize>)> {
         let pairs = Grammar::parse(Rule::expanded, piece).expect("any text parses");
         let ranges = pairs.map(|pair| (pair.as_rule(), start + pair.as_span().start()..start + pair.as_span().end()));
         let mut tokens: Vec<_> = ranges.collect();
-        // The cut may have shortened a token that ends at it, or, as in `#-|1`, one byte before.
+        // The end of the piece may have shortened a token that ends there, or, as in `#-|1`, one byte before.
         let whole = tokens.partition_point(|(_, range)| range.end + 1 < end || end == text.len());
         let next = tokens.get(whole).map_or(end, |(_, range)| range.start);
         tokens.truncate(whole);

@@ -1,4 +1,4 @@
-//! The parts of a file, as it was written, that are replaced before commands are read.
+//! Finds a file's imports, definitions and uses of definitions, all of which are expanded before commands are read.
 
 use super::{Grammar, Rule};
 use crate::source::{Diagnostic, Sources, Span};

@@ -1,4 +1,4 @@
-//! The files as they are written, before anything is expanded.
+//! Describes the files for the language server and for coverage, as they are written and not as they expand.
 
 use super::directives::{self, Directive, Kind};
 use super::library::{Library, shorten};

@@ -1,4 +1,4 @@
-//! Lines that are just `name:`.
+//! Finds the labels, which are lines that hold just `name:`, and resolves their uses.
 
 use super::parse::is_name;
 use crate::source::{Diagnostic, SourceFile, Span, nearest};

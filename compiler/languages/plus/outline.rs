@@ -1,4 +1,4 @@
-//! Labels, literals and jumps.
+//! Describes a program's labels, literals and jumps for the language server.
 
 use super::parse::{Grammar, Rule, literal};
 use super::{is_comment, labels, slips};

@@ -1,4 +1,4 @@
-//! From a line's parse to postfix code.
+//! Turns the parse tree of one line into postfix code.
 
 use super::labels::Labels;
 use super::{slips, surprises};
@@ -199,7 +199,8 @@ impl<'a> Parser<'a> {
 /// The `[X]` of a statement that is `[X]E;`, and neither writes nor jumps.
 fn discarded_factor<'a>(statement: &Pair<'a, Rule>) -> Option<Pair<'a, Rule>> {
     let mut parts = statement.clone().into_inner();
-    let mut factors = parts.next().filter(|_| parts.next().is_none())?.into_inner();
+    let (Some(only), None) = (parts.next(), parts.next()) else { return None };
+    let mut factors = only.into_inner();
     let (first, second) = (factors.next()?, factors.next()?);
     (first.as_rule() == Rule::word && second.as_rule() == Rule::multiply).then_some(first)
 }

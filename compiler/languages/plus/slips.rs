@@ -1,4 +1,4 @@
-//! Says what is wrong with a line, by the slip that most likely led there.
+//! Explains a syntax error, by guessing which mistake its author most likely made.
 
 use crate::source::{Diagnostic, NESTING_LIMIT, Span};
 
@@ -44,7 +44,7 @@ pub(super) fn explain(text: &str, line: Span, position: usize, wanted: Wanted) -
     })
 }
 
-/// A line, cut where it stopped making sense.
+/// A line, split where the parser could go no further.
 struct Slip<'a> {
     before: &'a str,
     rest: &'a str,

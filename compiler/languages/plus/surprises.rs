@@ -1,4 +1,4 @@
-//! Lines that are right, and that hardly mean what their author meant.
+//! Warnings for lines that are valid, but probably do not do what their author meant.
 
 use super::parse::{is_name, is_statement};
 use crate::source::{Diagnostic, Span};

@@ -176,7 +176,7 @@ fn statement() -> impl Strategy<Value = String> {
         3 => (array_word(), fixed_word()).prop_map(|(element, word)| format!("{word} {word}+{element}++;")),
         3 => expression().prop_map(|value| format!("{value};")),
         3 => (expression(), 1..4_usize).prop_map(|(value, marks)| format!("{value}{};", "!".repeat(marks))),
-        6 => (counter, 2..30_usize).prop_map(|(counter, turns)| format!("{counter}++-+{}{{BACK}}", literal(turns))),
+        6 => (counter, 2..30_usize).prop_map(|(counter, iterations)| format!("{counter}++-+{}{{BACK}}", literal(iterations))),
         5 => expression().prop_map(|condition| format!("{condition}{{AHEAD}}")),
         1 => Just("(+){AHEAD};".to_owned()),
         2 => Just("[(+++)] AHEAD;".to_owned()),
@@ -220,20 +220,20 @@ fn a_very_long_expression_is_evaluated_in_order() {
 #[test]
 fn differential_of_filling_loops() {
     let number = || prop_oneof![0..4_usize, 0..120_usize, 65_450..65_536_usize].prop_map(literal);
-    let turn = select(
+    let body = select(
         &[
-            "[BASE+I] VALUE;\nI++-+LIMIT{turn}",
-            "I+-LIMIT{done}\n[I+++BASE] VALUE;\n(+){turn}",
-            "LIMIT+-+I{done}\n[I+BASE] VALUE;\nI I+(+);\n(+){turn}",
+            "[BASE+I] VALUE;\nI++-+LIMIT{body}",
+            "I+-LIMIT{done}\n[I+++BASE] VALUE;\n(+){body}",
+            "LIMIT+-+I{done}\n[I+BASE] VALUE;\nI I+(+);\n(+){body}",
         ][..],
     );
     let numbers = [number(), number(), number(), number(), number(), number()];
-    for_all(30, (turn, numbers, any::<bool>()), |(turn, [counter, other, from, limit, base, value], is_fixed)| {
-        let turn = turn.replace("LIMIT", if is_fixed { &limit } else { "N" }).replace("BASE", &base);
-        let turn = turn.replace("VALUE", &value);
+    for_all(30, (body, numbers, any::<bool>()), |(body, [counter, other, from, limit, base, value], is_fixed)| {
+        let body = body.replace("LIMIT", if is_fixed { &limit } else { "N" }).replace("BASE", &base);
+        let body = body.replace("VALUE", &value);
         let show: String =
             (0..250).chain(65_440..65_536).map(|address| format!("[{}]!;\n", literal(address))).collect();
-        let source = format!("N {limit};\nI {from};\nturn:\n{turn}\ndone:\n{show}");
+        let source = format!("N {limit};\nI {from};\nbody:\n{body}\ndone:\n{show}");
         check_against_reference(&source.replace('I', &format!("[{counter}]")).replace('N', &format!("[{other}]")), "")
     });
 }

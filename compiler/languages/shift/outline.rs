@@ -1,4 +1,4 @@
-//! Tokens and jumps.
+//! Describes a program's tokens and jumps for the language server.
 
 use super::parse::{Grammar, Rule, binary};
 use super::{slips, without_comment};

@@ -1,4 +1,4 @@
-//! From a line's parse to postfix code.
+//! Turns the parse tree of one line into postfix code.
 
 use super::{slips, surprises};
 use crate::models::lines::{Code, Operation, Operator, Statement};

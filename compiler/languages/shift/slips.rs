@@ -1,4 +1,4 @@
-//! Says what is wrong with a line, by the slip that most likely led there.
+//! Explains a syntax error, by guessing which mistake its author most likely made.
 
 use super::parse::Rule;
 use crate::source::{Diagnostic, NESTING_LIMIT, Span, nearest};
@@ -81,7 +81,7 @@ pub(super) fn explain(text: &str, line: Span, position: usize, rule: Rule) -> Di
     slip.error(slip.next_length(), message).hint(hint)
 }
 
-/// A line, cut where it stopped making sense.
+/// A line, split where the parser could go no further.
 struct Slip<'a> {
     before: &'a str,
     rest: &'a str,

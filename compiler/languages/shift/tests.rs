@@ -171,7 +171,7 @@ fn statement() -> impl Strategy<Value = String> {
         6 => (value(), prop_oneof![assignment, branch.clone()], branch)
             .prop_map(|(condition, then, otherwise)| format!("{condition}?{then}:{otherwise}")),
         3 => arms.prop_map(|(test, one, other)| format!("{test}?^NEXT+#2:#0\n{one}\n^NEXT+#1\n{other}")),
-        8 => ("\\$[W-Z]|@1[12]", 2..30).prop_map(|(counter, turns)| format!("({counter}+#1>{counter})_LT_#{turns}?^BACK:#0")),
+        8 => ("\\$[W-Z]|@1[12]", 2..30).prop_map(|(counter, iterations)| format!("({counter}+#1>{counter})_LT_#{iterations}?^BACK:#0")),
         2 => "#AHEAD>(\\$R|@10)",
         2 => select(&["$R", "@10"][..]).prop_map(|cell| format!("{cell}_GT_NEXT?^{cell}:#0")),
         1 => value().prop_map(|step| format!("^NEXT+({step})%#2+#1")),
@@ -230,17 +230,17 @@ fn very_long_lines_are_evaluated_in_order() {
 
 #[test]
 fn differential_of_filling_loops() {
-    let turn = select(
+    let body = select(
         &["#V>@(I+#B)\n(I+#1>I)_LT_M?^4:#0", "M_GT_I?#V>@(#B+I):^7\nI+#1>I\n^4", "#V>@(I+#B)\nI+#1>I\nI_NEQ_M?^4:#0"][..],
     );
     let bound = || prop_oneof![3 => -2..6_i64, 6 => 0..70_i64, 1 => select(&EDGES[..])].prop_map(number);
-    let case = (turn, ["\\$A|@[0-9]|@40", "\\$C|@[0-9]|@40|#30"], [bound(), bound()], 0..20_u8, 0..3_u8);
-    for_all(60, case, |(turn, [counter, cell], [from, limit], base, value)| {
-        let turn = turn.replace('B', &base.to_string()).replace('V', &value.to_string());
-        let turn = turn.replace('I', &counter).replace('M', &cell);
+    let case = (body, ["\\$A|@[0-9]|@40", "\\$C|@[0-9]|@40|#30"], [bound(), bound()], 0..20_u8, 0..3_u8);
+    for_all(60, case, |(body, [counter, cell], [from, limit], base, value)| {
+        let body = body.replace('B', &base.to_string()).replace('V', &value.to_string());
+        let body = body.replace('I', &counter).replace('M', &cell);
         let limit = if cell.starts_with('#') { limit } else { format!("{limit}>{cell}") };
         let show: String = (0..64).map(|address| format!(" @{address}")).collect();
-        let source = format!("#7>@$Z\n{limit}\n{from}>{counter}\n{turn}\n\n_PRINT_ {counter}{show}");
+        let source = format!("#7>@$Z\n{limit}\n{from}>{counter}\n{body}\n\n_PRINT_ {counter}{show}");
         check_against_reference(&source, &["--cells=64"])
     });
 }

@@ -59,7 +59,9 @@ fn read(dialect: Rule, Context { sources, diagnostics, settings, outline, .. }: 
         diagnostics.report(mismatch.error(span, |&span| span));
         is_matched = false;
     }
-    is_matched.then_some(())?;
+    if !is_matched {
+        return None;
+    }
     tape::certain_escape(&program).into_iter().for_each(|warning| diagnostics.report(warning));
     Some(program)
 }

@@ -1,4 +1,4 @@
-//! Commands, comments and loops.
+//! Describes a program's commands, comments and loops for the language server.
 
 use crate::source::outline::{Region, Token};
 use crate::source::{Outline, Span};

@@ -54,9 +54,9 @@ impl<'a> Lookup<'a> {
     fn ask_servers(&mut self) -> bool {
         let Configuration { servers, attempts, rotates, .. } = self.configuration;
         let first = if *rotates { sys::random_seed() as usize % servers.len() } else { 0 };
-        let mut turns = servers.iter().cycle().skip(first).take(servers.len() * attempts);
+        let mut tries = servers.iter().cycle().skip(first).take(servers.len() * attempts);
         while !self.is_settled()
-            && let Some(&server) = turns.next()
+            && let Some(&server) = tries.next()
         {
             let open: Vec<usize> =
                 (0..self.questions.len()).filter(|&index| self.questions[index].addresses.is_none()).collect();

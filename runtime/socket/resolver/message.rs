@@ -63,7 +63,10 @@ impl Query {
     }
 
     pub(super) fn answer_in(&self, reply: &[u8]) -> Answer {
-        let Some(packet) = Packet::parse(reply).ok().filter(|_| !has_failed(reply)) else { return Answer::Failure };
+        if has_failed(reply) {
+            return Answer::Failure;
+        }
+        let Ok(packet) = Packet::parse(reply) else { return Answer::Failure };
         if packet.rcode() == RCODE::NameError {
             return Answer::Addresses(Vec::new());
         }

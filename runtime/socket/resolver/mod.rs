@@ -22,8 +22,10 @@ pub(super) fn connect(name: &str, port: u16) -> Option<Socket> {
     let configuration = configuration();
     let mut is_searching = true;
     for candidate in configuration.candidates(name) {
-        let lookup = Lookup::new(&candidate.name, &configuration);
-        let Some(mut lookup) = lookup.filter(|_| is_searching || !candidate.is_searched) else { continue };
+        if candidate.is_searched && !is_searching {
+            continue;
+        }
+        let Some(mut lookup) = Lookup::new(&candidate.name, &configuration) else { continue };
         if let Some(first) = lookup.next_addresses() {
             let later = core::iter::from_fn(|| lookup.next_addresses()).flatten();
             return first.into_iter().chain(later).find_map(|ip| Socket::connect(SocketAddr::new(ip, port)));
