@@ -99,6 +99,23 @@ pub(crate) fn survey(source: Source, options: &Options, unsaved: Vec<Source>) ->
     (Report::new(sources, diagnostics), outline)
 }
 
+/// Has `read` call a front end, in place of the usual translation. It gives nothing if the report has an error.
+pub(crate) fn run_front_end<T: Send>(
+    source: Source,
+    options: &Options,
+    read: impl FnOnce(&mut Context) -> Option<T> + Send,
+) -> (Option<T>, Report) {
+    let (mut sources, mut diagnostics, mut product) = (Sources::default(), diagnostics_for(options), None);
+    let result = on_large_stack(&mut Unwatched, |_| {
+        options.language.accepts(&options.settings).map_err(Diagnostic::general)?;
+        sources.add(source)?;
+        product = read(&mut Context::new(&mut sources, &mut diagnostics, &options.settings));
+        Ok(())
+    });
+    result.unwrap_or_else(|error| diagnostics.report(error));
+    (if diagnostics.has_errors() { None } else { product }, Report::new(sources, diagnostics))
+}
+
 /// What the model says of the code at an offset.
 pub(crate) fn explain(source: Source, options: &Options, unsaved: Vec<Source>, offset: u32) -> Option<String> {
     let mut explanation = None;

@@ -10,3 +10,14 @@ vim.lsp.config("esoc", {
   filetypes = { "simplelang", "simplelangpp", "brainfckpp", "pluspp", "shift", "fortyonepp" },
 })
 vim.lsp.enable("esoc")
+
+-- The debugger needs the nvim-dap plugin.
+local has_dap, dap = pcall(require, "dap")
+if has_dap then
+  dap.adapters.esoc = { type = "executable", command = "esoc", args = { "dap" } }
+  for _, filetype in ipairs({ "simplelang", "simplelangpp", "brainfckpp", "pluspp", "shift" }) do
+    dap.configurations[filetype] = {
+      { type = "esoc", request = "launch", name = "Debug this file", program = "${file}", stopOnEntry = true },
+    }
+  end
+end

@@ -40,9 +40,9 @@ impl Incoming {
         }
     }
 
-    /// Gives the next byte, or 0 at the end. `fetch` fills a buffer and gives the count.
+    /// Gives the next byte, or `at_end` if there is none. `fetch` fills a buffer and gives the count.
     #[inline]
-    pub(crate) fn read(&self, fold_newlines: bool, fetch: impl Fn(&mut [u8]) -> usize) -> u64 {
+    pub(crate) fn read(&self, at_end: u64, fold_newlines: bool, fetch: impl Fn(&mut [u8]) -> usize) -> u64 {
         let next = || {
             if self.unread() == 0 {
                 self.next.set(0);
@@ -51,7 +51,7 @@ impl Incoming {
             }
             (self.unread() > 0).then(|| self.bytes.borrow()[self.next.replace(self.next.get() + 1) % CAPACITY])
         };
-        if fold_newlines { self.folder.borrow_mut().read(next) } else { next() }.map_or(0, u64::from)
+        if fold_newlines { self.folder.borrow_mut().read(next) } else { next() }.map_or(at_end, u64::from)
     }
 
     pub(crate) fn unread(&self) -> usize {

@@ -50,13 +50,18 @@ pub fn with_place(place: Place, show: impl FnOnce(&[&[u8]])) {
 /// Delivers all earlier output, reports the concatenated `message`, lets any debugger look, and exits.
 #[cold]
 pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
+    fail_with_status(FAULT_STATUS, place, message)
+}
+
+#[cold]
+pub(crate) fn fail_with_status(status: u8, place: Place, message: &[&[u8]]) -> ! {
     console::flush_quietly();
     report(place, b": error: ", message);
     if let Some(hook) = AFTER_ERROR.take() {
         hook();
     }
     sys::stop_debugger();
-    streams::exit(FAULT_STATUS)
+    streams::exit(status)
 }
 
 /// It flushes nothing, so that it can be called in the middle of a flush.

@@ -13,9 +13,9 @@ use core::cell::Cell;
 
 exports! {
     /// `#`, at the cell with that index.
-    TOGGLE = toggle_file(index: u64, value: u64, create: u64) -> u64;
-    /// `:`
-    READ = read_file(value: u64, fold_newlines: u64, place: Place) -> u64;
+    TOGGLE = toggle_file(index: u64, value: u64, create: u64, truncate: u64) -> u64;
+    /// `:`, which gives `at_end` at the end of the file.
+    READ = read_file(value: u64, at_end: u64, fold_newlines: u64, place: Place) -> u64;
     /// `;`
     WRITE = write_file(value: u64, place: Place);
 }
@@ -25,9 +25,12 @@ static INCOMING: Global<Incoming> = Global(Incoming::new());
 static OUTGOING: Global<Buffer> = Global(Buffer::new());
 /// Where the oldest undelivered byte was written.
 static OLDEST_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
+static TRUNCATES: Global<Cell<bool>> = Global(Cell::new(false));
+/// Where the file is to end, if it is to be truncated and has been written to.
+static WRITTEN_END: Global<Cell<Option<u64>>> = Global(Cell::new(None));
 static HAS_WARNED: Global<Cell<bool>> = Global(Cell::new(false));
 
-fn toggle_file(index: u64, value: u64, create: u64) -> u64 {
+fn toggle_file(index: u64, value: u64, create: u64, truncate: u64) -> u64 {
     if FILE.get().is_some() {
         flush();
         finish();
@@ -40,6 +43,7 @@ fn toggle_file(index: u64, value: u64, create: u64) -> u64 {
     console::flush();
     Stream::File.flush_with(flush);
     Stream::File.end_with(finish);
+    TRUNCATES.set(truncate != 0);
     let mut space = [0; sys::PATH_CAPACITY];
     let name = channel::take_name(&mut tape::cells_from(index, value), &mut space);
     // SAFETY: it was empty.
@@ -47,12 +51,12 @@ fn toggle_file(index: u64, value: u64, create: u64) -> u64 {
     if FILE.get().is_some() { OPENED } else { FAILED }
 }
 
-fn read_file(value: u64, fold_newlines: u64, place: Place) -> u64 {
+fn read_file(value: u64, at_end: u64, fold_newlines: u64, place: Place) -> u64 {
     let Some(file) = FILE.get() else {
         warn_in_order(place, b"`:` does nothing, because no file is open");
         return value;
     };
-    INCOMING.read(fold_newlines != 0, |buffer| {
+    INCOMING.read(at_end, fold_newlines != 0, |buffer| {
         file.prepare_to_read();
         // The file may be a pipe or a terminal. This also delivers what `;` wrote before this position.
         console::flush();
@@ -91,13 +95,22 @@ fn flush() {
     } else {
         console::show_on_terminal();
     }
-    if let Err(error) = OUTGOING.drain(|bytes| file.write_all(bytes)) {
+    let written = OUTGOING.drain(|bytes| {
+        let result = file.write_all(bytes);
+        // After a write that was lost, truncating would lose the old contents too.
+        WRITTEN_END.set(if TRUNCATES.get() && result.is_ok() { file.position() } else { None });
+        result
+    });
+    if let Err(error) = written {
         warn_once(OLDEST_PLACE.get(), &[b"what `;` wrote to the file is lost: ", error.text()]);
     }
 }
 
 fn finish() {
     if let Some(file) = FILE.get() {
+        if let Some(length) = sys::uninterrupted(|| WRITTEN_END.take()) {
+            file.set_length(length);
+        }
         file.finish();
     }
 }

@@ -19,6 +19,7 @@ pub mod memory;
 pub mod probes;
 pub mod process;
 pub mod socket;
+pub mod steps;
 pub mod tape;
 pub mod typed;
 

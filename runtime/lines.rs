@@ -51,8 +51,8 @@ fn read_signs(place: Place) -> u64 {
     start_word(place);
     let is_enclosed = take(b'(', place);
     let value = digits(2, |byte| b"-+".iter().position(|&sign| sign == byte).map(|digit| digit as u32), place);
-    let value = value.filter(|_| !is_enclosed || take(b')', place));
-    end_word(value, b"in + and -, such as +-+", place)
+    let is_whole = value.is_some() && (!is_enclosed || take(b')', place));
+    end_word(if is_whole { value } else { None }, b"in + and -, such as +-+", place)
 }
 
 fn read_digits(place: Place) -> u64 {

@@ -15,6 +15,8 @@ pub const CELLS_SYMBOL: &str = "esoc_tape";
 /// What to offer someone whose program leaves the tape, at compile time and at run time.
 pub const LEFT_CURE: &str = "--start N gives it room on the left, and --tape-ends wrap joins the ends";
 pub const RIGHT_CURE: &str = "--cells max gives the longest tape, which costs memory only as it is used";
+/// A program that runs off the tape has often gone astray earlier, by assuming other cells or another end of input.
+pub const DIALECT_CURE: &str = "if the program assumes wider cells or another dialect, `esoc dialects` finds the flags";
 
 /// How many values a template can use. Their low bytes come in one word, and the last of its bytes is 0.
 pub const TEMPLATE_VALUES: usize = 7;
@@ -35,6 +37,7 @@ exports! {
     LEAVE_LEFT = leave_tape_left(place: Place);
     LEAVE_LEFT_WITH_CURE = leave_tape_left_with_cure(place: Place);
     LEAVE_RIGHT = leave_tape_right(place: Place);
+    LEAVE_RIGHT_WITH_CURE = leave_tape_right_with_cure(place: Place);
     /// Writes a byte for each pair: the byte of `values` that the first numbers, plus the second.
     WRITE_TEMPLATE = write_template(pairs: *const u8, length: usize, values: u64, place: Place);
     /// Writes the pointer and the cells around it to standard error.
@@ -96,23 +99,26 @@ fn leave_tape_left(place: Place) -> ! {
 }
 
 fn leave_tape_left_with_cure(place: Place) -> ! {
-    fault::fail(place, &[LEFT_OF_THE_TAPE, b"; ", LEFT_CURE.as_bytes()])
+    fault::fail(place, &[LEFT_OF_THE_TAPE, b"; ", LEFT_CURE.as_bytes(), b"; ", DIALECT_CURE.as_bytes()])
 }
 
 fn leave_tape_right(place: Place) -> ! {
+    fail_on_the_right(place, [b"", b""])
+}
+
+fn leave_tape_right_with_cure(place: Place) -> ! {
+    fail_on_the_right(place, [b"; ", DIALECT_CURE.as_bytes()])
+}
+
+fn fail_on_the_right(place: Place, ending: [&[u8]; 2]) -> ! {
     let Shape { wanted, length, .. } = SHAPE.get();
     if length < wanted {
         memory::exhausted(place)
     }
     let cells = Decimal::new(length as i64);
-    let parts = [
-        b"the pointer moved right of the last cell (see --cells, which is ",
-        cells.bytes(),
-        b")",
-        b"; ",
-        RIGHT_CURE.as_bytes(),
-    ];
-    fault::fail(place, if length < LONGEST { &parts } else { &parts[..3] })
+    let cure: [&[u8]; 2] = if length < LONGEST { [b"; ", RIGHT_CURE.as_bytes()] } else { [b"", b""] };
+    let start = b"the pointer moved right of the last cell (see --cells, which is ";
+    fault::fail(place, &[start, cells.bytes(), b")", cure[0], cure[1], ending[0], ending[1]])
 }
 
 /// # Safety

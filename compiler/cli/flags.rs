@@ -1,4 +1,4 @@
-//! The flags that `build`, `run` and `check` share.
+//! The flags that several commands share.
 
 use super::Failure;
 use super::target_list::{TARGET_LISTS, TargetList};
@@ -42,12 +42,43 @@ pub(super) struct Flags {
     passes: Selection,
 }
 
+/// For a command that evaluates a program, and compiles nothing.
+#[derive(Args)]
+pub(super) struct LanguageFlags {
+    /// The language [default: by the file's extension]
+    #[arg(long, value_name = "LANGUAGE", value_parser = LANGUAGES)]
+    pub lang: Option<Language>,
+    #[command(flatten)]
+    settings: Settings,
+}
+
+impl LanguageFlags {
+    pub fn options(&self, language: Language) -> Result<Options, Failure> {
+        options_with(language, &self.settings)
+    }
+
+    pub fn options_for_stepping(&self, language: Language) -> Result<Options, Failure> {
+        check_stepping(language).map_err(Failure::Usage)?;
+        self.options(language)
+    }
+}
+
+pub(super) fn check_stepping(language: Language) -> Result<(), Diagnostic> {
+    if language.can_be_stepped() {
+        return Ok(());
+    }
+    Err(Diagnostic::general(format!("esoc cannot run {language} a step at a time; build it with -g, and use gdb")))
+}
+
+fn options_with(language: Language, settings: &Settings) -> Result<Options, Failure> {
+    language.accepts(settings).map_err(|reason| Failure::Usage(Diagnostic::general(reason)))?;
+    Ok(Options { settings: settings.clone(), ..Options::new(language) })
+}
+
 impl Flags {
     /// For the first target. `host_cpu` is the default when this machine is the only one.
     pub fn options(&self, language: Language, host_cpu: Cpu) -> Result<Options, Failure> {
-        language.accepts(&self.settings).map_err(|reason| Failure::Usage(Diagnostic::general(reason)))?;
-        let mut options = Options::new(language);
-        options.settings = self.settings.clone();
+        let mut options = options_with(language, &self.settings)?;
         // The optimiser merges lines and runs some at compile time, which leaves nowhere to stop.
         options.level = self.level.unwrap_or(if self.debug_info { Level::None } else { Level::Full });
         options.debug_info = self.debug_info;

@@ -5,6 +5,7 @@ use crate::Language;
 use clap::CommandFactory;
 use clap::error::{ContextKind, ContextValue};
 use clap_mangen::Man;
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -25,7 +26,8 @@ Exit status:
   0   Success
   1   An error in the source, a failed test, an unreadable file or a missing toolchain
   2   A usage error
-  70  A run-time error in a compiled program";
+  70  A run-time error in a compiled program
+  124 A compiled program has used up --max-steps";
 
 pub(super) fn overview() -> String {
     let languages =
@@ -35,7 +37,7 @@ pub(super) fn overview() -> String {
 
 /// Shows a usage error, or the help or version that was asked for.
 pub(super) fn explain(error: clap::Error) -> ExitCode {
-    let error = suggest_command(error);
+    let error = drop_misleading_tip(suggest_command(error));
     let text = error.render().ansi().to_string();
     if error.use_stderr() {
         terminal::complain(&text);
@@ -53,6 +55,20 @@ fn suggest_command(mut error: clap::Error) -> clap::Error {
     {
         let tip = format!("try 'esoc run {word}' or 'esoc build {word}'");
         error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    error
+}
+
+/// clap offers to pass an unknown flag on after `--`, which helps only a program that can read it.
+fn drop_misleading_tip(mut error: clap::Error) -> clap::Error {
+    let named = |word: OsString| Language::of_path(word.as_ref()).or(word.to_str().and_then(Language::named));
+    if !std::env::args_os().filter_map(named).any(Language::has_arguments)
+        && let Some(ContextValue::StyledStrs(mut tips)) = error.remove(ContextKind::Suggested)
+    {
+        tips.retain(|tip| !tip.to_string().contains("as a value"));
+        if !tips.is_empty() {
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(tips));
+        }
     }
     error
 }

@@ -3,16 +3,22 @@
 mod build;
 mod check;
 mod children;
+mod dap;
+mod debug;
+mod dialects;
 mod flags;
 mod help;
 mod input;
+mod interruption;
 mod lsp;
 mod output;
 mod patient;
 mod profile;
 mod progress;
+mod repl;
 mod run;
 mod runner;
+mod saved;
 mod target_list;
 mod targets;
 mod terminal;
@@ -51,6 +57,17 @@ enum Command {
     /// Run a program, and report where its time went
     #[command(after_help = profile::EXAMPLES)]
     Profile(profile::Profile),
+    /// Step through a program, forwards and backwards
+    #[command(after_help = debug::EXAMPLES)]
+    Debug(debug::Debug),
+    /// Run lines as they are typed, and show the cells after each
+    #[command(after_help = repl::EXAMPLES)]
+    Repl(repl::Repl),
+    /// Find the flags that a SimpleLang program needs
+    #[command(after_help = dialects::EXAMPLES)]
+    Dialects(dialects::Dialects),
+    /// Serve an editor's debugger, by the Debug Adapter Protocol on the standard streams
+    Dap,
     /// Serve an editor, by the Language Server Protocol on the standard streams
     Lsp {
         /// Some clients pass this, and there is no other way.
@@ -79,6 +96,7 @@ enum Failure {
 type Outcome = Result<ExitCode, Failure>;
 
 pub fn main() -> ExitCode {
+    interruption::survive_file_size_limit();
     let arguments = match Arguments::try_parse() {
         Ok(arguments) => arguments,
         Err(error) => {
@@ -93,6 +111,10 @@ pub fn main() -> ExitCode {
         Command::Check(check) => (check.flags.message_format, check.execute()),
         Command::Test(test) => (MessageFormat::Human, test.execute()),
         Command::Profile(profile) => (profile.flags.message_format, profile.execute()),
+        Command::Debug(debug) => (MessageFormat::Human, debug.execute()),
+        Command::Repl(repl) => (MessageFormat::Human, repl.execute()),
+        Command::Dialects(dialects) => (MessageFormat::Human, dialects.execute()),
+        Command::Dap => (MessageFormat::Human, dap::run()),
         Command::Lsp { .. } => (MessageFormat::Human, lsp::run()),
         Command::Targets => (MessageFormat::Human, targets::run()),
         Command::Completions { shell } => (MessageFormat::Human, help::completions(shell)),

@@ -50,6 +50,7 @@ impl Profile {
         let input = self.input.input();
         let mut options = self.flags.options(input.language(self.flags.lang)?, Cpu::Native)?;
         let (source, format) = (input.read()?, self.flags.message_format);
+        super::run::warn_of_unused(input, &self.arguments, &options, format);
         let folder = tempfile::Builder::new().prefix("esoc-profile-").tempdir();
         let folder = folder.map_err(|error| Failure::cannot("make a scratch folder", &error))?;
         let (executable, log) = (folder.path().join("program"), folder.path().join("samples"));

@@ -5,9 +5,9 @@ use super::flags::Flags;
 use super::input::{Input, InputFlags};
 use super::progress::Progress;
 use super::runner::Runner;
-use super::{Failure, Outcome, output, terminal};
+use super::{Failure, Outcome, output, saved, terminal};
 use crate::source::Diagnostic;
-use crate::{Cpu, driver};
+use crate::{Cpu, MessageFormat, Options, driver};
 use clap::Args;
 use std::ffi::{OsStr, OsString};
 use std::io;
@@ -50,6 +50,7 @@ impl Run {
         let runner = Runner::find(options.target, self.runner.as_deref())?;
 
         let (source, format) = (input.read()?, self.flags.message_format);
+        warn_of_unused(input, arguments, &options, format);
         let (mut outputs, report) =
             driver::compile_for(source, &options, &[options.target], &mut Progress::new(format));
         terminal::show(&report, format);
@@ -63,7 +64,32 @@ impl Run {
             let _ = become_program(&name, &executable, arguments);
         }
         let status = run_from_file(&name, &executable, arguments, &runner);
-        status.map(Children::end_like).map_err(|error| Failure::cannot("run the program", &error))
+        status.map(Children::end_like).map_err(|error| match error.kind() {
+            io::ErrorKind::FileTooLarge => {
+                let message = format!(
+                    "cannot run the program: its {} bytes pass the limit on the size of files",
+                    executable.len()
+                );
+                Failure::Error(
+                    Diagnostic::general(message)
+                        .hint("raise `ulimit -f`, or build the program first and set the limit for it alone"),
+                )
+            }
+            _ => Failure::cannot("run the program", &error),
+        })
+    }
+}
+
+/// Warns of arguments that the program cannot read, and of flags in its `NAME.toml`.
+pub(super) fn warn_of_unused(input: Input, arguments: &[OsString], options: &Options, format: MessageFormat) {
+    saved::warn_of_unused_flags(input, options, format);
+    if let (Some(first), false) = (arguments.first(), options.language.has_arguments()) {
+        let message = format!("the arguments after `--` are not used: a {} program cannot read any", options.language);
+        let hint = match first.as_encoded_bytes().starts_with(b"-") {
+            true => "esoc's own flags go before the `--`",
+            false => "a program reads standard input, so a file is given with `<FILE`",
+        };
+        terminal::warn(Diagnostic::general(message).hint(hint), options.warnings, format);
     }
 }
 

@@ -3,7 +3,8 @@
 
 use super::Failure;
 use super::patient::{Patient, Stream};
-use crate::{MessageFormat, Report};
+use crate::source::Diagnostic;
+use crate::{MessageFormat, Report, Severity, Warnings};
 use anstream::AutoStream;
 use anstream::stream::{AsLockedWrite, RawStream};
 use clap::{ColorChoice, ValueEnum};
@@ -30,6 +31,13 @@ pub(super) fn color_among(words: impl Iterator<Item = OsString>) -> ColorChoice 
 pub(super) fn show(report: &Report, format: MessageFormat) {
     let color = AutoStream::choice(&io::stderr()) != anstream::ColorChoice::Never;
     complain(&report.render(format, color));
+}
+
+/// Shows a warning about the command line. `--deny-warnings` is for those about the source, and leaves it a warning.
+pub(super) fn warn(diagnostic: Diagnostic, warnings: Warnings, format: MessageFormat) {
+    if warnings != Warnings::Hide {
+        show(&Report::from(Diagnostic { severity: Severity::Warning, ..diagnostic }), format);
+    }
 }
 
 /// Writes a line to standard error.

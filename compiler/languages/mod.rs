@@ -11,8 +11,9 @@ mod simplelang;
 
 pub use settings::Settings;
 
-use crate::models::{Model, tape};
-use crate::source::{Counters, Diagnostics, Outline, Sources};
+use crate::models::stepping::Evaluator;
+use crate::models::{Model, lines, tape};
+use crate::source::{Counters, Diagnostic, Diagnostics, Outline, Sources};
 use std::fmt;
 use std::path::Path;
 
@@ -21,9 +22,11 @@ static TABLE: [Row; 6] = [
         name: "simplelang",
         title: "SimpleLang",
         extensions: &["b", "bf"],
-        flags: &["cell-bits", "cells", "start", "tape-ends", "overflow", "eof", "newlines", "dump"],
+        flags: &["cell-bits", "cells", "start", "tape-ends", "overflow", "eof", "newlines", "dump", "bang-input"],
         has_imports: false,
+        has_arguments: false,
         translate: simplelang::translate,
+        reader: Reader::Tape(simplelang::read_classic),
     },
     Row {
         name: "simplelang++",
@@ -38,19 +41,25 @@ static TABLE: [Row; 6] = [
             "eof",
             "newlines",
             "create-files",
+            "truncate-files",
+            "stream-eof",
             "listen",
             "deny",
         ],
         has_imports: false,
+        has_arguments: false,
         translate: simplelang::translate_extended,
+        reader: Reader::Tape(simplelang::read_extended),
     },
     Row {
         name: "brainfck++",
         title: "Brainfck++",
         extensions: &["bfpp"],
-        flags: &["cells", "compat"],
+        flags: &["cells", "deny", "compat"],
         has_imports: true,
+        has_arguments: false,
         translate: brainfck::translate,
+        reader: Reader::Tape(brainfck::read),
     },
     Row {
         name: "plus++",
@@ -58,7 +67,9 @@ static TABLE: [Row; 6] = [
         extensions: &["ppp"],
         flags: &[],
         has_imports: false,
+        has_arguments: false,
         translate: plus::translate,
+        reader: Reader::Lines(plus::reference),
     },
     Row {
         name: "shift",
@@ -66,7 +77,9 @@ static TABLE: [Row; 6] = [
         extensions: &["shift"],
         flags: &["cells", "overflow"],
         has_imports: false,
+        has_arguments: false,
         translate: shift::translate,
+        reader: Reader::Lines(shift::reference),
     },
     Row {
         name: "41++",
@@ -74,7 +87,9 @@ static TABLE: [Row; 6] = [
         extensions: &["41pp", "41++"],
         flags: &[],
         has_imports: false,
+        has_arguments: true,
         translate: fortyone::translate,
+        reader: Reader::None,
     },
 ];
 
@@ -86,11 +101,29 @@ struct Row {
     name: &'static str,
     title: &'static str,
     extensions: &'static [&'static str],
-    /// The [`Settings`] that mean something in this language.
+    /// The [`Settings`] that mean something in this language, beside `--max-steps`.
     flags: &'static [&'static str],
     has_imports: bool,
+    has_arguments: bool,
     /// Gives no model only after reporting an error.
     translate: fn(&mut Context) -> Option<Box<dyn Model>>,
+    reader: Reader,
+}
+
+/// How a program is read for a tool that takes it a step at a time.
+enum Reader {
+    Tape(fn(&mut Context) -> Option<tape::Program>),
+    Lines(fn(&mut Context) -> lines::Reference),
+    None,
+}
+
+/// For the REPL, whose source is every entry so far, and which runs only the last.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Entry {
+    /// The offset of the line in the main file from which to run.
+    pub start: u32,
+    /// The front end sets this if the only thing wrong is that a bracket is still open.
+    pub is_unfinished: bool,
 }
 
 /// What a front end works with. The main file is already in `sources`.
@@ -102,11 +135,12 @@ pub(crate) struct Context<'a> {
     pub counters: Option<&'a mut Counters>,
     /// To be filled, if there is one.
     pub outline: Option<&'a mut Outline>,
+    pub entry: Entry,
 }
 
 impl<'a> Context<'a> {
     pub fn new(sources: &'a mut Sources, diagnostics: &'a mut Diagnostics, settings: &'a Settings) -> Self {
-        Self { sources, diagnostics, settings, counters: None, outline: None }
+        Self { sources, diagnostics, settings, counters: None, outline: None, entry: Entry::default() }
     }
 
     fn tape_model(&mut self, mut program: tape::Program) -> Box<dyn Model> {
@@ -118,6 +152,8 @@ impl<'a> Context<'a> {
 }
 
 impl Language {
+    pub(crate) const SIMPLELANG: Self = Self(&TABLE[0]);
+
     /// Every language. SimpleLang and SimpleLang++ count as two.
     pub fn all() -> impl Iterator<Item = Self> + Clone {
         TABLE.iter().map(Self)
@@ -151,9 +187,19 @@ impl Language {
         self.0.has_imports
     }
 
+    /// Whether a program can read its arguments.
+    pub(crate) fn has_arguments(self) -> bool {
+        self.0.has_arguments
+    }
+
+    /// Whether the flag with this name means something in this language.
+    pub(crate) fn takes(self, flag: &str) -> bool {
+        flag == "max-steps" || self.0.flags.contains(&flag)
+    }
+
     /// Fails with the reason when a setting means nothing in this language, or is out of range.
     pub(crate) fn accepts(self, settings: &Settings) -> Result<(), String> {
-        let Some(flag) = settings.given().find(|flag| !self.0.flags.contains(flag)) else {
+        let Some((flag, _)) = settings.given().find(|(flag, _)| !self.takes(flag)) else {
             return settings.check_ranges();
         };
         let takers: Vec<&str> = TABLE.iter().filter(|row| row.flags.contains(&flag)).map(|row| row.title).collect();
@@ -161,7 +207,35 @@ impl Language {
     }
 
     pub(crate) fn translate(self, context: &mut Context) -> Option<Box<dyn Model>> {
+        let can_count_steps = match self.0.reader {
+            Reader::Tape(_) => false,
+            Reader::Lines(_) => false,
+            Reader::None => false,
+        };
+        if context.settings.max_steps.is_some() && !can_count_steps {
+            context
+                .diagnostics
+                .report(Diagnostic::general(format!("a compiled {self} program cannot keep to --max-steps")));
+        }
         (self.0.translate)(context)
+    }
+
+    pub(crate) fn can_be_stepped(self) -> bool {
+        !matches!(self.0.reader, Reader::None)
+    }
+
+    /// Gives nothing after reporting an error, or for a language that cannot be stepped.
+    pub(crate) fn evaluator(self, context: &mut Context) -> Option<Box<dyn Evaluator>> {
+        match self.0.reader {
+            Reader::Tape(read) => Some(Box::new(tape::reference::Reference::new(&read(context)?))),
+            Reader::Lines(read) => Some(Box::new(read(context))),
+            Reader::None => None,
+        }
+    }
+
+    /// Gives nothing after reporting an error, or for a language that has no tape.
+    pub(crate) fn tape_program(self, context: &mut Context) -> Option<tape::Program> {
+        if let Reader::Tape(read) = self.0.reader { read(context) } else { None }
     }
 }
 

@@ -5,6 +5,8 @@ use std::net::IpAddr;
 
 /// The longest tape or memory.
 const CELL_LIMIT: u64 = esoc_runtime::tape::LONGEST as u64;
+/// Generated code counts steps in a signed word.
+const STEP_LIMIT: u64 = i64::MAX as u64;
 pub(super) const DEFAULT_SIMPLELANG_CELLS: u64 = 1 << 15;
 
 /// The languages' own flags. Start from `Settings::default()`, which leaves each at the language's default.
@@ -38,18 +40,30 @@ pub struct Settings {
     /// Have `#` write the pointer and the cells around it to standard error (SimpleLang)
     #[arg(long)]
     pub(super) dump: bool,
+    /// End the code at the first `!` outside brackets, and read the rest of the file as input (SimpleLang)
+    #[arg(long)]
+    pub(super) bang_input: bool,
     /// Let `#` create a file that is missing (SimpleLang++)
     #[arg(long)]
     pub(super) create_files: bool,
+    /// End a file that was written to after the last byte written (SimpleLang++)
+    #[arg(long)]
+    pub(super) truncate_files: bool,
+    /// What `:` and `!` store at the end of the file or the connection (SimpleLang++) [default: zero]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    pub(super) stream_eof: Option<Eof>,
     /// Where a server listens (SimpleLang++) [default: 127.0.0.1]
     #[arg(long, value_name = "ADDRESS")]
     pub(super) listen: Option<IpAddr>,
-    /// Make `#` or `%` always fail (SimpleLang++)
+    /// Make `#` or `%` always fail (SimpleLang++), or every import an error (Brainfck++)
     #[arg(long, value_name = "WHAT", value_delimiter = ',')]
     pub(super) deny: Vec<Denied>,
     /// Follow the original compiler where programs rely on it (Brainfck++)
     #[arg(long, value_name = "WITH")]
     pub(super) compat: Option<Compatibility>,
+    /// Stop the program with status 124 in place of any step after so many, as in 5000, 10M or 1G
+    #[arg(long, value_name = "N", value_parser = count)]
+    pub(super) max_steps: Option<u64>,
 }
 
 // `help = None` keeps the comments of the variants out of `--help`, where each flag lists its values on one line.
@@ -111,16 +125,19 @@ pub enum Newlines {
     Lf,
 }
 
-/// What a SimpleLang++ program can be kept from opening.
+/// What a program can be kept from opening.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
 #[non_exhaustive]
 pub enum Denied {
-    /// Files: `#` always fails.
+    /// Files: `#` always fails, and a Brainfck++ import is an error.
     #[value(help = None)]
     File,
     /// Connections: `%` always fails.
     #[value(help = None)]
     Net,
+    /// Brainfck++'s imports alone: each is an error.
+    #[value(help = None)]
+    Import,
 }
 
 /// Another Brainfck++ compiler, to be followed where it departs from the specification.
@@ -204,7 +221,7 @@ impl Settings {
         Self { listen: Some(address), ..self }
     }
 
-    /// What a SimpleLang++ program may not open, as with `--deny`.
+    /// What a SimpleLang++ or Brainfck++ program may not open, as with `--deny`.
     #[must_use]
     pub fn with_denied(self, denied: impl IntoIterator<Item = Denied>) -> Self {
         Self { deny: denied.into_iter().collect(), ..self }
@@ -216,23 +233,67 @@ impl Settings {
         Self { compat: Some(compatibility), ..self }
     }
 
-    /// The names of the flags that were given.
-    pub(super) fn given(&self) -> impl Iterator<Item = &'static str> {
+    /// Whether a file that was written to ends after the last byte written, in SimpleLang++.
+    #[must_use]
+    pub fn with_truncate_files(self, truncate_files: bool) -> Self {
+        Self { truncate_files, ..self }
+    }
+
+    /// What `:` and `!` store at the end of the file or the connection, in SimpleLang++.
+    #[must_use]
+    pub fn with_stream_eof(self, eof: Eof) -> Self {
+        Self { stream_eof: Some(eof), ..self }
+    }
+
+    /// Whether the first `!` outside brackets ends the code, and starts the input, in SimpleLang.
+    #[must_use]
+    pub fn with_bang_input(self, bang_input: bool) -> Self {
+        Self { bang_input, ..self }
+    }
+
+    /// How many steps the program may take, in any language.
+    #[must_use]
+    pub fn with_max_steps(self, steps: u64) -> Self {
+        Self { max_steps: Some(steps), ..self }
+    }
+
+    /// The name and the value of each flag that was given. A switch's value is empty.
+    pub(crate) fn given(&self) -> impl Iterator<Item = (&'static str, String)> {
+        fn word(value: &impl ValueEnum) -> String {
+            value.to_possible_value().expect("no value is hidden").get_name().to_owned()
+        }
+        let (number, switch) = (|number: u64| number.to_string(), |is_on: bool| is_on.then(String::new));
+        let denied: Vec<String> = self.deny.iter().map(word).collect();
         let flags = [
-            ("cell-bits", self.cell_bits.is_some()),
-            ("cells", self.cells.is_some()),
-            ("start", self.start.is_some()),
-            ("tape-ends", self.tape_ends.is_some()),
-            ("overflow", self.overflow.is_some()),
-            ("eof", self.eof.is_some()),
-            ("newlines", self.newlines.is_some()),
-            ("dump", self.dump),
-            ("create-files", self.create_files),
-            ("listen", self.listen.is_some()),
-            ("deny", !self.deny.is_empty()),
-            ("compat", self.compat.is_some()),
+            ("cell-bits", self.cell_bits.as_ref().map(word)),
+            ("cells", self.cells.map(|cells| if cells == CELL_LIMIT { "max".to_owned() } else { number(cells) })),
+            ("start", self.start.map(number)),
+            ("tape-ends", self.tape_ends.as_ref().map(word)),
+            ("overflow", self.overflow.as_ref().map(word)),
+            ("eof", self.eof.as_ref().map(word)),
+            ("newlines", self.newlines.as_ref().map(word)),
+            ("dump", switch(self.dump)),
+            ("bang-input", switch(self.bang_input)),
+            ("create-files", switch(self.create_files)),
+            ("truncate-files", switch(self.truncate_files)),
+            ("stream-eof", self.stream_eof.as_ref().map(word)),
+            ("listen", self.listen.map(|address| address.to_string())),
+            ("deny", (!denied.is_empty()).then(|| denied.join(","))),
+            ("compat", self.compat.as_ref().map(word)),
+            ("max-steps", self.max_steps.map(number)),
         ];
-        flags.into_iter().filter_map(|(name, given)| given.then_some(name))
+        flags.into_iter().filter_map(|(name, value)| Some((name, value?)))
+    }
+
+    pub(crate) fn has(&self, flag: &str) -> bool {
+        self.given().any(|(name, _)| name == flag)
+    }
+
+    /// The words of a command line that gives those of these settings whose names are wanted.
+    pub(crate) fn flags(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
+        let words =
+            self.given().filter(|(name, _)| is_wanted(name)).flat_map(|(name, value)| [format!("--{name}"), value]);
+        words.filter(|word| !word.is_empty()).collect()
     }
 
     pub(super) fn check_ranges(&self) -> Result<(), String> {
@@ -240,9 +301,14 @@ impl Settings {
         if !(1..=CELL_LIMIT).contains(&cells) {
             return Err(format!("--cells takes a number from 1 to {CELL_LIMIT}"));
         }
+        if self.max_steps.is_some_and(|steps| steps > STEP_LIMIT) {
+            return Err(format!("--max-steps takes a number from 0 to {STEP_LIMIT}"));
+        }
         match self.start {
             Some(start) if start >= cells => {
-                Err(format!("--start {start} is off the tape, whose last cell is {}", cells - 1))
+                let cure =
+                    if start < CELL_LIMIT { "--cells makes it longer" } else { "even --cells max ends before that" };
+                Err(format!("--start {start} is off the tape, whose last cell is {}; {cure}", cells - 1))
             }
             _ => Ok(()),
         }
@@ -254,7 +320,7 @@ fn length(text: &str) -> Result<u64, String> {
 }
 
 /// A whole number, perhaps with a letter for a power of 1,024.
-fn count(text: &str) -> Result<u64, String> {
+pub(crate) fn count(text: &str) -> Result<u64, String> {
     let scaled = |(letter, bits): (char, u32)| Some((text.strip_suffix([letter, letter.to_ascii_lowercase()])?, bits));
     let (digits, bits) = [('K', 10), ('M', 20), ('G', 30)].into_iter().find_map(scaled).unwrap_or((text, 0));
     let number = digits.parse::<u64>().map_err(|_| "write a number such as 30000, 64K, 1M or 1G")?;
@@ -277,6 +343,17 @@ mod tests {
             assert!(cells(text).unwrap_err().contains("such as 30000, 64K, 1M or 1G, or max"));
         }
         assert!(Settings::from_flags(["--cells", "99999999999999G"]).unwrap().check_ranges().is_err());
+    }
+
+    #[test]
+    fn every_setting_can_be_written_as_flags_again() {
+        let line = "--cell-bits 16 --cells max --start 3 --tape-ends wrap --overflow error --eof minus-one --newlines lf \
+            --dump --bang-input --create-files --truncate-files --stream-eof unchanged --listen ::1 --deny file,net \
+            --compat original --max-steps 9";
+        let settings = Settings::from_flags(line.split(' ')).unwrap();
+        assert_eq!(settings.flags(|_| true).join(" "), line);
+        let command = <Settings as clap::Args>::augment_args(clap::Command::new(""));
+        assert_eq!(settings.given().count(), command.get_arguments().count());
     }
 
     #[test]

@@ -2,6 +2,7 @@
 
 mod dataflow;
 pub(crate) mod lines;
+pub(crate) mod stepping;
 pub(crate) mod tape;
 pub(crate) mod typed;
 

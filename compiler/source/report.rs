@@ -64,6 +64,10 @@ impl Report {
         &self.sources
     }
 
+    pub(crate) fn into_sources(self) -> Sources {
+        self.sources
+    }
+
     pub(crate) fn diagnostics(&self) -> &[Diagnostic] {
         &self.diagnostics.kept
     }

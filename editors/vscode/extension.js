@@ -4,7 +4,7 @@ const vscode = require("vscode");
 const { LanguageClient } = require("vscode-languageclient/node");
 
 /**
- * Starts `esoc lsp` for the languages that package.json registers.
+ * Starts `esoc lsp` for the languages that package.json registers, and offers `esoc dap` as their debugger.
  * @param {vscode.ExtensionContext} context
  * @returns {Promise<void>}
  */
@@ -17,7 +17,15 @@ async function activate(context) {
     documentSelector: languages.map(({ id }) => ({ language: id })),
     synchronize: { fileEvents: savedFiles },
   });
-  context.subscriptions.push(savedFiles, client);
+  const adapter = vscode.debug.registerDebugAdapterDescriptorFactory("esoc", {
+    createDebugAdapterDescriptor: () => new vscode.DebugAdapterExecutable(command, ["dap"]),
+  });
+  // With no launch.json the configuration is empty, and the open file is meant.
+  const defaults = vscode.debug.registerDebugConfigurationProvider("esoc", {
+    resolveDebugConfiguration: (_folder, configuration) =>
+      configuration.request ? configuration : context.extension.packageJSON.contributes.debuggers[0].initialConfigurations[0],
+  });
+  context.subscriptions.push(savedFiles, client, adapter, defaults);
   await client.start();
 }
 

@@ -1,6 +1,6 @@
 //! Standard input.
 
-use super::Buffer;
+use super::buffer::{Buffer, CAPACITY};
 use crate::abi::Place;
 use crate::global::Global;
 use crate::streams::Stream;
@@ -9,6 +9,9 @@ use core::cell::Cell;
 
 pub(super) static BUFFER: Global<Buffer> = Global(Buffer::new());
 static END: Global<Cell<End>> = Global(Cell::new(End::NotSeen));
+
+/// What is left of the bytes that come before standard input.
+static PRESET: Global<Cell<&[u8]>> = Global(Cell::new(&[]));
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum End {
@@ -56,6 +59,13 @@ pub(crate) fn skip_white_space(place: Place) {
     }
 }
 
+/// # Safety
+/// The bytes are constant data of the program.
+pub(super) unsafe fn preset_input(bytes: *const u8, length: usize) {
+    // SAFETY: the caller's promise.
+    PRESET.set(unsafe { core::slice::from_raw_parts(bytes, length) });
+}
+
 fn advance(count: usize) {
     BUFFER.next.set(BUFFER.next.get() + count);
 }
@@ -72,6 +82,15 @@ fn pass_end() {
 fn refill(place: Place) -> bool {
     if END.get() != End::NotSeen {
         return false;
+    }
+    if !PRESET.get().is_empty() {
+        let (piece, rest) = PRESET.get().split_at(PRESET.get().len().min(CAPACITY));
+        PRESET.set(rest);
+        BUFFER.publish(0);
+        BUFFER.limit.set(piece.len());
+        BUFFER.push_some(piece);
+        BUFFER.publish(0);
+        return true;
     }
     super::flush();
     Stream::Input.end_with(give_back);

@@ -17,6 +17,7 @@ pub use output::{finish_with, write_error};
 use crate::abi::Place;
 use crate::global::Global;
 use core::cell::RefCell;
+use input::preset_input;
 
 exports! {
     /// Writes the low byte.
@@ -28,6 +29,8 @@ exports! {
     READ_BYTE = read_byte_or(at_end: u64, place: Place) -> u64;
     /// The same, reading CRLF or CR as one LF.
     READ_FOLDED_BYTE = read_folded_byte_or(at_end: u64, place: Place) -> u64;
+    /// Has these bytes read before standard input. It is called before any read.
+    PRESET_INPUT = preset_input(bytes: *const u8, length: usize);
     /// For a loop that reads or writes so often that it should make no call for each byte.
     INPUT_BUFFER = input_buffer() -> &'static Buffer;
     OUTPUT_BUFFER = output_buffer() -> &'static Buffer;

@@ -13,15 +13,15 @@ use crate::global::{Global, Slot};
 use crate::streams::Stream;
 use crate::sys::Socket;
 use crate::tape;
-use core::cell::Cell;
+use core::cell::{Cell, RefCell};
 use core::ffi::CStr;
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 
 exports! {
     /// `%`, at the cell with that index. A server listens at the address with those 4 or 16 octets.
     TOGGLE = toggle_socket(index: u64, value: u64, listen: *const u8, listen_length: usize) -> u64;
-    /// `!`
-    RECEIVE = receive(value: u64, fold_newlines: u64) -> u64;
+    /// `!`, which gives `at_end` once the peer has closed.
+    RECEIVE = receive(value: u64, at_end: u64, fold_newlines: u64) -> u64;
     /// `^`
     SEND = send(value: u64);
 }
@@ -31,6 +31,8 @@ const NAME_CAPACITY: usize = 256;
 const LOOPBACK: [IpAddr; 2] = [IpAddr::V4(Ipv4Addr::LOCALHOST), IpAddr::V6(Ipv6Addr::LOCALHOST)];
 
 static SOCKET: Global<Slot<Socket>> = Global(Slot::new());
+/// A server's port stays open between connections, so that clients who come meanwhile wait and are not refused.
+static LISTENER: Global<RefCell<Option<(u16, Socket)>>> = Global(RefCell::new(None));
 static INCOMING: Global<Incoming> = Global(Incoming::new());
 static OUTGOING: Global<Buffer> = Global(Buffer::new());
 static HAS_SENT: Global<Cell<bool>> = Global(Cell::new(false));
@@ -58,9 +60,9 @@ unsafe fn toggle_socket(index: u64, value: u64, listen: *const u8, listen_length
     OPENED
 }
 
-fn receive(value: u64, fold_newlines: u64) -> u64 {
+fn receive(value: u64, at_end: u64, fold_newlines: u64) -> u64 {
     let Some(socket) = SOCKET.get() else { return value };
-    INCOMING.read(fold_newlines != 0, |buffer| {
+    INCOMING.read(at_end, fold_newlines != 0, |buffer| {
         console::flush();
         socket.receive(buffer).unwrap_or(0)
     })
@@ -83,7 +85,15 @@ fn open(mut cells: impl Iterator<Item = u64>, listen: &[u8]) -> Option<Socket> {
         return connect(host, port);
     }
     let ip = <[u8; 4]>::try_from(listen).map(IpAddr::from).or_else(|_| <[u8; 16]>::try_from(listen).map(IpAddr::from));
-    Socket::accept(SocketAddr::new(ip.ok()?, port))
+    accept(SocketAddr::new(ip.ok()?, port))
+}
+
+fn accept(address: SocketAddr) -> Option<Socket> {
+    let mut listener = LISTENER.borrow_mut();
+    if listener.as_ref().is_none_or(|(port, _)| *port != address.port()) {
+        *listener = Some((address.port(), Socket::listen(address)?));
+    }
+    listener.as_ref()?.1.accept()
 }
 
 /// Tries each of the host's addresses in turn.

@@ -18,6 +18,9 @@ use core::time::Duration;
 /// Linux's limit on a path, with its final zero.
 pub(crate) const PATH_CAPACITY: usize = 4096;
 
+/// How many clients may wait for a server. The system may allow fewer.
+const WAITING_CLIENTS: i32 = 4096;
+
 /// How often a program that is ending by an interruption looks at the time.
 const TICK: Duration = Duration::from_millis(100);
 /// It gives up a stream that takes nothing for this long.

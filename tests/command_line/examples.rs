@@ -23,3 +23,15 @@ fn the_file_copy_copies() {
     assert_eq!(finish(&mut command, b"old.txt\nnew.txt\n").expect_status(0).text(), "");
     assert!(folder.read("new.txt") == text.as_bytes());
 }
+
+#[test]
+fn with_its_flags_the_file_copy_copies_every_byte_over_a_longer_file() {
+    let folder = Folder::new();
+    let bytes: Vec<u8> = (0..=255).cycle().take(256 * 300).collect();
+    let saved = std::fs::read_to_string(example("simplelang/copy.toml")).unwrap();
+    let mut command = folder.write("old", &bytes).write("new", vec![1; 100_000]).command(ESOC);
+    command.arg("run").args(saved.split('"').skip(1).step_by(2)).arg(example("simplelang/copy.bpp"));
+    let copied = finish(&mut command, b"old\nnew\n").expect_status(0);
+    assert_eq!((copied.text(), copied.stderr.as_str()), ("", ""));
+    assert!(folder.read("new") == bytes);
+}

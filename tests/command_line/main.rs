@@ -14,6 +14,7 @@ mod streams;
 mod support;
 mod target_lists;
 mod testing;
+mod warnings;
 
 const CAT: &str = ",[.,]";
 const PRINT_A: &str = "++++++++[>++++++++<-]>+.";

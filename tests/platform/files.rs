@@ -120,3 +120,33 @@ fn with_wide_cells_failure_sets_every_bit_and_only_a_zero_cell_ends_a_name() {
     program.folder.write("f", "");
     assert_eq!(program.run(b"").stdout, [2]);
 }
+
+#[test]
+fn a_file_is_truncated_after_the_last_byte_written_however_it_is_closed() {
+    let (open, write) = (open_file("f"), each(b"X", ";"));
+    for target in runnable_targets() {
+        for (commands, expected) in [
+            (format!(":{write}::#"), "aX"),
+            (format!("{write}:{write}"), "XbX"),
+            (format!("{write}+[<+]"), "X"),
+            (format!("{write}#{}:#", open_file("g")), "X"),
+            ("::#".to_owned(), "abcdef"),
+        ] {
+            let program = Program::new(target, &format!("{open}{commands}"), &["--truncate-files"]);
+            program.folder.write("f", "abcdef").write("g", "other");
+            program.run(b"");
+            assert_eq!([program.folder.read("f"), program.folder.read("g")], [expected.as_bytes(), b"other"]);
+        }
+    }
+}
+
+#[test]
+fn the_end_of_a_file_stores_what_is_asked() {
+    for target in runnable_targets() {
+        for (rule, last) in [("zero", 0), ("minus-one", 255), ("unchanged", 7)] {
+            let program = Program::new(target, &format!("{}:.:.:.", open_file("f")), &["--stream-eof", rule]);
+            program.folder.write("f", [0, 7]);
+            assert_eq!(program.run(b"").expect_status(0).stdout, [0, 7, last]);
+        }
+    }
+}

@@ -69,6 +69,29 @@ fn the_example_server_answers_a_client() {
 }
 
 #[test]
+fn a_looping_server_refuses_no_client() {
+    for target in runnable_targets() {
+        let port = listen().1;
+        let source = format!("+[>{}!+[-^!+]%<]", open_socket("", port));
+        let server = Program::new(target, &source, &["--cell-bits", "16", "--stream-eof", "minus-one"]);
+        let _running = server.start();
+        let talk = |mut stream: TcpStream, number: u8| {
+            stream.set_read_timeout(Some(PATIENCE)).unwrap();
+            stream.write_all(&[0, number, 255]).unwrap();
+            stream.shutdown(Shutdown::Write).unwrap();
+            assert_eq!(rest(&stream), [0, number, 255]);
+        };
+        talk(connect("127.0.0.1", port), 0);
+        let at_first_try = || TcpStream::connect(("127.0.0.1", port)).unwrap();
+        (0..200).for_each(|number| talk(at_first_try(), number));
+        let together: Vec<TcpStream> = (0..20).map(|_| at_first_try()).collect();
+        thread::scope(|scope| {
+            (0..).zip(together).for_each(|(number, stream)| drop(scope.spawn(move || talk(stream, number))))
+        });
+    }
+}
+
+#[test]
 fn the_example_client_fetches_a_page() {
     let (request, page) = ("GET / HTTP/1.0\r\n\r\n", b"HTTP/1.0 200 OK\r\n\r\nHello");
     let (listener, port) = listen();

@@ -1,10 +1,13 @@
-//! The language server, the debugger's view, the profiler and coverage, each through the real tool.
+//! The language server, the debuggers, the REPL, the dialect finder, the profiler and coverage, each through the real tool.
 
 mod coverage;
+mod debug_adapter;
 mod debugging;
+mod dialects;
 mod language_server;
 #[cfg(target_os = "linux")]
 mod profiling;
+mod stepping;
 #[path = "../support/mod.rs"]
 mod support;
 

@@ -1,6 +1,7 @@
 //! One run of a program, and the files that say what is expected of it.
 
 use super::settings::{Configuration, Invalid};
+use crate::Language;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
@@ -46,6 +47,14 @@ impl Case {
     /// Broken settings count, so that they fail a test and do not hide one.
     pub fn has_expectation(&self) -> bool {
         self.companion("out").is_some() || self.configuration.as_ref().map_or(true, Configuration::has_expectation)
+    }
+
+    /// That of a `--lang` among its flags, or else that of its extension.
+    pub fn language(&self) -> Option<Language> {
+        let flags = self.configuration.as_ref().map_or(&[][..], Configuration::flags);
+        let words: Vec<&str> = flags.iter().flat_map(|flag| flag.split('=')).collect();
+        let chosen = words.windows(2).rfind(|pair| pair[0] == "--lang");
+        chosen.map_or(Language::of_path(&self.program), |pair| Language::named(pair[1]))
     }
 
     pub fn subject(&self) -> Subject {

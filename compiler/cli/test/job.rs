@@ -5,11 +5,11 @@ use super::scratch::{COUNTS_FROM_WORK, Ending, SURPLUS_LIMIT, Scratch};
 use super::settings::Configuration;
 use super::verdict::{Fault, Location, Pass, Record, cannot, unreadable};
 use super::{diff, encoding};
-use crate::Target;
 use crate::cli::children::{Child, Children};
 use crate::cli::output;
 use crate::cli::runner::Runner;
 use crate::tools::coverage::Coverage;
+use crate::{Settings, Target};
 use rustc_hash::FxHashMap;
 use std::fs::{self, File};
 use std::io;
@@ -31,6 +31,8 @@ pub(super) struct Bench {
     pub esoc: PathBuf,
     pub children: Children,
     pub flags: Vec<String>,
+    /// Each applies to the programs whose language takes it.
+    pub settings: Settings,
     pub timeout: Duration,
     pub bless: bool,
     pub coverage: Option<Mutex<Coverage>>,
@@ -129,7 +131,8 @@ impl<'a> Job<'a> {
         let executable = scratch.work().join(name);
 
         let mut command = Command::new(&bench.esoc);
-        command.arg("build").args(&bench.flags).args(configuration.flags());
+        let defaults = bench.settings.flags(|flag| self.case.language().is_some_and(|language| language.takes(flag)));
+        command.arg("build").args(&bench.flags).args(defaults).args(configuration.flags());
         command.args(bench.coverage.iter().flat_map(|_| ["--count-into", COUNTS_FROM_WORK]));
         command.args(["--color=never", "--emit=exe", "--target", self.target.name(), "-o"]).arg(&executable);
         command.arg("--").arg(&self.case.program).stdin(Stdio::null());

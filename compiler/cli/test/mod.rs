@@ -17,8 +17,9 @@ use super::progress::Progress;
 use super::runner::Runner;
 use super::target_list::{TARGET_LISTS, TargetList};
 use super::{Failure, Outcome, output, terminal};
-use crate::source::{Diagnostic, Span};
-use crate::{Level, MessageFormat, Report, Target, driver};
+use crate::source::Diagnostic;
+use crate::{Level, MessageFormat, Settings, Target, Warnings, driver};
+use case::Case;
 use clap::{Args, ValueEnum, ValueHint};
 use job::{Bench, Job};
 use report::{Format, Reporter};
@@ -39,6 +40,7 @@ Beside NAME.EXT:
   NAME.toml  Any of flags, args, status, stderr (text that it must contain) and timeout
   NAME.EXT.out, NAME.EXT.in and NAME.EXT.toml come first where they exist.
   NAME.CASE.in or NAME.CASE.toml, with NAME.CASE.out, is one more test of the same program.
+A language option is a default for the programs whose language has it, and NAME.toml overrides it.
 
 Examples:
   esoc test examples                             Run every test in a folder
@@ -90,6 +92,9 @@ pub(super) struct Test {
     /// Fail a program that has warnings
     #[arg(long)]
     deny_warnings: bool,
+    /// Each is a default for the programs in whose language it means something.
+    #[command(flatten)]
+    settings: Settings,
 }
 
 #[derive(Clone, Copy)]
@@ -105,6 +110,7 @@ impl Test {
             return Err(Failure::Usage(Diagnostic::general("--bless takes the output of one target, not of several")));
         }
         let Found { cases, mut omissions } = self.find()?;
+        self.warn_of_idle_settings(&cases);
         self.coverage
             .iter()
             .try_for_each(|path| output::spare_sources(path, cases.iter().map(|case| &*case.program)))?;
@@ -122,6 +128,7 @@ impl Test {
             esoc: std::env::current_exe().map_err(|error| Failure::cannot("find esoc's own path", &error))?,
             children: Children::new(Reach::Descendants).map_err(|error| Failure::cannot("catch signals", &error))?,
             flags: self.build_flags(),
+            settings: self.settings.clone(),
             timeout: self.timeout,
             bless: self.bless,
             coverage: self.coverage.as_ref().map(|_| Mutex::default()),
@@ -190,6 +197,16 @@ impl Test {
         Ok(runner)
     }
 
+    fn warn_of_idle_settings(&self, cases: &[Case]) {
+        for (flag, _) in self.settings.given() {
+            if !cases.iter().filter_map(Case::language).any(|language| language.takes(flag)) {
+                let warning =
+                    Diagnostic::general(format!("--{flag} means nothing in the language of any of these tests"));
+                terminal::warn(warning, Warnings::Show, MessageFormat::Human);
+            }
+        }
+    }
+
     fn build_flags(&self) -> Vec<String> {
         let level = self.level.to_possible_value().map(|level| format!("-O{}", level.get_name()));
         level.into_iter().chain(self.deny_warnings.then(|| "--deny-warnings".to_owned())).collect()
@@ -242,8 +259,12 @@ impl Shard {
 
 /// The flags in a program's `NAME.toml`, or why that cannot be read.
 pub(super) fn saved_flags(program: &Path) -> Result<Vec<String>, String> {
-    let configuration = case::Case::new(program, None, true, false).configuration;
+    let configuration = Case::new(program, None, true, false).configuration;
     configuration.map(|configuration| configuration.flags().to_vec()).map_err(|invalid| invalid.reason)
+}
+
+pub(super) fn settings_file(program: &Path) -> Option<PathBuf> {
+    Case::new(program, None, true, false).companion("toml")
 }
 
 fn warn(Omission { subject, kind, reason, .. }: &Omission) {
@@ -251,8 +272,7 @@ fn warn(Omission { subject, kind, reason, .. }: &Omission) {
         Kind::Unclaimed => format!("{subject} is not used: {reason}"),
         Kind::Untested | Kind::Imported => format!("{subject} has no expected result, so it is not tested"),
     };
-    let warning = Diagnostic { span: None, ..Diagnostic::warning(Span::default(), message) };
-    terminal::show(&Report::from(warning), MessageFormat::Human);
+    terminal::warn(Diagnostic::general(message), Warnings::Show, MessageFormat::Human);
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

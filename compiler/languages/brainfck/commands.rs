@@ -16,6 +16,7 @@ const PIECE_BYTES: usize = 1 << 14;
 pub(super) fn read(expansion: &Expansion, context: &mut Context) -> Option<Vec<(Command, Span)>> {
     let text_of = |segment| if let Segment::Text(span) = segment { context.sources.text(span) } else { "" };
     let text: String = expansion.segments().map(text_of).collect();
+    let start = expanded_offset(expansion, context.entry.start);
     let mut reader = Reader {
         context,
         expansion,
@@ -28,10 +29,24 @@ pub(super) fn read(expansion: &Expansion, context: &mut Context) -> Option<Vec<(
         warned_quotes: FxHashSet::default(),
         has_failed: false,
     };
-    for (rule, range) in tokens(&text) {
+    for (rule, range) in tokens(&text).skip_while(|(_, range)| range.start < start) {
         reader.token(rule, &text[range.clone()], range.start)?;
     }
     reader.finish()
+}
+
+/// Where a line of the main file, which no directive reaches into, starts in the expanded text.
+fn expanded_offset(expansion: &Expansion, line_start: u32) -> usize {
+    let Some(line_end) = line_start.checked_sub(1) else { return 0 };
+    let mut length = 0;
+    for segment in expansion.segments() {
+        match segment {
+            Segment::Text(span) if span.holds(line_end) => return length + (line_start - span.start) as usize,
+            Segment::Text(span) => length += span.range().len(),
+            Segment::Directive(_) => {}
+        }
+    }
+    length
 }
 
 pub(super) fn tokens(text: &str) -> impl Iterator<Item = (Rule, Range<usize>)> {
@@ -74,8 +89,6 @@ impl<Segments: Iterator<Item = Segment>> Reader<'_, '_, Segments> {
         let is_original = self.context.settings.compat.is_some();
         let first = text.chars().next()?;
         let command = match rule {
-            Rule::increment => Command::Add(text.len() as i32),
-            Rule::decrement => Command::Add(-(text.len() as i32)),
             Rule::not => Command::Not,
             Rule::save => Command::Save,
             Rule::load => Command::Load,
@@ -102,8 +115,10 @@ impl<Segments: Iterator<Item = Segment>> Reader<'_, '_, Segments> {
             }
             _ => {
                 match rule {
-                    Rule::right => self.moves(1, offset..offset + text.len()),
-                    Rule::left => self.moves(-1, offset..offset + text.len()),
+                    Rule::increment => self.run(Command::Add, 1, offset..offset + text.len()),
+                    Rule::decrement => self.run(Command::Add, -1, offset..offset + text.len()),
+                    Rule::right => self.run(Command::Move, 1, offset..offset + text.len()),
+                    Rule::left => self.run(Command::Move, -1, offset..offset + text.len()),
                     Rule::string => self.string(text, offset, span),
                     Rule::classic_transfer => self.first_classic = self.first_classic.or(Some(span)),
                     _ => self.typographic_quote(first, span),
@@ -116,10 +131,10 @@ impl<Segments: Iterator<Item = Segment>> Reader<'_, '_, Segments> {
     }
 
     /// One command for each stretch that was written side by side.
-    fn moves(&mut self, direction: i32, mut run: Range<usize>) {
+    fn run(&mut self, command: fn(i32) -> Command, direction: i32, mut run: Range<usize>) {
         while !run.is_empty() {
             let span = self.written_at(run.start, run.len());
-            self.commands.push((Command::Move(direction * span.range().len() as i32), span));
+            self.commands.push((command(direction * span.range().len() as i32), span));
             run.start += span.range().len();
         }
     }
@@ -154,6 +169,7 @@ impl<Segments: Iterator<Item = Segment>> Reader<'_, '_, Segments> {
         let Some(content) = text[1..].strip_suffix('"') else {
             return self.fail(directives::malformed(text, span.start), offset);
         };
+        self.commands.push((Command::String(content.len() as u32), span));
         for (position, character) in content.char_indices() {
             let offset = offset + 1 + position;
             let span = self.written_at(offset, character.len_utf8());
@@ -185,7 +201,10 @@ impl<Segments: Iterator<Item = Segment>> Reader<'_, '_, Segments> {
     }
 
     fn finish(mut self) -> Option<Vec<(Command, Span)>> {
-        for (mismatch, (offset, span)) in std::mem::replace(&mut self.brackets, Brackets::new()).finish() {
+        let brackets = std::mem::replace(&mut self.brackets, Brackets::new());
+        let unclosed = brackets.finish(&self.commands, self.context.sources);
+        self.context.entry.is_unfinished = !self.has_failed && !unclosed.is_empty();
+        for (mismatch, (offset, span)) in unclosed {
             self.mismatch(&mismatch, offset, span);
         }
         if let Some(span) = self.first_classic

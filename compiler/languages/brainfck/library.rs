@@ -28,7 +28,7 @@ pub(super) struct Definition {
 impl Library {
     /// Reads the program backwards. The first definition of a name that it meets is then the one
     /// that wins, and a file that is imported many times need only be visited once.
-    pub fn gather(sources: &mut Sources, diagnostics: &mut Diagnostics) -> Self {
+    pub fn gather(sources: &mut Sources, diagnostics: &mut Diagnostics, denies_imports: bool) -> Self {
         let mut library = Self::default();
         library.files.extend(sources.real_path(&sources.main().path).map(|path| (path, 0)));
         let mut pending = Vec::new();
@@ -41,7 +41,11 @@ impl Library {
             match pending.pop() {
                 None => return library,
                 Some(Directive { kind: Kind::Import, span }) => {
-                    let file = library.import(sources, span);
+                    // Nothing is looked up, so the message does not even tell whether the file exists.
+                    let file = match denies_imports {
+                        true => Err(Diagnostic::error(span, "imports are not allowed here, because of --deny")),
+                        false => library.import(sources, span),
+                    };
                     library.imports.insert(span.start, file);
                 }
                 Some(Directive { kind: Kind::Definition { name, value }, .. }) => {

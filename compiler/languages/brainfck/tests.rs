@@ -65,7 +65,7 @@ fn a_token_is_whole_wherever_the_text_is_cut() {
     check(&text, &[], "", &"-12".repeat(8));
     let long = "[é".repeat(20_000);
     let program = testing::with_context(&format!("\"{long}\""), &options(&[]), read).unwrap();
-    assert_eq!(program.commands.len(), 2 * long.len());
+    assert_eq!(program.commands.len(), 1 + 2 * long.len());
 }
 
 #[test]
@@ -181,6 +181,7 @@ fn moving_text_into_definitions_changes_nothing() {
         let commands = testing::with_context(text, &options(&[]), read).unwrap().commands.into_iter();
         let single = commands.flat_map(|(command, _)| match command {
             crate::models::tape::Command::Move(by) => vec![format!("{}", by.signum()); by.unsigned_abs() as usize],
+            crate::models::tape::Command::Add(by) => vec![format!("add {}", by.signum()); by.unsigned_abs() as usize],
             _ => vec![format!("{command:?}")],
         });
         single.collect::<Vec<_>>()

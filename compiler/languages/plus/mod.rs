@@ -8,22 +8,25 @@ mod surprises;
 #[cfg(test)]
 mod tests;
 
-use super::Context;
+use super::{Context, Settings};
 use crate::models::Model;
-use crate::models::lines::{Graph, Line, Machine, Word};
+use crate::models::lines::{Graph, Line, Machine, Reference, Word};
 use crate::source::{Sources, Span};
 use labels::Labels;
 use parse::Parser;
 
-const MACHINE: Machine = Machine { word: Word::Unsigned16, cells: 1 << 16 };
-
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    let graph = Graph::build(MACHINE, lines(context));
+    let graph = Graph::build(machine(context.settings), lines(context));
     graph.warn(context.diagnostics);
     if let Some(outline) = &mut context.outline {
         outline::describe(context.sources, &graph, outline);
     }
     Some(Box::new(graph))
+}
+
+pub(super) fn reference(context: &mut Context) -> Reference {
+    let (machine, start) = (machine(context.settings), context.entry.start);
+    Reference::new(machine, lines(context), start)
 }
 
 /// The statements that have no error.
@@ -37,6 +40,10 @@ fn lines<'a>(context: &'a mut Context) -> impl Iterator<Item = Line> + 'a {
         }
         Some(Line { number, span, statement: parser.statement(span)? }.counted(counters.as_deref_mut()))
     })
+}
+
+fn machine(settings: &Settings) -> Machine {
+    Machine { word: Word::Unsigned16, cells: 1 << 16, step_limit: settings.max_steps }
 }
 
 /// A label is a comment too. So is a line that starts with a letter of a legacy code page, which

@@ -1,4 +1,3 @@
-use super::{MACHINE, lines};
 use crate::models::lines::testing::{agrees_with_reference, expect_at_each_level, explanations};
 use crate::testing::{self, for_all};
 use crate::{Emit, Options};
@@ -201,7 +200,7 @@ fn program() -> impl Strategy<Value = String> {
 }
 
 fn check_against_reference(source: &str, input: &str) -> Result<(), TestCaseError> {
-    agrees_with_reference(source, &options(), input.as_bytes(), |context| (MACHINE, lines(context).collect()))
+    agrees_with_reference(source, &options(), input.as_bytes())
 }
 
 #[test]

@@ -10,7 +10,7 @@ mod tests;
 use super::settings::ErrorOrWrap;
 use super::{Context, Settings};
 use crate::models::Model;
-use crate::models::lines::{Graph, Line, Machine, Word};
+use crate::models::lines::{Graph, Line, Machine, Reference, Word};
 use crate::source::{SourceFile, Span};
 
 const DEFAULT_CELLS: u32 = 1 << 24;
@@ -28,7 +28,13 @@ fn machine(settings: &Settings) -> Machine {
     Machine {
         word: if settings.overflow == Some(ErrorOrWrap::Wrap) { Word::Wrapping64 } else { Word::Checked64 },
         cells: settings.cells.map_or(DEFAULT_CELLS, |cells| cells as u32),
+        step_limit: settings.max_steps,
     }
+}
+
+pub(super) fn reference(context: &mut Context) -> Reference {
+    let (machine, start) = (machine(context.settings), context.entry.start);
+    Reference::new(machine, lines(context), start)
 }
 
 /// The statements that have no error.

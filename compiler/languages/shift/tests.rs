@@ -1,4 +1,3 @@
-use super::{lines, machine};
 use crate::models::lines::testing::{agrees_with_reference, expect_at_each_level, explanations};
 use crate::testing::{self, for_all};
 use crate::{Emit, Options};
@@ -193,7 +192,7 @@ fn program() -> impl Strategy<Value = String> {
 }
 
 fn check_against_reference(source: &str, flags: &[&str]) -> Result<(), TestCaseError> {
-    agrees_with_reference(source, &options(flags), b"", |context| (machine(context.settings), lines(context).collect()))
+    agrees_with_reference(source, &options(flags), b"")
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! SimpleLang, the classic eight commands, and SimpleLang++, which adds files and sockets.
 
+mod bang;
 mod outline;
 mod prose;
 #[cfg(test)]
@@ -21,23 +22,39 @@ const PIECE_BYTES: usize = 1 << 14;
 struct Grammar;
 
 pub(super) fn translate(context: &mut Context) -> Option<Box<dyn Model>> {
-    let dialect = if context.settings.dump { Rule::dumping } else { Rule::classic };
-    read(dialect, context).map(|program| context.tape_model(program))
+    read_classic(context).map(|program| context.tape_model(program))
 }
 
 pub(super) fn translate_extended(context: &mut Context) -> Option<Box<dyn Model>> {
-    read(Rule::extended, context).map(|program| context.tape_model(program))
+    read_extended(context).map(|program| context.tape_model(program))
 }
 
-fn read(dialect: Rule, Context { sources, diagnostics, settings, outline, .. }: &mut Context) -> Option<Program> {
-    let text = &sources.main().text;
+pub(super) fn read_classic(context: &mut Context) -> Option<Program> {
+    read(if context.settings.dump { Rule::dumping } else { Rule::classic }, context)
+}
+
+pub(super) fn read_extended(context: &mut Context) -> Option<Program> {
+    read(Rule::extended, context)
+}
+
+fn read(
+    dialect: Rule,
+    Context { sources, diagnostics, settings, outline, entry, .. }: &mut Context,
+) -> Option<Program> {
+    let mut program = Program { machine: machine(settings), commands: Vec::new() };
+    let mut text = sources.main().text.as_str();
+    if settings.bang_input
+        && let Some(bang) = bang::find(text)
+    {
+        program.machine.preset_input = bang::bytes_after(bang, sources);
+        text = &text[..bang];
+    }
     if let Some(outline) = outline {
         outline::describe(text, runs(dialect, text), outline);
     }
-    let mut program = Program { machine: machine(settings), commands: Vec::new() };
     let mut brackets = Brackets::new();
     let mut is_matched = true;
-    for (symbol, span) in runs(dialect, text) {
+    for (symbol, span) in runs(dialect, text).skip_while(|(_, span)| span.start < entry.start) {
         let matched = match symbol {
             b'[' => brackets.open('[', span),
             b']' => brackets.close(']'),
@@ -50,12 +67,15 @@ fn read(dialect: Rule, Context { sources, diagnostics, settings, outline, .. }: 
                 return None;
             }
         }
-        if dialect == Rule::extended {
-            prose::warning(text, span).into_iter().for_each(|warning| diagnostics.report(warning));
-        }
         program.commands.push((command(symbol, span, settings), span));
     }
-    for (mismatch, span) in brackets.finish() {
+    if dialect == Rule::extended {
+        let spans = program.commands.iter().map(|&(_, span)| span);
+        prose::warnings(text, spans).into_iter().for_each(|warning| diagnostics.report(warning));
+    }
+    let unclosed = brackets.finish(&program.commands, sources);
+    entry.is_unfinished = is_matched && !unclosed.is_empty();
+    for (mismatch, span) in unclosed {
         diagnostics.report(mismatch.error(span, |&span| span));
         is_matched = false;
     }
@@ -99,11 +119,7 @@ fn command(symbol: u8, span: Span, settings: &Settings) -> Command {
         b'[' => Command::Open(Bracket::While),
         b']' => Command::Close,
         b'.' => Command::Output(Output::Byte),
-        b',' => Command::Input(Input::Byte(match settings.eof.unwrap_or(Eof::Zero) {
-            Eof::Zero => AtEnd::Zero,
-            Eof::MinusOne => AtEnd::MinusOne,
-            Eof::Unchanged => AtEnd::Unchanged,
-        })),
+        b',' => Command::Input(Input::Byte(at_end(settings.eof))),
         b'#' if settings.dump => Command::Input(Input::Dump),
         b'#' => unless_denied(Denied::File, Input::ToggleFile),
         b':' => Command::Input(Input::File),
@@ -112,6 +128,14 @@ fn command(symbol: u8, span: Span, settings: &Settings) -> Command {
         b'^' => Command::Output(Output::Socket),
         b'!' => Command::Input(Input::Socket),
         _ => unreachable!("the grammar has no other command"),
+    }
+}
+
+fn at_end(setting: Option<Eof>) -> AtEnd {
+    match setting.unwrap_or(Eof::Zero) {
+        Eof::Zero => AtEnd::Zero,
+        Eof::MinusOne => AtEnd::MinusOne,
+        Eof::Unchanged => AtEnd::Unchanged,
     }
 }
 
@@ -125,6 +149,9 @@ fn machine(settings: &Settings) -> Machine {
         checks_overflow: settings.overflow == Some(ErrorOrWrap::Error),
         folds_newlines: settings.newlines == Some(Newlines::Lf),
         creates_files: settings.create_files,
+        truncates_files: settings.truncate_files,
+        stream_end: at_end(settings.stream_eof),
+        step_limit: settings.max_steps,
         listen: settings.listen.unwrap_or(plain.listen),
         ..plain
     }

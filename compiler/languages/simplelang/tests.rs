@@ -106,3 +106,38 @@ fn diagnostics() {
         cases.map(|text| format!("----- {text:?}\n{}", testing::diagnostics(text, &options))).concat()
     );
 }
+
+#[test]
+fn input_after_a_bang_comes_before_standard_input() {
+    check("[a comment!],[.,]!hi ]!", &["--bang-input"], b" there", b"hi ]! there", 0);
+    check(",[.,]", &["--bang-input"], b"plain", b"plain", 0);
+    let long = "0123456789".repeat(20_000);
+    check(&format!(",[.,]!{long}"), &["--bang-input"], b".", format!("{long}.").as_bytes(), 0);
+    let options = testing::options("simplelang", &["--bang-input"]);
+    let executable = crate::compile(testing::source(&b",[.,]!\xE9\xC3\xA9"[..], &options), &options).output.unwrap();
+    assert_eq!(testing::execute(executable, &options, b"").output, b"\xE9\xC3\xA9");
+}
+
+#[test]
+fn an_unclosed_loop_is_found_by_its_layout() {
+    for (text, likelier) in [
+        ("+[\n  >[-<+>\n  <-\n]", Some("2:4")),
+        ("+[\n  [\n    >[-]\n    [\n      -\n  ]\n]\n[\n]", Some("4:5")),
+        ("+[\n>[->+<\n>[-]<<-\n]", Some("2:2")),
+        ("+[\n  [\n    -\n  ]\n", None),
+        ("+[[-]", None),
+    ] {
+        let said = testing::diagnostics(text, &testing::options("simplelang", &[]));
+        let note = said.split_once("more likely the one left open\n --> main.b:").map(|(_, rest)| &rest[..3]);
+        assert_eq!(note, likelier, "{said}");
+    }
+}
+
+#[test]
+fn a_hash_that_opens_or_closes_a_file_may_have_a_comment() {
+    let warnings = |text: &str| testing::diagnostics(text, &testing::options("simplelang++", &[]));
+    assert_eq!(warnings("+>+<\n# open it\n:[.:]\n# close it\n"), "");
+    assert!(warnings("# a remark\n+>+<#:#").contains("remove it"));
+    let unsure = warnings("+>+<\n# is it there\n.");
+    assert!(unsure.contains("if it is meant") && !unsure.contains("remove it"), "{unsure}");
+}

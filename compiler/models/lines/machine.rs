@@ -7,6 +7,8 @@ pub(crate) struct Machine {
     pub word: Word,
     /// How many words the memory has.
     pub cells: u32,
+    /// How many lines the program may run, by `--max-steps`.
+    pub step_limit: Option<u64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -10,7 +10,6 @@ mod listing;
 mod lower;
 mod machine;
 mod optimise;
-#[cfg(test)]
 mod reference;
 #[cfg(test)]
 pub(crate) mod testing;
@@ -21,6 +20,7 @@ mod verify;
 pub(crate) use code::{Code, Input, Line, Operation, Output, Statement};
 pub(crate) use graph::Graph;
 pub(crate) use machine::{Machine, Operator, Word};
+pub(crate) use reference::Reference;
 
 use super::Model;
 use crate::backend::Module;

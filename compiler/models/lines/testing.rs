@@ -1,35 +1,34 @@
 //! Holds a compiled program to the reference evaluator.
 
-use super::{Line, Machine, reference};
 use crate::Options;
-use crate::languages::Context;
+use crate::models::stepping::{Fault, Marks, Pause, Sealed};
 use crate::testing::{self, LEVELS};
 use proptest::prelude::*;
 
-const STEPS: usize = 20_000;
+const STEPS: u64 = 20_000;
 
-/// Compares the output, the status and the place of any error, at each level. A program that does
+/// Compares the output, the status and the location of any error, at each level. A program that does
 /// not end soon is rejected.
-pub(crate) fn agrees_with_reference(
-    text: &str,
-    options: &Options,
-    input: &[u8],
-    front_end: fn(&mut Context) -> (Machine, Vec<Line>),
-) -> Result<(), TestCaseError> {
-    let expected = testing::with_context(text, options, |context| {
-        let (machine, lines) = front_end(context);
+pub(crate) fn agrees_with_reference(text: &str, options: &Options, input: &[u8]) -> Result<(), TestCaseError> {
+    let (output, error) = testing::with_context(text, options, |context| {
+        let evaluator = options.language.evaluator(context).unwrap();
         assert!(!context.diagnostics.has_errors(), "{}", testing::diagnostics(text, options));
-        let run = reference::evaluate(machine, &lines, input, STEPS)?;
-        let place = run.fault.map(|span| context.sources.locate(span.start));
-        let name = context.sources.main().short_name();
-        Some((run.output, place.map(|place| format!("{name}:{}:{}", place.line, place.column))))
-    });
-    let Some((output, place)) = expected else { return Err(TestCaseError::reject("it runs too long")) };
+        let (mut state, mut world) = (evaluator.start(), Sealed::new(&[], input));
+        let error = match evaluator.run(&mut state, &mut world, STEPS, &Marks::default()) {
+            Pause::Finished => String::new(),
+            Pause::Fault(Fault { span, message }) => {
+                let (name, location) = (context.sources.main().short_name(), context.sources.locate(span.start));
+                format!("{name}:{}:{}: error: {message}\n", location.line, location.column)
+            }
+            _ => return Err(TestCaseError::reject("it runs too long")),
+        };
+        Ok((world.output, error))
+    })?;
     for level in LEVELS {
         let outcome = testing::run(text, &Options { level, ..options.clone() }, input);
-        let status = if place.is_some() { 70 } else { 0 };
-        let found = (outcome.status, outcome.errors.split_once(": error: ").map(|(place, _)| place), &outcome.output);
-        prop_assert_eq!(found, (Some(status), place.as_deref(), &output), "at {:?}:\n{}", level, text);
+        let status = if error.is_empty() { 0 } else { 70 };
+        let found = (outcome.status, &outcome.errors, &outcome.output);
+        prop_assert_eq!(found, (Some(status), &error, &output), "at {:?}:\n{}", level, text);
     }
     Ok(())
 }

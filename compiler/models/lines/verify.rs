@@ -62,7 +62,7 @@ mod tests {
 
     /// A loop that keeps a cell in a register, and then leaves for another part.
     fn graph() -> Graph {
-        let mut graph = Graph::build(Machine { word: Word::Checked64, cells: 1 }, []);
+        let mut graph = Graph::build(Machine { word: Word::Checked64, cells: 1, step_limit: None }, []);
         let mut block = Block::new(Span::default(), Exit::Branch(Value::Result(0), [0, 1]));
         let value = block.push(Instruction::Get(CELL), Span::default());
         block.push(Instruction::Set(CELL, value), Span::default());

@@ -1,5 +1,7 @@
 //! What a tape language can say.
 
+use super::Program;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Command {
     /// That many `+`, or `-` when negative. They stand side by side on one line, from the start of
@@ -9,6 +11,9 @@ pub(crate) enum Command {
     Move(i32),
     /// Stores the value, sign-extended to the width of a cell.
     Set(i32),
+    /// Starts a string of so many bytes, and does nothing. A `Set` and a `Move` follow for each byte, and all of them
+    /// together are one step.
+    String(u32),
     /// Turns 0 into 1, and anything else into 0.
     Not,
     /// Copies the cell to the SAVE register.
@@ -69,6 +74,31 @@ pub(crate) enum Output {
     Socket,
     /// Nowhere, but the counter with this number goes up.
     Count(u32),
+}
+
+impl Program {
+    /// For each command, how many steps of `--max-steps` it takes each time that it is reached.
+    pub fn step_counts(&self) -> impl Iterator<Item = u32> {
+        let (mut open, mut left_of_string) = (Vec::new(), 0);
+        self.commands.iter().map(move |&(command, _)| match command {
+            Command::Output(Output::Count(_)) => 0,
+            _ if left_of_string > 0 => {
+                left_of_string -= 1;
+                0
+            }
+            Command::String(bytes) => {
+                left_of_string = 2 * bytes;
+                1
+            }
+            Command::Add(amount) | Command::Move(amount) => amount.unsigned_abs(),
+            Command::Open(bracket) => {
+                open.push(bracket);
+                1
+            }
+            Command::Close => u32::from(open.pop() == Some(Bracket::While)),
+            _ => 1,
+        })
+    }
 }
 
 impl Input {

@@ -2,7 +2,7 @@
 
 use super::{Bracket, Command, Machine, Program};
 use crate::source::{Diagnostic, Span};
-use esoc_runtime::tape::{LEFT_CURE, LONGEST, RIGHT_CURE};
+use esoc_runtime::tape::{DIALECT_CURE, LEFT_CURE, LONGEST, RIGHT_CURE};
 use rustc_hash::FxHashMap;
 
 /// Enough to walk a short loop along the whole default tape.
@@ -38,7 +38,7 @@ pub(crate) fn certain_escape(program: &Program) -> Option<Diagnostic> {
             Command::Not => tape.set(pointer, value.map(|value| u64::from(value == 0))),
             Command::Input(input) if input.moves() => return None,
             Command::Load | Command::Input(_) => tape.set(pointer, None),
-            Command::Save | Command::Output(_) => {}
+            Command::Save | Command::Output(_) | Command::String(_) => {}
             Command::Open(bracket) => match value {
                 Some(value) if (value == 0) == (bracket == Bracket::IfZero) => open.push((bracket, next)),
                 _ => {
@@ -108,5 +108,6 @@ fn warning(run: Span, room: usize, distance: i32, machine: &Machine) -> Diagnost
     };
     let warning = Diagnostic::warning(span, format!("this moves the pointer {place}"))
         .label("the program will stop here with an error");
-    cure.into_iter().fold(warning, Diagnostic::hint)
+    let cures: Vec<&str> = cure.into_iter().chain(machine.is_adjustable.then_some(DIALECT_CURE)).collect();
+    if cures.is_empty() { warning } else { warning.hint(cures.join("\n")) }
 }

@@ -1,5 +1,6 @@
 //! The tape that a program runs on.
 
+use super::AtEnd;
 use std::net::{IpAddr, Ipv4Addr};
 
 /// How far right of its start the pointer can always go, if the tape is that long.
@@ -23,7 +24,14 @@ pub(crate) struct Machine {
     /// Whether CRLF and CR are read as one LF.
     pub folds_newlines: bool,
     pub creates_files: bool,
+    pub truncates_files: bool,
+    /// What reading the file or the connection stores at its end.
+    pub stream_end: AtEnd,
     pub listen: IpAddr,
+    /// Bytes that are read before standard input.
+    pub preset_input: Vec<u8>,
+    /// That of `--max-steps`. [`Program::step_counts`](super::Program::step_counts) says what a step is.
+    pub step_limit: Option<u64>,
 }
 
 impl Machine {
@@ -40,7 +48,11 @@ impl Machine {
             checks_overflow: false,
             folds_newlines: false,
             creates_files: false,
+            truncates_files: false,
+            stream_end: AtEnd::Zero,
             listen: Ipv4Addr::LOCALHOST.into(),
+            preset_input: Vec::new(),
+            step_limit: None,
         }
     }
 
@@ -72,7 +84,7 @@ impl Width {
     }
 
     /// All bits set: the largest value.
-    pub(super) fn mask(self) -> u64 {
+    pub fn mask(self) -> u64 {
         u64::MAX >> (64 - self.0)
     }
 

@@ -16,7 +16,6 @@ mod machine;
 mod optimise;
 mod padding;
 mod polynomial;
-#[cfg(test)]
 pub(crate) mod reference;
 mod slots;
 mod summary;

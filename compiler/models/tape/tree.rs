@@ -79,6 +79,7 @@ impl TreeBuilder<'_> {
             Command::Set(value) => {
                 self.push(Kind::Update(store(cell, Polynomial::constant(width, value as u64))), span)
             }
+            Command::String(_) => return,
             Command::Not => {
                 let truth = Operation::at_most(value(), 1, width);
                 let opposite = Polynomial::constant(width, 1).minus(&Polynomial::slot(width, Slot::RESULT));

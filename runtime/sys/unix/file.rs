@@ -68,6 +68,18 @@ impl File {
         matches!(&self.kind, Kind::Plain(descriptor) if sys::rewind(Handle::of(descriptor), bytes))
     }
 
+    /// A pipe or a terminal has none.
+    pub(crate) fn position(&self) -> Option<u64> {
+        if let Kind::Plain(descriptor) = &self.kind { rustix::fs::tell(descriptor).ok() } else { None }
+    }
+
+    /// It does nothing to what has no length, such as a device.
+    pub(crate) fn set_length(&self, bytes: u64) {
+        if let Kind::Plain(descriptor) = &self.kind {
+            let _ = rustix::io::retry_on_intr(|| rustix::fs::ftruncate(descriptor, bytes));
+        }
+    }
+
     /// Goes before closing, whether the program does that or the system.
     pub(crate) fn finish(&self) {
         if let Kind::Pipe(pipe) = &self.kind {

@@ -15,13 +15,17 @@ impl Socket {
         Self::new(address, SocketType::STREAM)?.connected(address, None)
     }
 
-    /// Waits for one connection, and then listens no more.
-    pub(crate) fn accept(address: SocketAddr) -> Option<Self> {
+    pub(crate) fn listen(address: SocketAddr) -> Option<Self> {
         let listener = Self::new(address, SocketType::STREAM)?.0;
         sockopt::set_socket_reuseaddr(&listener, true).ok()?;
-        net::bind(&listener, &address).and_then(|()| net::listen(&listener, 1)).ok()?;
+        net::bind(&listener, &address).and_then(|()| net::listen(&listener, crate::sys::WAITING_CLIENTS)).ok()?;
+        Some(Self(listener))
+    }
+
+    /// Waits for a connection to a socket that listens.
+    pub(crate) fn accept(&self) -> Option<Self> {
         loop {
-            match net::accept(&listener) {
+            match net::accept(&self.0) {
                 Err(Errno::INTR | Errno::CONNABORTED) => {}
                 accepted => return clear_of_standard_streams(accepted.ok()?).map(Self),
             }

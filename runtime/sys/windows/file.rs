@@ -58,6 +58,27 @@ impl File {
         sys::write_all(self.handle, bytes)
     }
 
+    /// A pipe or a console has none.
+    pub(crate) fn position(&self) -> Option<u64> {
+        let mut position = 0;
+        // SAFETY: the handle is open.
+        let is_known = unsafe {
+            fs::GetFileType(self.handle.0) == fs::FILE_TYPE_DISK
+                && fs::SetFilePointerEx(self.handle.0, 0, &mut position, fs::FILE_CURRENT) != 0
+        };
+        is_known.then_some(position as u64)
+    }
+
+    /// It also moves the position there.
+    pub(crate) fn set_length(&self, bytes: u64) {
+        // SAFETY: the handle is open.
+        unsafe {
+            if fs::SetFilePointerEx(self.handle.0, bytes as i64, ptr::null_mut(), fs::FILE_BEGIN) != 0 {
+                fs::SetEndOfFile(self.handle.0);
+            }
+        }
+    }
+
     /// Moves the position back. A pipe or a console has none.
     pub(crate) fn rewind_by(&self, bytes: usize) -> bool {
         sys::rewind(self.handle, bytes)

@@ -17,15 +17,19 @@ impl Socket {
         Self::new(address, winsock::connect)
     }
 
-    /// Waits for one connection, and then listens no more. Unlike Unix, Windows needs no option to
-    /// listen again at once.
-    pub(crate) fn accept(address: SocketAddr) -> Option<Self> {
+    /// Unlike Unix, Windows needs no option to listen again at once.
+    pub(crate) fn listen(address: SocketAddr) -> Option<Self> {
         let listener = Self::new(address, winsock::bind)?;
+        // SAFETY: the socket is open.
+        (unsafe { winsock::listen(listener.0, crate::sys::WAITING_CLIENTS) } == 0).then_some(listener)
+    }
+
+    /// Waits for a connection to a socket that listens.
+    pub(crate) fn accept(&self) -> Option<Self> {
         // SAFETY: the socket is open, and the peer's address is not asked for.
         unsafe {
-            (winsock::listen(listener.0, 1) == 0).then_some(())?;
             loop {
-                let accepted = Self::own(winsock::accept(listener.0, ptr::null_mut(), ptr::null_mut()));
+                let accepted = Self::own(winsock::accept(self.0, ptr::null_mut(), ptr::null_mut()));
                 if accepted.is_some() || winsock::WSAGetLastError() != winsock::WSAECONNRESET {
                     return accepted;
                 }

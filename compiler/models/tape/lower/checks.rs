@@ -34,6 +34,7 @@ impl Lowering<'_, '_, '_, '_> {
         let failure = match check.edge.side {
             Side::Left if self.machine.is_adjustable => tape::LEAVE_LEFT_WITH_CURE,
             Side::Left => tape::LEAVE_LEFT,
+            Side::Right if self.machine.is_adjustable => tape::LEAVE_RIGHT_WITH_CURE,
             Side::Right => tape::LEAVE_RIGHT,
         };
         self.builder.fail_with(failure, location);

@@ -40,8 +40,14 @@ impl Lowering<'_, '_, '_, '_> {
             Input::Integer => self.builder.ask_runtime(tape::READ_INTEGER, &[location]),
             Input::Line => return self.read_text(tape::READ_LINE, slot, location),
             Input::Word => return self.read_text(tape::READ_WORD, slot, location),
-            Input::File => self.builder.ask_runtime(file::READ, &[old, folds, location]),
-            Input::Socket => self.builder.ask_runtime(socket::RECEIVE, &[old, folds]),
+            Input::File => {
+                let at_end = self.stream_end(old);
+                self.builder.ask_runtime(file::READ, &[old, at_end, folds, location])
+            }
+            Input::Socket => {
+                let at_end = self.stream_end(old);
+                self.builder.ask_runtime(socket::RECEIVE, &[old, at_end, folds])
+            }
             Input::Dump => {
                 let position = self.position(slot);
                 self.builder.call_runtime(tape::DUMP, &[position, location]);
@@ -49,7 +55,8 @@ impl Lowering<'_, '_, '_, '_> {
             }
             Input::ToggleFile => {
                 let (position, creates) = (self.position(slot), self.builder.word(machine.creates_files.into()));
-                self.builder.ask_runtime(file::TOGGLE, &[position, old, creates])
+                let truncates = self.builder.word(machine.truncates_files.into());
+                self.builder.ask_runtime(file::TOGGLE, &[position, old, creates, truncates])
             }
             Input::ToggleSocket => {
                 let position = self.position(slot);
@@ -115,6 +122,15 @@ impl Lowering<'_, '_, '_, '_> {
         let location = self.location(span);
         self.builder.call_runtime(tape::WRITE_TEMPLATE, &[address, length, packed, location]);
         self.forget_loaded();
+    }
+
+    /// What reading the file or the connection stores at its end, in a cell that holds `old`.
+    fn stream_end(&mut self, old: Value) -> Value {
+        match self.machine.stream_end {
+            AtEnd::Zero => self.builder.word(0),
+            AtEnd::MinusOne => self.builder.word(-1),
+            AtEnd::Unchanged => old,
+        }
     }
 
     fn read_text(&mut self, function: abi::Function, slot: Slot, location: Value) {

@@ -31,6 +31,10 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
         let shape = [machine.cells, machine.certain_cells(), machine.width.bytes(), machine.wraps.into(), padding];
         let shape = shape.map(|number| builder.word(number));
         let base = builder.ask_runtime(tape::CREATE, &shape);
+        if !machine.preset_input.is_empty() {
+            let bytes = builder.bytes(&machine.preset_input);
+            builder.call_runtime(esoc_runtime::console::PRESET_INPUT, &bytes);
+        }
         let index = builder.word(machine.start * machine.width.bytes());
         let length = machine.may_be_shortened().then(|| {
             let cells = builder.ask_runtime(tape::LENGTH, &[]);

@@ -46,7 +46,7 @@ fn hold_to_reference(
         Ending::OutOfSteps if stop == Some(Stop::OutOfSteps) => {
             prop_assert!(output.starts_with(&expected.output) || expected.output.starts_with(&output));
         }
-        Ending::OutOfSteps => prop_assert!(output.starts_with(&expected.output)),
+        Ending::OutOfSteps | Ending::AtLimit(_) => prop_assert!(output.starts_with(&expected.output)),
     }
     Ok(())
 }

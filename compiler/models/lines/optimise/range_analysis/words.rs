@@ -75,7 +75,7 @@ mod tests {
                 (values[1], Interval::new(values[0], values[2]))
             });
             let (results, fits) = apply(operator, [left, right], word);
-            let Ok(result) = Machine { word, cells: 1 }.apply(operator, a, b) else {
+            let Ok(result) = Machine { word, cells: 1, step_limit: None }.apply(operator, a, b) else {
                 prop_assert!(!fits || b == 0);
                 return Ok(());
             };
