@@ -3,8 +3,9 @@
 
 mod generator;
 
-use super::{Graph, Line, Machine, Word, optimise, reference};
+use super::{Graph, Line, Machine, Reference, Word, optimise};
 use crate::models::Model;
+use crate::models::stepping::{Evaluator, Marks, Pause, Sealed};
 use crate::passes::PassManager;
 use crate::source::{Counters, Sources};
 use crate::testing::{self, for_all};
@@ -13,12 +14,12 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
 
-const STEPS: usize = 5_000;
+const STEPS: u64 = 5_000;
 
 const MACHINES: [Machine; 3] = [
-    Machine { word: Word::Checked64, cells: 96 },
-    Machine { word: Word::Wrapping64, cells: 96 },
-    Machine { word: Word::Unsigned16, cells: 1 << 16 },
+    Machine { word: Word::Checked64, cells: 96, step_limit: None },
+    Machine { word: Word::Wrapping64, cells: 96, step_limit: None },
+    Machine { word: Word::Unsigned16, cells: 1 << 16, step_limit: None },
 ];
 
 #[derive(Clone, Debug)]
@@ -52,15 +53,17 @@ impl Case {
 
     fn check(&self, options: &Options) -> Result<(), TestCaseError> {
         let (lines, sources) = self.program(options);
-        let Some(run) = reference::evaluate(self.machine, &lines, b"", STEPS) else {
-            return Err(TestCaseError::reject("it runs too long"));
+        let (reference, mut world) = (Reference::new(self.machine, lines, 0), Sealed::new(&[], &[]));
+        let fault = match reference.run(&mut reference.start(), &mut world, STEPS, &Marks::default()) {
+            Pause::Finished => None,
+            Pause::Fault(fault) => Some(sources.locate(fault.span.start)),
+            _ => return Err(TestCaseError::reject("it runs too long")),
         };
-        let fault = run.fault.map(|span| sources.locate(span.start));
         let fault = fault.map(|at| format!("main.shift:{}:{}", at.line, at.column));
         let outcome = testing::execute(self.compile(options), options, b"");
         let found = (outcome.status, outcome.errors.split_once(": error: ").map(|(at, _)| at));
         let expected = (Some(if fault.is_some() { 70 } else { 0 }), fault.as_deref());
-        let outputs = [&outcome.output, &run.output].map(|output| String::from_utf8_lossy(output));
+        let outputs = [&outcome.output, &world.output].map(|output| String::from_utf8_lossy(output));
         prop_assert_eq!(
             (found, &outputs[0]),
             (expected, &outputs[1]),

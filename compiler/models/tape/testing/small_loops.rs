@@ -149,7 +149,7 @@ impl Case {
                     case.faulting_input = Some(input.clone());
                     None
                 }
-                Ending::OutOfSteps => None,
+                Ending::OutOfSteps | Ending::AtLimit(_) => None,
             };
             case.inputs.push(pointer.map(|pointer| {
                 if is_steered {
