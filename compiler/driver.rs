@@ -129,6 +129,19 @@ pub(crate) fn explain(source: Source, options: &Options, unsaved: Vec<Source>, o
     result.ok().and(explanation)
 }
 
+/// The passes that a program may go through, the back end's too, in the order in which they first run.
+pub(crate) fn pass_names(source: Source, options: &Options) -> Vec<&'static str> {
+    let mut names = Vec::new();
+    // A program that does not compile goes through none of a model's.
+    let _ = on_large_stack(&mut Unwatched, |_| {
+        let (mut sources, mut diagnostics) = (Sources::default(), Diagnostics::default());
+        let mut context = Context::new(&mut sources, &mut diagnostics, &options.settings);
+        names.extend(translate(source, options.language, &mut context)?.iter().flat_map(|model| model.pass_names()));
+        Ok(())
+    });
+    [names, vec![passes::CRANELIFT, passes::COMPACTION]].concat()
+}
+
 /// Builds a target's runtime now, if its first program would have to.
 pub(crate) fn prepare(target: Target, watcher: &mut dyn Watcher) -> Result<(), Diagnostic> {
     on_large_stack(watcher, |announce| link::library(target, announce).map(drop))

@@ -1,5 +1,6 @@
 //! The command line, a file a command. Not part of the library's interface.
 
+mod bisect;
 mod build;
 mod check;
 mod children;
@@ -79,6 +80,9 @@ enum Command {
     /// Print a completion script for a shell
     #[command(after_help = help::COMPLETION_EXAMPLES)]
     Completions { shell: clap_complete::Shell },
+    /// Name the optimisation that makes a program go wrong, and shrink the program
+    #[command(after_help = bisect::EXAMPLES)]
+    Bisect(bisect::Bisect),
     /// Print the man page
     #[command(hide = true)]
     Manual,
@@ -118,6 +122,7 @@ pub fn main() -> ExitCode {
         Command::Lsp { .. } => (MessageFormat::Human, lsp::run()),
         Command::Targets => (MessageFormat::Human, targets::run()),
         Command::Completions { shell } => (MessageFormat::Human, help::completions(shell)),
+        Command::Bisect(bisect) => (bisect.flags.message_format, bisect.execute()),
         Command::Manual => (MessageFormat::Human, help::manual()),
     };
     outcome.unwrap_or_else(|failure| failure.report(format))

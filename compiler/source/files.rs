@@ -20,6 +20,14 @@ impl Source {
         Self { path: path.into(), bytes: bytes.into() }
     }
 
+    pub(crate) fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
     /// Reads a file. Its encoding is checked later, when it is compiled.
     pub fn read(path: &Path) -> io::Result<Self> {
         Self::from_reader(path, File::open(path)?)

@@ -1,5 +1,6 @@
 //! What is built on top of the compiler, a folder a tool. Nothing below knows of them.
 
+pub(crate) mod bisect;
 pub(crate) mod coverage;
 pub(crate) mod dap;
 pub(crate) mod debugger;
