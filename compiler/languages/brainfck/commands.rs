@@ -13,7 +13,19 @@ use std::ops::Range;
 /// pest keeps some eighty bytes for each token, so the text is parsed in pieces of about this size.
 const PIECE_BYTES: usize = 1 << 14;
 
-pub(super) fn read(expansion: &Expansion, context: &mut Context) -> Option<Vec<(Command, Span)>> {
+type Commands = Vec<(Command, Span)>;
+
+pub(super) fn read(expansion: &Expansion, context: &mut Context) -> Option<Commands> {
+    read_around(expansion, &[], context).map(|(commands, _)| commands)
+}
+
+/// Also gives how many commands come before each of `offsets`, which are in order. It gives nothing if one of them
+/// is inside a token.
+pub(super) fn read_around(
+    expansion: &Expansion,
+    offsets: &[usize],
+    context: &mut Context,
+) -> Option<(Commands, Vec<usize>)> {
     let text_of = |segment| if let Segment::Text(span) = segment { context.sources.text(span) } else { "" };
     let text: String = expansion.segments().map(text_of).collect();
     let start = expanded_offset(expansion, context.entry.start);
@@ -29,10 +41,20 @@ pub(super) fn read(expansion: &Expansion, context: &mut Context) -> Option<Vec<(
         warned_quotes: FxHashSet::default(),
         has_failed: false,
     };
+    let mut positions = Vec::new();
     for (rule, range) in tokens(&text).skip_while(|(_, range)| range.start < start) {
+        while let Some(&offset) = offsets.get(positions.len())
+            && offset < range.end
+        {
+            if offset >= range.start {
+                return None;
+            }
+            positions.push(reader.commands.len());
+        }
         reader.token(rule, &text[range.clone()], range.start)?;
     }
-    reader.finish()
+    positions.resize(offsets.len(), reader.commands.len());
+    Some((reader.finish()?, positions))
 }
 
 /// Where a line of the main file, which no directive reaches into, starts in the expanded text.

@@ -13,8 +13,12 @@ const GROWTH_LIMIT: usize = 64 << 20;
 /// How many of the uses that led to an error are shown, from the innermost. The outermost is one.
 const USES_SHOWN: usize = 6;
 
-/// A node comes after all that it uses, so the last is the main file.
-pub(super) struct Expansion(Vec<Node>);
+pub(super) struct Expansion {
+    /// A node comes after all that it uses, so the last is the main file.
+    nodes: Vec<Node>,
+    /// The node whose text this is.
+    pub root: usize,
+}
 
 pub(super) enum Segment {
     Text(Span),
@@ -51,18 +55,56 @@ impl Expansion {
             resolver.diagnostics.report(Diagnostic::error(piece.span, message).label("this takes it past"));
             return None;
         }
-        (!resolver.has_failed).then_some(Self(resolver.nodes))
+        (!resolver.has_failed).then(|| Self { root: resolver.nodes.len() - 1, nodes: resolver.nodes })
+    }
+
+    pub fn length(&self) -> usize {
+        self.nodes[self.root].length()
+    }
+
+    /// A copy in which some nodes are not expanded where they are used: the first character of the use, which is a
+    /// comment, stands there in their place. `is_routine` chooses them, by their length and how many copies there
+    /// would be. It also gives those nodes, with the root last, and which of them each use's offset stands for.
+    pub fn outlined(&self, is_routine: impl Fn(usize, usize) -> bool) -> (Self, Vec<usize>, FxHashMap<u32, usize>) {
+        let (mut copies, mut roots) = (vec![0; self.nodes.len()], Vec::new());
+        copies[self.root] = 1;
+        for (index, node) in self.nodes.iter().enumerate().rev() {
+            if index == self.root || copies[index] > 1 && is_routine(node.length(), copies[index]) {
+                copies[index] = 1;
+                roots.push(index);
+            }
+            node.pieces.iter().filter_map(|piece| piece.node).for_each(|used| copies[used] += copies[index]);
+        }
+        roots.reverse();
+
+        let (mut nodes, mut routine_used_at) = (Vec::<Node>::new(), FxHashMap::default());
+        for old in &self.nodes {
+            let mut node = Node::default();
+            for &Piece { span, node: used, .. } in &old.pieces {
+                match used {
+                    None => node.push(span, None, span.range().len()),
+                    Some(used) if let Ok(routine) = roots.binary_search(&used) => {
+                        routine_used_at.insert(span.start, routine);
+                        node.push(Span { end: span.start + 1, ..span }, None, 1);
+                    }
+                    Some(used) => node.push(span, Some(used), nodes[used].length()),
+                }
+            }
+            node.find_shortcut(&nodes);
+            nodes.push(node);
+        }
+        (Self { nodes, root: self.root }, roots, routine_used_at)
     }
 
     /// What makes up the expanded text, in order.
     pub fn segments(&self) -> impl Iterator<Item = Segment> {
-        let mut stack = vec![self.0[self.0.len() - 1].pieces.iter()];
+        let mut stack = vec![self.nodes[self.root].pieces.iter()];
         std::iter::from_fn(move || {
             loop {
                 match stack.last_mut()?.next() {
                     None => drop(stack.pop()),
                     Some(&Piece { node: Some(node), span, .. }) => {
-                        stack.push(self.0[self.0[node].shortcut.unwrap_or(node)].pieces.iter());
+                        stack.push(self.nodes[self.nodes[node].shortcut.unwrap_or(node)].pieces.iter());
                         return Some(Segment::Directive(span));
                     }
                     Some(piece) => return Some(Segment::Text(piece.span)),
@@ -74,9 +116,9 @@ impl Expansion {
     /// The uses and imports that led to a byte of the expanded text, outermost first.
     pub fn uses_at(&self, mut offset: usize) -> Vec<Span> {
         let mut uses = Vec::new();
-        let mut node = self.0.len() - 1;
+        let mut node = self.root;
         loop {
-            let pieces = &self.0[node].pieces;
+            let pieces = &self.nodes[node].pieces;
             let index = pieces.partition_point(|piece| piece.end <= offset);
             offset -= pieces[..index].last().map_or(0, |before| before.end);
             let Some(inner) = pieces[index].node else { return uses };
@@ -100,6 +142,12 @@ pub(super) fn with_uses(error: Diagnostic, uses: &[Span], sources: &Sources) -> 
 impl Node {
     fn length(&self) -> usize {
         self.pieces.last().map_or(0, |last| last.end)
+    }
+
+    fn find_shortcut(&mut self, earlier: &[Self]) {
+        if let [Piece { node: Some(only), .. }] = self.pieces[..] {
+            self.shortcut = earlier[only].shortcut.or(Some(only));
+        }
     }
 
     fn push(&mut self, span: Span, node: Option<usize>, length: usize) {
@@ -210,9 +258,7 @@ impl Resolver<'_> {
     fn leave(&mut self) {
         let Some(Frame { subject, site, rest, mut node, .. }) = self.stack.pop() else { return };
         node.push(rest, None, rest.range().len());
-        if let [Piece { node: Some(only), .. }] = node.pieces[..] {
-            node.shortcut = self.nodes[only].shortcut.or(Some(only));
-        }
+        node.find_shortcut(&self.nodes);
         self.known.insert(subject, Some(self.nodes.len()));
         self.nodes.push(node);
         self.replace(site, Some(self.nodes.len() - 1));

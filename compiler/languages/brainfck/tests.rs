@@ -199,3 +199,40 @@ fn moving_text_into_definitions_changes_nothing() {
         Ok(())
     });
 }
+
+/// Definitions that each use the last one twice, and then `main` with `{d}` as the last of them.
+fn doubling(first: &str, times: usize, main: &str) -> String {
+    let doubled: String = (0..times).map(|number| format!("|d{}:{{d{number}}}{{d{number}}}|", number + 1)).collect();
+    format!("|d0:{first}|{doubled}|d:{{d{times}}}|\n{main}")
+}
+
+#[test]
+fn a_definition_that_is_used_very_often_is_compiled_once() {
+    let options = Options { emit: crate::Emit::Ir, ..testing::options("brainfck++", &[]) };
+    let listing = crate::compile(testing::source(doubling("~p", 22, "{d}"), &options), &options).output.unwrap();
+    assert!(listing.len() < 1 << 20 && String::from_utf8(listing).unwrap().contains("call routine"));
+}
+
+/// The reference reads the whole expansion. The later cases cannot be split, since a bracket or a literal would be cut.
+#[test]
+fn routines_do_what_the_expanded_text_does() {
+    let comment = " ".repeat(5_000);
+    let cases = [
+        ("+>^<", "~{d}p>p{d}v<p"),
+        ("^>v+", "#7{d}p<p[<{d}p#0]"),
+        ("<+", ">>>>>>>>>{d}p"),
+        ("(+)[->+<]>p<", "~[{d}#0]p"),
+        ("", "~{d}p"),
+        ("][+", "[{d}#0]p"),
+        ("2p#1", "#{d}p"),
+        ("p#1", "{d}2p"),
+        ("+", "'{d}p"),
+    ];
+    for (first, main) in cases {
+        let (first, last) = first.split_at(first.len().min(2));
+        let text = doubling(&format!("{first}{comment}{last}"), 6, main);
+        let options = testing::options("brainfck++", &[]);
+        let program = testing::with_context(&text, &options, read).unwrap();
+        tape::compare(&text, &program, &options, b"5").unwrap();
+    }
+}

@@ -1,6 +1,7 @@
 //! What a tape language can say.
 
 use super::Program;
+use crate::source::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Command {
@@ -116,4 +117,19 @@ impl Input {
     pub(super) fn moves(self) -> bool {
         matches!(self, Self::Line | Self::Word)
     }
+}
+
+/// The commands of a routine or of the main program, in a program that a front end has split so.
+pub(crate) struct Section {
+    pub commands: Vec<(Command, Span)>,
+    /// In order.
+    pub calls: Vec<Call>,
+}
+
+pub(crate) struct Call {
+    /// How many of the section's commands come before it.
+    pub position: usize,
+    /// The index of an earlier section.
+    pub routine: usize,
+    pub span: Span,
 }

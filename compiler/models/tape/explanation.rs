@@ -77,7 +77,7 @@ fn outcome(whole: &[(Command, Span)], Program { machine, .. }: &Program, sources
         return "This loop is too long to show here: `esoc build --emit ir` lists it.".to_owned();
     }
     let mut nodes = tree::build(whole, machine, true);
-    let (selection, budget) = (Selection::default(), Budget::for_program(&nodes));
+    let (selection, budget) = (Selection::default(), Budget::for_commands(whole.len()));
     optimise::run_on_routine(&mut nodes, Known::default(), &Context::new(machine, Level::Full, &selection, &budget));
     let listing = listing::render(&nodes, machine, sources);
     let mut lines: Vec<&str> = listing.lines().take(LINE_LIMIT + 1).collect();

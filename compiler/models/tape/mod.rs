@@ -24,7 +24,7 @@ pub(crate) mod testing;
 mod tree;
 mod verify;
 
-pub(crate) use command::{AtEnd, Bracket, Command, Input, Output};
+pub(crate) use command::{AtEnd, Bracket, Call, Command, Input, Output, Section};
 pub(crate) use escape::certain_escape;
 pub(crate) use machine::{Machine, Width};
 
@@ -32,7 +32,10 @@ use super::Model;
 use crate::backend::{Level, Module};
 use crate::passes::PassManager;
 use crate::source::{Sources, Span};
+use ir::{Body, Routine};
+use known::Known;
 use optimise::{Budget, Context};
+use std::mem::take;
 
 /// What [`tree`] does above `-O0` can be skipped like a pass, by this name.
 const MERGING: &str = "merging";
@@ -46,13 +49,20 @@ pub(crate) struct Program {
 
 impl Program {
     pub fn into_model(self) -> Box<dyn Model> {
-        Box::new(TapeModel { program: self, nodes: Vec::new() })
+        self.into_model_with_routines(Vec::new(), Vec::new())
+    }
+
+    /// `calls` are those among this program's own commands.
+    pub fn into_model_with_routines(self, routines: Vec<Section>, calls: Vec<Call>) -> Box<dyn Model> {
+        Box::new(TapeModel { program: self, routines, calls, nodes: Vec::new() })
     }
 }
 
 /// [`Model::optimise`] moves the program from `program.commands` to `nodes`.
 struct TapeModel {
     program: Program,
+    routines: Vec<Section>,
+    calls: Vec<Call>,
     nodes: Vec<ir::Node>,
 }
 
@@ -66,12 +76,30 @@ impl Model for TapeModel {
         let mut print =
             |name, nodes: &[_]| manager.print_after(name, |sources| listing::render(nodes, machine, sources));
         let merges = level > Level::None && !manager.selection.skips(MERGING);
-        self.nodes = tree::build(&std::mem::take(&mut self.program.commands), machine, merges);
-        print(MERGING, &self.nodes);
         // Even the lowest level skips iterations of a loop, which someone who steps through it must see.
-        if !manager.is_debugged || level > Level::None {
-            let budget = Budget::for_program(&self.nodes);
-            optimise::run(&mut self.nodes, &Context::new(machine, level, manager.selection, &budget), &mut print);
+        let runs_passes = !manager.is_debugged || level > Level::None;
+        let main = Section { commands: take(&mut self.program.commands), calls: take(&mut self.calls) };
+        let budget =
+            Budget::for_commands(self.routines.iter().chain([&main]).map(|section| section.commands.len()).sum());
+        let context = Context::new(machine, level, manager.selection, &budget).with_routines(self.routines.len());
+
+        let mut routines = Vec::new();
+        for section in take(&mut self.routines) {
+            let mut nodes = tree::build_section(&section, &routines, true, machine, merges);
+            if runs_passes {
+                optimise::run_on_routine(&mut nodes, Known::default(), &context);
+            }
+            routines.push(Routine {
+                number: routines.len(),
+                body: Body::new(nodes, machine).into(),
+                has_copies: false,
+            });
+        }
+        self.nodes = tree::build_section(&main, &routines, false, machine, merges);
+        drop(main);
+        print(MERGING, &self.nodes);
+        if runs_passes {
+            optimise::run(&mut self.nodes, &context, &mut print);
         }
     }
 
@@ -80,6 +108,9 @@ impl Model for TapeModel {
     }
 
     fn explain(&self, sources: &Sources, offset: u32) -> Option<String> {
+        if !self.calls.is_empty() {
+            return None;
+        }
         explanation::explain(&self.program, sources, offset)
     }
 

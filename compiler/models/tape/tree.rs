@@ -11,26 +11,44 @@
 //!                    while [0] != 0: write [0]
 //! ```
 
-use super::ir::{Body, Check, Condition, Edge, Kind, Node, Operation, Side, Stores};
+use super::ir::{Body, Check, Condition, Edge, Kind, Node, Operation, Routine, Side, Stores};
 use super::polynomial::Polynomial;
 use super::slots::{Slot, SlotMap};
-use super::{Bracket, Command, Machine};
+use super::{Bracket, Call, Command, Machine, Section};
 use crate::source::Span;
 
 /// The most cells that one update takes.
 const STRETCH_LIMIT: usize = 32;
 
-pub(super) fn build(mut commands: &[(Command, Span)], machine: &Machine, merges: bool) -> Vec<Node> {
-    let (nodes, open, offset, checked, stretch) = Default::default();
-    let mut builder = TreeBuilder { machine, merges, nodes, open, offset, checked, stretch };
-    while let Some(&(command, span)) = commands.first() {
-        let length = builder.transfer(commands).unwrap_or_else(|| {
-            builder.command(command, span);
-            1
-        });
-        commands = &commands[length..];
-    }
+pub(super) fn build(commands: &[(Command, Span)], machine: &Machine, merges: bool) -> Vec<Node> {
+    let mut builder = TreeBuilder::new(machine, merges);
+    builder.commands(commands);
     builder.end_stretch();
+    builder.nodes
+}
+
+/// `routines` are the earlier sections. A routine leaves the index on the pointer, where its caller needs it.
+pub(super) fn build_section(
+    section: &Section,
+    routines: &[Routine],
+    is_routine: bool,
+    machine: &Machine,
+    merges: bool,
+) -> Vec<Node> {
+    let (mut builder, mut done) = (TreeBuilder::new(machine, merges), 0);
+    for &Call { position, routine, span } in &section.calls {
+        builder.commands(&section.commands[done..position]);
+        done = position;
+        if !routines[routine].body.nodes.is_empty() {
+            builder.move_index(span);
+            builder.push(Kind::Call(routines[routine].clone(), 0), span);
+        }
+    }
+    builder.commands(&section.commands[done..]);
+    match section.commands.last() {
+        Some(&(_, span)) if is_routine => builder.move_index(span),
+        _ => builder.end_stretch(),
+    }
     builder.nodes
 }
 
@@ -62,7 +80,22 @@ struct Stretch {
     extremes: [Option<(Check, Span)>; 2],
 }
 
-impl TreeBuilder<'_> {
+impl<'a> TreeBuilder<'a> {
+    fn new(machine: &'a Machine, merges: bool) -> Self {
+        let (nodes, open, offset, checked, stretch) = Default::default();
+        Self { machine, merges, nodes, open, offset, checked, stretch }
+    }
+
+    fn commands(&mut self, mut commands: &[(Command, Span)]) {
+        while let Some(&(command, span)) = commands.first() {
+            let length = self.transfer(commands).unwrap_or_else(|| {
+                self.command(command, span);
+                1
+            });
+            commands = &commands[length..];
+        }
+    }
+
     fn command(&mut self, command: Command, span: Span) {
         let width = self.machine.width;
         let cell = Slot::cell(self.offset);

@@ -142,6 +142,8 @@ pub(super) struct Indexed {
 pub(super) struct Routine {
     pub number: usize,
     pub body: Arc<Body>,
+    /// Whether it stands for copies that were each written out. Its errors then name the copy that called it.
+    pub has_copies: bool,
 }
 
 /// Nodes, with what they do as a whole, so that no pass has to walk a nest once for each level.
@@ -317,7 +319,7 @@ impl Scan {
 
 impl Routine {
     pub fn new(number: usize, body: Arc<Body>) -> Self {
-        Self { number, body }
+        Self { number, body, has_copies: true }
     }
 }
 

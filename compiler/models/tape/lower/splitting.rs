@@ -117,11 +117,13 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
 
     pub(super) fn call_routine(&mut self, routine: &'n Routine, offset: i64, span: Span) {
         let id = self.parts.routines.get(&routine.number).copied();
-        let id = id.unwrap_or_else(|| self.declare(Content::Nodes(&routine.body.nodes), true));
+        let id = id.unwrap_or_else(|| self.declare(Content::Nodes(&routine.body.nodes), routine.has_copies));
         self.parts.routines.insert(routine.number, id);
-        let (index, location) = (self.index_at(offset), self.location(span));
-        self.builder.note_shared_call();
-        let index = self.call(id, index, Some(location));
+        let (index, location) = (self.index_at(offset), routine.has_copies.then(|| self.location(span)));
+        if routine.has_copies {
+            self.builder.note_shared_call();
+        }
+        let index = self.call(id, index, location);
         if routine.body.summary.drift != (0, 0) {
             self.set_index(index);
             self.move_index(-offset);

@@ -3,19 +3,17 @@
 //! It is in proportion to the program's size, so that no small source builds slowly. It is counted in steps and not
 //! in time, so that builds are reproducible. When it runs out, the rest of the program is optimised less.
 
-use crate::models::tape::ir::Node;
-use crate::models::tape::summary::size;
 use std::cell::Cell;
 
 /// A step is about the work of substituting into one polynomial.
 const BASE_STEPS: usize = 2_000_000;
-const STEPS_PER_SIZE: usize = 100;
+const STEPS_PER_COMMAND: usize = 100;
 
 pub(in crate::models::tape) struct Budget(Cell<usize>);
 
 impl Budget {
-    pub fn for_program(nodes: &[Node]) -> Self {
-        Self::of(BASE_STEPS + STEPS_PER_SIZE * nodes.iter().map(size).sum::<usize>())
+    pub fn for_commands(count: usize) -> Self {
+        Self::of(BASE_STEPS + STEPS_PER_COMMAND * count)
     }
 
     pub fn of(steps: usize) -> Self {

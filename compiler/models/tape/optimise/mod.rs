@@ -74,11 +74,17 @@ pub(super) struct Context<'a> {
     routine_entry: Option<Known>,
     /// How much code it must save to optimise a repeated stretch only once, by [`size`](super::summary::size).
     least_saving: usize,
+    /// How many routines the program has before outlining.
+    routines: usize,
 }
 
 impl<'a> Context<'a> {
     pub fn new(machine: &'a Machine, level: Level, selection: &'a Selection, budget: &'a Budget) -> Self {
-        Self { machine, level, selection, budget, routine_entry: None, least_saving: 1_500 }
+        Self { machine, level, selection, budget, routine_entry: None, least_saving: 1_500, routines: 0 }
+    }
+
+    pub fn with_routines(self, routines: usize) -> Self {
+        Self { routines, ..self }
     }
 }
 

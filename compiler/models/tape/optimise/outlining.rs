@@ -24,7 +24,7 @@ const LEAST_ROUTINE: usize = 20;
 
 #[expect(clippy::ptr_arg, reason = "every pass has this signature")]
 pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
-    let mut outliner = Outliner { context, groups: FxHashMap::default(), routines: 0 };
+    let mut outliner = Outliner { context, groups: FxHashMap::default(), routines: context.routines };
     outliner.count(nodes);
     outliner.groups.retain(|_, group| group.saving >= context.least_saving);
     if !outliner.groups.is_empty() {

@@ -128,7 +128,7 @@ pub fn input() -> impl Strategy<Value = Vec<u8>> {
 pub(super) fn optimised(text: &str, machine: &Machine, skipped: &[&str]) -> Vec<Node> {
     let mut nodes = tree::build(&notation::parse(text, machine).commands, machine, true);
     let selection = Selection { skipped: skipped.iter().map(|&name| name.into()).collect(), printed: Vec::new() };
-    let budget = Budget::for_program(&nodes);
+    let budget = Budget::for_commands(text.len());
     optimise::run(&mut nodes, &Context::new(machine, Level::Full, &selection, &budget), &mut |_, _| ());
     nodes
 }
