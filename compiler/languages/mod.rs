@@ -208,7 +208,7 @@ impl Language {
 
     pub(crate) fn translate(self, context: &mut Context) -> Option<Box<dyn Model>> {
         let can_count_steps = match self.0.reader {
-            Reader::Tape(_) => false,
+            Reader::Tape(_) => true,
             Reader::Lines(_) => false,
             Reader::None => false,
         };

@@ -141,3 +141,16 @@ fn a_hash_that_opens_or_closes_a_file_may_have_a_comment() {
     let unsure = warnings("+>+<\n# is it there\n.");
     assert!(unsure.contains("if it is meant") && !unsure.contains("remove it"), "{unsure}");
 }
+
+#[test]
+fn a_folded_loop_counts_more_steps_than_could_be_run() {
+    // 2^32 - 1 iterations of five steps, after two, and then two more.
+    let steps = 5 * u64::from(u32::MAX) + 4;
+    for (bits, limit, status) in [("32", steps, 0), ("32", steps - 1, 124), ("64", 1 << 62, 124)] {
+        let options = testing::options(
+            "simplelang",
+            &["--cell-bits", bits, "--eof", "minus-one", "--max-steps", &limit.to_string()],
+        );
+        assert_eq!(testing::run(",[->+<]>.", &options, b"").status, Some(status));
+    }
+}

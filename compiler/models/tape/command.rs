@@ -80,26 +80,30 @@ pub(crate) enum Output {
 impl Program {
     /// For each command, how many steps of `--max-steps` it takes each time that it is reached.
     pub fn step_counts(&self) -> impl Iterator<Item = u32> {
-        let (mut open, mut left_of_string) = (Vec::new(), 0);
-        self.commands.iter().map(move |&(command, _)| match command {
-            Command::Output(Output::Count(_)) => 0,
-            _ if left_of_string > 0 => {
-                left_of_string -= 1;
-                0
-            }
-            Command::String(bytes) => {
-                left_of_string = 2 * bytes;
-                1
-            }
-            Command::Add(amount) | Command::Move(amount) => amount.unsigned_abs(),
-            Command::Open(bracket) => {
-                open.push(bracket);
-                1
-            }
-            Command::Close => u32::from(open.pop() == Some(Bracket::While)),
-            _ => 1,
-        })
+        step_counts(&self.commands)
     }
+}
+
+pub(super) fn step_counts(commands: &[(Command, Span)]) -> impl Iterator<Item = u32> {
+    let (mut open, mut left_of_string) = (Vec::new(), 0);
+    commands.iter().map(move |&(command, _)| match command {
+        Command::Output(Output::Count(_)) => 0,
+        _ if left_of_string > 0 => {
+            left_of_string -= 1;
+            0
+        }
+        Command::String(bytes) => {
+            left_of_string = 2 * bytes;
+            1
+        }
+        Command::Add(amount) | Command::Move(amount) => amount.unsigned_abs(),
+        Command::Open(bracket) => {
+            open.push(bracket);
+            1
+        }
+        Command::Close => u32::from(open.pop() == Some(Bracket::While)),
+        _ => 1,
+    })
 }
 
 impl Input {

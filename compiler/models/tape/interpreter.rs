@@ -13,6 +13,9 @@ use std::cell::Cell;
 pub(super) enum Stop {
     /// A run-time error.
     Fault,
+    /// It has taken all the steps that `--max-steps` allows.
+    AtLimit,
+    /// It has run all the nodes that the caller allows.
     OutOfSteps,
     /// It needs something that only the running program has.
     Outside,
@@ -26,6 +29,8 @@ pub(super) struct Interpreter<'a> {
     /// All of standard input, if it is known.
     input: Option<&'a [u8]>,
     pub steps_left: usize,
+    /// The steps of the source, as `--max-steps` counts them.
+    pub counted: u64,
     pub index: i64,
     pub cells: FxHashMap<i64, u64>,
     /// The result of an operation comes after the others.
@@ -47,6 +52,7 @@ impl<'a> Interpreter<'a> {
             machine,
             input,
             steps_left: steps,
+            counted: 0,
             index: machine.start,
             cells,
             registers,
@@ -75,9 +81,11 @@ impl<'a> Interpreter<'a> {
             Kind::Move(distance) => self.index = self.position(*distance),
             Kind::Check(check) => {
                 if !self.is_on_tape(check.edge)? && self.all_hold(&check.conditions)? {
-                    return Err(Stop::Fault);
+                    let steps = check.steps.as_ref().map_or(0, |cost| cost.evaluate(|factor| self.value(factor)));
+                    return Err(self.leave_tape(check.edge, steps));
                 }
             }
+            Kind::Steps { cost, .. } => self.count(cost.evaluate(|factor| self.value(factor)))?,
             Kind::CheckOverflow(value, amount) if width.overflows(self.value(value), *amount) => {
                 return Err(Stop::Fault);
             }
@@ -130,6 +138,7 @@ impl<'a> Interpreter<'a> {
 
     fn scan(&mut self, scan: &Scan) -> Result<(), Stop> {
         let (edge, mut skips) = (scan.edge(), scan.skips);
+        let start = self.index;
         while self.get(scan.test) != scan.target && self.is_on_tape(edge)? {
             self.spend(1)?;
             self.index += scan.stride;
@@ -138,7 +147,27 @@ impl<'a> Interpreter<'a> {
                 self.index += mark.offset - edge.offset;
             }
         }
+        if self.machine.step_limit.is_some() {
+            let moves = self.index.abs_diff(start);
+            let steps = moves + moves / scan.stride.unsigned_abs();
+            if !self.is_on_tape(edge)? {
+                return Err(self.leave_tape(edge, steps.saturating_sub(1)));
+            }
+            self.count(steps)?;
+        }
         Ok(())
+    }
+
+    fn count(&mut self, steps: u64) -> Result<(), Stop> {
+        self.counted = self.counted.saturating_add(steps);
+        if self.machine.step_limit.is_some_and(|limit| self.counted > limit) { Err(Stop::AtLimit) } else { Ok(()) }
+    }
+
+    /// `steps` would take the pointer all the way to `edge`, but only the first move off the tape is made.
+    fn leave_tape(&mut self, edge: Edge, steps: u64) -> Stop {
+        let position = self.position(edge.offset);
+        let unmade = if edge.side == Side::Left { -1 - position } else { position - self.machine.cells };
+        self.count(steps.saturating_sub(unmade as u64)).err().unwrap_or(Stop::Fault)
     }
 
     fn spend(&mut self, steps: usize) -> Result<(), Stop> {

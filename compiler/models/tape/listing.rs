@@ -1,7 +1,7 @@
 //! The tree as text, for `--emit ir`.
 
 use super::ir::{
-    Bound, Buffers, Condition, Edge, Kind, Loop, Node, Operation, Registers, Routine, Scan, Side, Stores, Switch,
+    Bound, Buffers, Condition, Cost, Edge, Kind, Loop, Node, Operation, Registers, Routine, Scan, Side, Stores, Switch,
     Template,
 };
 use super::polynomial::Polynomial;
@@ -65,12 +65,18 @@ impl<'a> Listing<'a> {
                 format!("{} where n = {}", self.stores(stores), self.operation(operation))
             }
             Kind::Move(distance) => format!("move {distance:+}"),
-            Kind::Check(check) if check.conditions.is_empty() => format!("check {}", edge(check.edge)),
             Kind::Check(check) => {
-                let conditions: Vec<String> =
-                    check.conditions.iter().map(|condition| self.condition(condition)).collect();
-                format!("check {} if {}", edge(check.edge), conditions.join(" and "))
+                let mut text = format!("check {}", edge(check.edge));
+                for (number, condition) in check.conditions.iter().enumerate() {
+                    text += &format!(" {} {}", if number == 0 { "if" } else { "and" }, self.condition(condition));
+                }
+                text + &check
+                    .steps
+                    .as_ref()
+                    .map(|cost| format!(", after {} steps", self.cost(cost)))
+                    .unwrap_or_default()
             }
+            Kind::Steps { cost, .. } => format!("count {} steps", self.cost(cost)),
             Kind::CheckOverflow(value, amount) => format!("check that {amount:+} fits {}", self.value(value)),
             Kind::Input(input, target) => format!("{} = {}", slot(*target), input_name(*input)),
             Kind::Output(output, value) => format!("{} {}", output_name(*output), self.value(value)),
@@ -112,6 +118,15 @@ impl<'a> Listing<'a> {
             )
         };
         stores.iter().map(store).collect::<Vec<_>>().join(", ")
+    }
+
+    fn cost(&self, cost: &Cost) -> String {
+        let mut text = cost.constant.to_string();
+        for (coefficient, factors) in &cost.terms {
+            text += &format!(" + {coefficient}");
+            factors.iter().for_each(|factor| text += &format!("*({})", self.value(factor)));
+        }
+        text
     }
 
     fn operation(&self, operation: &Operation) -> String {
@@ -194,6 +209,7 @@ fn slot(slot: Slot) -> String {
     match slot.offset() {
         Some(offset) => format!("[{offset}]"),
         None if slot == Slot::SAVE => "save".to_owned(),
+        None if slot == Slot::REPEATS => "repeats".to_owned(),
         None if slot == Slot::RESULT => "n".to_owned(),
         None => format!("count{}", slot.register()),
     }

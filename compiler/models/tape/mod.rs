@@ -76,8 +76,9 @@ impl Model for TapeModel {
         let mut print =
             |name, nodes: &[_]| manager.print_after(name, |sources| listing::render(nodes, machine, sources));
         let merges = level > Level::None && !manager.selection.skips(MERGING);
-        // Even the lowest level skips iterations of a loop, which someone who steps through it must see.
-        let runs_passes = !manager.is_debugged || level > Level::None;
+        // Even the lowest level skips iterations of a loop. Someone who steps through it must see them, and at that
+        // level a step limit names the very command.
+        let runs_passes = level > Level::None || !manager.is_debugged && machine.step_limit.is_none();
         let main = Section { commands: take(&mut self.program.commands), calls: take(&mut self.calls) };
         let budget =
             Budget::for_commands(self.routines.iter().chain([&main]).map(|section| section.commands.len()).sum());

@@ -18,8 +18,10 @@ const REACHES_WHEN_CHECKED: usize = 4;
 pub(super) const SCAN_STEPS: i64 = 3;
 /// A scan whose stride fits a vector takes this many steps first, also with no look at the end.
 pub(super) const STEPS_BEFORE_VECTORS: i64 = 7;
-/// Room for a word for each side, whatever the width of a cell.
-const MARK_CELLS: i64 = 16;
+/// Room for three words, whatever the width of a cell: a mark for each side, and the steps that are left.
+const WORD_CELLS: i64 = 24;
+/// From the far end.
+pub(super) const STEPS_BYTES: i64 = 16;
 
 /// How far off the tape the nodes can touch a cell.
 pub(super) fn stray(nodes: &[Node]) -> i64 {
@@ -28,10 +30,10 @@ pub(super) fn stray(nodes: &[Node]) -> i64 {
     reach.furthest * (UNCHECKED_LOOPS * REACHES_PER_UNCHECKED_LOOP + REACHES_WHEN_CHECKED) as i64
 }
 
-/// The padding at each end. The marks and then the registers live at the far end of the left one,
+/// The padding at each end. Those words and then the registers live at the far end of the left one,
 /// where no cell is touched.
 pub(super) fn cells(nodes: &[Node]) -> i64 {
-    stray(nodes) + MARK_CELLS + Slot::REGISTERS
+    stray(nodes) + WORD_CELLS + Slot::REGISTERS
 }
 
 /// How far past the last cell of the tape a scan may stop.
@@ -46,7 +48,7 @@ pub(super) fn mark_bytes(side: Side) -> i64 {
 }
 
 pub(super) fn register_cells(register: Slot) -> i64 {
-    MARK_CELLS + register.register()
+    WORD_CELLS + register.register()
 }
 
 struct Reach {
@@ -70,7 +72,7 @@ impl Reach {
             Kind::Check(check) => self.distance(check.edge.offset),
             Kind::Input(_, slot) => self.slot(*slot),
             Kind::CheckOverflow(..) | Kind::Output(..) | Kind::Text(_) | Kind::Template(_) => {}
-            Kind::If(_) | Kind::Switch(_) => {}
+            Kind::If(_) | Kind::Switch(_) | Kind::Steps { .. } => {}
             Kind::Loop(repeat) => self.slot(repeat.test),
             Kind::Scan(scan) => {
                 self.slot(scan.test);

@@ -7,12 +7,14 @@ use super::Machine;
 pub(super) struct Slot(i32);
 
 impl Slot {
-    /// SAVE and the counters.
+    /// SAVE, the counters and [`Self::REPEATS`].
     pub const REGISTERS: i64 = 16;
     /// Brainfck++'s SAVE.
     pub const SAVE: Self = Self(Self::RESULT.0 - Self::REGISTERS as i32);
     /// The result of an update's [`Operation`](super::ir::Operation).
     pub const RESULT: Self = Self(i32::MAX - 1);
+    /// Under `--max-steps`, how often a shortcut has just been repeated.
+    pub const REPEATS: Self = Self(Self::RESULT.0 - 1);
     /// Pads a product of fewer factors than there is room for. It sorts last.
     pub const ABSENT: Self = Self(i32::MAX);
 
@@ -22,7 +24,7 @@ impl Slot {
 
     /// Counts the iterations of a loop that the optimiser made, inside `depth` others like it.
     pub fn counter(depth: usize) -> Option<Self> {
-        (depth + 1 < Self::REGISTERS as usize).then(|| Self(Self::SAVE.0 + 1 + depth as i32))
+        (depth + 2 < Self::REGISTERS as usize).then(|| Self(Self::SAVE.0 + 1 + depth as i32))
     }
 
     /// None for a register.

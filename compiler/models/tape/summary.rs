@@ -126,6 +126,7 @@ pub(super) fn size(node: &Node) -> usize {
             stores.iter().map(|(_, value)| 1 + value.terms().len()).sum()
         }
         Kind::Move(_) => 1,
+        Kind::Steps { cost, .. } => 1 + cost.terms.len(),
         Kind::Scan(_) => 8,
         Kind::Template(template) => 3 + 2 * template.values.len(),
         Kind::Switch(switch) => switch.arms.iter().map(|arm| 3 + arm.summary.size).sum(),
@@ -149,7 +150,9 @@ impl Tally<'_> {
                 self.update(stores);
             }
             Kind::Move(distance) => self.travel((*distance, *distance)),
-            Kind::Check(check) => check.conditions.iter().for_each(|condition| self.read_condition(condition)),
+            Kind::Check(_) | Kind::Steps { .. } => {
+                node.kind.operands().into_iter().for_each(|value| self.read_value(value))
+            }
             Kind::CheckOverflow(value, _) => self.read_value(value),
             Kind::Input(input, slot) => {
                 self.summary.has_input_or_output = true;

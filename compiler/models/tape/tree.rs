@@ -11,7 +11,8 @@
 //!                    while [0] != 0: write [0]
 //! ```
 
-use super::ir::{Body, Check, Condition, Edge, Kind, Node, Operation, Routine, Side, Stores};
+use super::command::step_counts;
+use super::ir::{Body, Check, Condition, Cost, Edge, Kind, Node, Operation, Routine, Side, Stores};
 use super::polynomial::Polynomial;
 use super::slots::{Slot, SlotMap};
 use super::{Bracket, Call, Command, Machine, Section};
@@ -83,16 +84,53 @@ struct Stretch {
 impl<'a> TreeBuilder<'a> {
     fn new(machine: &'a Machine, merges: bool) -> Self {
         let (nodes, open, offset, checked, stretch) = Default::default();
+        // `simplify` merges the commands of a program with a step limit, and their steps with them.
+        let merges = merges && machine.step_limit.is_none();
         Self { machine, merges, nodes, open, offset, checked, stretch }
     }
 
     fn commands(&mut self, mut commands: &[(Command, Span)]) {
+        if self.machine.step_limit.is_some() {
+            let counts = step_counts(commands);
+            return commands
+                .iter()
+                .zip(counts)
+                .for_each(|(&(command, span), steps)| self.counted(command, steps, span));
+        }
         while let Some(&(command, span)) = commands.first() {
             let length = self.transfer(commands).unwrap_or_else(|| {
                 self.command(command, span);
                 1
             });
             commands = &commands[length..];
+        }
+    }
+
+    /// A command that takes some steps. They are counted first, unless it might fail part of the way through them.
+    fn counted(&mut self, command: Command, steps: u32, span: Span) {
+        let count = |steps: u32| Kind::Steps { cost: Cost::of(steps.into()), is_run: steps > 1 };
+        match command {
+            Command::Add(amount) if self.machine.checks_overflow && steps > 1 => {
+                for start in span.start..span.start + steps {
+                    self.counted(Command::Add(amount.signum()), 1, Span { start, end: start + 1 });
+                }
+            }
+            Command::Move(distance) => {
+                let distance = i64::from(distance);
+                if !self.machine.wraps {
+                    let edge = Edge { side: Side::towards(distance), offset: distance };
+                    let check =
+                        Check { run: steps.max(1), steps: Some(Cost::of(steps.into()).into()), ..Check::always(edge) };
+                    self.push(Kind::Check(check), span);
+                }
+                self.nodes.extend((steps > 0).then(|| count(steps).at(span)));
+                self.offset = self.machine.normalise(distance);
+                self.move_index(span);
+            }
+            _ => {
+                self.nodes.extend((steps > 0).then(|| count(steps).at(span)));
+                self.command(command, span);
+            }
         }
     }
 

@@ -1,5 +1,6 @@
 //! What an if or a check can ask.
 
+use super::Cost;
 use crate::models::tape::Machine;
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
@@ -18,6 +19,9 @@ pub struct Check {
     pub conditions: Vec<Condition>,
     /// How many commands in a row led to the edge, if an error is to name the very one. Otherwise 1.
     pub run: u32,
+    /// Under `--max-steps`: the steps, not yet counted, up to the end of the run of moves that leads to the edge. They
+    /// tell whether the pointer leaves the tape before the limit is reached. No check may then stand in for an earlier one.
+    pub steps: Option<Box<Cost>>,
 }
 
 /// An offset, and the end of the tape that it may be beyond.
@@ -78,7 +82,18 @@ impl Condition {
 
 impl Check {
     pub fn always(edge: Edge) -> Self {
-        Self { edge, conditions: Vec::new(), run: 1 }
+        Self { edge, conditions: Vec::new(), run: 1, steps: None }
+    }
+
+    /// Rewrites the values that it reads, and shifts its edges.
+    pub fn try_map(&self, distance: i64, mut map: impl FnMut(&Polynomial) -> Option<Polynomial>) -> Option<Self> {
+        let conditions = self.conditions.iter().map(|condition| condition.try_map(distance, &mut map));
+        let conditions = conditions.collect::<Option<_>>()?;
+        let steps = match &self.steps {
+            Some(cost) => Some(cost.try_map(map)?.into()),
+            None => None,
+        };
+        Some(Self { edge: self.edge.shifted(distance), conditions, run: self.run, steps })
     }
 
     /// Whether `other` passes whenever this does.

@@ -10,9 +10,11 @@
 //! Nodes are equal when they do the same, wherever they were written.
 
 mod condition;
+mod cost;
 mod operation;
 
 pub(super) use condition::{Check, Condition, Edge, Side};
+pub(super) use cost::Cost;
 pub(super) use operation::{Bound, Operation};
 
 use super::known::Known;
@@ -44,6 +46,12 @@ pub(super) enum Kind {
     Check(Check),
     /// Fails if adding the amount to the value leaves a cell's range.
     CheckOverflow(Box<Polynomial>, i32),
+    /// Counts steps, and ends the program if they are more than `--max-steps` has left.
+    Steps {
+        cost: Cost,
+        /// Whether they are one run of commands, so that the error can name the very one.
+        is_run: bool,
+    },
     Input(Input, Slot),
     Output(Output, Box<Polynomial>),
     /// Constant bytes for standard output.
@@ -115,6 +123,8 @@ pub(super) struct Buffers<T = bool> {
 }
 
 /// Moves by the stride until the cell holds the target, or is off the tape.
+///
+/// Under `--max-steps` it also counts the steps of a loop such as `[>>]`, and checks that it ends on the tape.
 #[derive(Clone, Copy, Debug, PartialEq, Hash)]
 pub(super) struct Scan {
     pub test: Slot,
@@ -173,7 +183,11 @@ impl Kind {
     pub fn operands(&self) -> Vec<&Polynomial> {
         match self {
             Self::Compute(operation, _) => operation.operands(),
-            Self::Check(check) => check.conditions.iter().filter_map(Condition::value).collect(),
+            Self::Check(check) => {
+                let counted = check.steps.iter().flat_map(|cost| cost.operands());
+                check.conditions.iter().filter_map(Condition::value).chain(counted).collect()
+            }
+            Self::Steps { cost, .. } => cost.operands().collect(),
             Self::CheckOverflow(value, _) | Self::Output(_, value) => vec![value],
             Self::Template(template) => template.values.iter().collect(),
             Self::If(branch) => branch.condition.value().into_iter().collect(),
@@ -181,6 +195,11 @@ impl Kind {
             Self::Indexed(indexed) => vec![&indexed.value],
             _ => Vec::new(),
         }
+    }
+
+    /// None if there are no steps to count.
+    pub fn steps(cost: Cost) -> Option<Self> {
+        (!cost.is_zero()).then_some(Self::Steps { cost, is_run: false })
     }
 
     pub fn at(self, span: Span) -> Node {

@@ -1,7 +1,7 @@
 //! The run-time errors.
 
 use super::Lowering;
-use crate::models::tape::ir::{Check, Edge, Side};
+use crate::models::tape::ir::{Check, Cost, Edge, Scan, Side};
 use crate::models::tape::polynomial::Polynomial;
 use crate::source::Span;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
@@ -10,6 +10,16 @@ use esoc_runtime::tape;
 
 impl Lowering<'_, '_, '_, '_> {
     pub(super) fn check(&mut self, check: &Check, span: Span) {
+        self.check_after(check, |this| Some(this.cost(check.steps.as_ref()?)), span);
+    }
+
+    /// `steps` are those of the whole scan, whose last bracket comes after the move that may have left the tape.
+    pub(super) fn check_scan(&mut self, scan: &Scan, steps: Value, span: Span) {
+        self.check_after(&Check::always(scan.edge()), |this| Some(this.builder.ins().iadd_imm_s(steps, -1)), span);
+    }
+
+    /// `steps` works out [`Check::steps`], which is needed only if the check fails.
+    fn check_after(&mut self, check: &Check, steps: impl FnOnce(&mut Self) -> Option<Value>, span: Span) {
         let (comparison, index, bound) = self.on_tape(check.edge);
         let is_off = self.builder.ins().icmp(comparison.complement(), index, bound);
         let (rare, next) = (self.builder.create_cold_block(), self.builder.create_block());
@@ -23,11 +33,22 @@ impl Lowering<'_, '_, '_, '_> {
             self.jump_on(condition, holds, next);
             self.builder.enter_sealed(holds);
         }
-        let mut location = self.location(span);
-        if check.run > 1 {
+        let cells_beyond = |this: &mut Self| {
             let (nearer, further) = if check.edge.side == Side::Left { (index, bound) } else { (bound, index) };
-            let excess = self.builder.ins().isub(further, nearer);
-            let excess = self.builder.ins().ushr_imm_u(excess, i64::from(self.machine.width.bytes().ilog2()));
+            let bytes = this.builder.ins().isub(further, nearer);
+            this.builder.ins().ushr_imm_u(bytes, i64::from(this.machine.width.bytes().ilog2()))
+        };
+        if let Some(steps) = steps(self) {
+            // Of the moves that would be off the tape, only the first is made.
+            let excess = cells_beyond(self);
+            let unmade = self.builder.ins().iadd_imm_s(excess, -1);
+            let steps = self.builder.ins().isub(steps, unmade);
+            self.require_steps(steps, check.steps.as_deref() == Some(&Cost::of(check.run.into())), span);
+        }
+        let mut location = self.location(span);
+        // A routine's errors name the copy that called it, and not a command of the run.
+        if check.run > 1 && self.location.is_none() {
+            let excess = cells_beyond(self);
             let after_run = self.builder.ins().iadd_imm_s(location, i64::from(check.run));
             location = self.builder.ins().isub(after_run, excess);
         }

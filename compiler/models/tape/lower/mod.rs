@@ -11,6 +11,7 @@ mod loops;
 mod phi;
 mod scan;
 mod splitting;
+mod steps;
 
 use super::ir::{Buffers, Edge, Kind, Node};
 use super::slots::SlotMap;
@@ -45,6 +46,10 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
         let mut lowering =
             Lowering { room, shown_index, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
         lowering.show_index(index);
+        if let Some(limit) = machine.step_limit {
+            let limit = lowering.builder.word(limit as i64);
+            lowering.set_steps_left(limit);
+        }
         lowering.nodes(nodes);
     });
     while let Some(part) = parts.pop() {
@@ -55,10 +60,12 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
             let parameters = part.parameters(values, machine);
             let mut lowering =
                 Lowering { shown_index, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
+            lowering.load_steps_left();
             match part.content {
                 Content::Nodes(nodes) => lowering.nodes(nodes),
                 Content::Search(scan) => lowering.search(&scan),
             }
+            lowering.store_steps_left();
             let index = lowering.index();
             builder.ins().return_(&[index]);
         });
@@ -81,6 +88,8 @@ struct Lowering<'l, 'f, 'a, 'n> {
     length: Option<Value>,
     /// In a routine, where it was called from.
     location: Option<Value>,
+    /// Under `--max-steps`.
+    steps_left: Option<Variable>,
     /// `base` plus `index`, if it is at hand.
     origin: Option<Value>,
     /// Inside an indexed access: its boundary, and the index that the far cells go by.
@@ -119,6 +128,7 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             shown_index: None,
             length,
             location,
+            steps_left: None,
             origin,
             far,
             loaded,
@@ -141,6 +151,7 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             Kind::Move(distance) => self.move_index(*distance),
             Kind::Check(check) => self.check(check, *span),
             Kind::CheckOverflow(value, amount) => self.check_overflow(value, *amount, *span),
+            Kind::Steps { cost, is_run } => self.steps(cost, *is_run, *span),
             Kind::Input(input, slot) => self.input(*input, *slot, *span),
             Kind::Output(output, value) => self.output(*output, value, *span),
             Kind::Text(bytes) => self.text(bytes, *span),
@@ -148,7 +159,13 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             Kind::If(branch) => self.branch(branch),
             Kind::Switch(switch) => self.switch(switch),
             Kind::Loop(repeat) => self.repeat(repeat),
-            Kind::Scan(scan) => self.scan(scan),
+            Kind::Scan(scan) => {
+                let start = self.index();
+                self.scan(scan);
+                if self.machine.step_limit.is_some() {
+                    self.count_scan(scan, start, *span);
+                }
+            }
             Kind::Mark(edge) => self.mark(*edge),
             Kind::Indexed(indexed) => self.indexed(indexed),
             Kind::Call(routine, offset) => self.call_routine(routine, *offset, *span),

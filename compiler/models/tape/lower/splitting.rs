@@ -160,6 +160,9 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
     fn call(&mut self, id: FuncId, index: Value, location: Option<Value>) -> Value {
         let arguments: Vec<Value> = [self.base, index].into_iter().chain(self.length).chain(location).collect();
         self.forget_loaded();
-        self.builder.call(id, &arguments)[0]
+        self.store_steps_left();
+        let index = self.builder.call(id, &arguments)[0];
+        self.load_steps_left();
+        index
     }
 }

@@ -20,7 +20,7 @@ use super::Context;
 use super::paths::Path;
 use crate::backend::Level;
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Bound, Condition, Kind, Loop, Node, Operation, Stores};
+use crate::models::tape::ir::{Bound, Condition, Cost, Kind, Loop, Node, Operation, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 use crate::source::Span;
@@ -52,16 +52,18 @@ fn add_all(nodes: &mut [Node], context: &Context) -> bool {
         let is_copied = context.level == Level::Full && repeat.body.summary.size <= COPY_LIMIT;
         let rest = if is_copied { best.rest.clone() } else { None };
         let first_iteration = rest.map(|rest| {
-            best.node([Kind::Update(rest).at(span)].into_iter().chain(repeat.body.nodes.iter().cloned()), span, machine)
+            let (cost, stores) = rest;
+            let rest = Kind::steps(cost).into_iter().chain([Kind::Update(stores)]).map(|kind| kind.at(span));
+            best.nodes(rest.chain(repeat.body.nodes.iter().cloned()), span, machine)
         });
         has_changed |= repeat.body.edit(machine, |nodes| {
-            nodes.splice(..0, found.iter().map(|shortcut| shortcut.node([], span, machine)));
+            nodes.splice(..0, found.iter().flat_map(|shortcut| shortcut.nodes([], span, machine)));
             true
         });
-        if let Some(first_iteration) = first_iteration {
+        if let Some(mut nodes) = first_iteration {
             let test = repeat.test;
-            let others = Kind::repeat(test, false, repeat.body.clone()).at(span);
-            node.kind = Kind::when(Condition::not_zero(test, machine), vec![first_iteration, others], machine);
+            nodes.push(Kind::repeat(test, false, repeat.body.clone()).at(span));
+            node.kind = Kind::when(Condition::not_zero(test, machine), nodes, machine);
         }
     }
     has_changed
@@ -105,13 +107,15 @@ struct Shortcut {
     bounds: Vec<Bound>,
     /// In terms of the number of repeats, [`Slot::RESULT`].
     totals: Stores,
+    /// The steps of all the repeats, in terms of their number, [`Slot::REPEATS`].
+    cost: Cost,
     /// For a cycle: what the iterations after the last whole one do, all but the one that reaches the bound.
-    rest: Option<Stores>,
+    rest: Option<(Cost, Stores)>,
 }
 
 impl Shortcut {
     /// Repeats the one iteration that takes `path`.
-    fn along(Path { guards, stores, .. }: Path, machine: &Machine) -> Option<Self> {
+    fn along(Path { guards, stores, cost, .. }: Path, machine: &Machine) -> Option<Self> {
         let width = machine.width;
         // A scratch cell that every iteration leaves at one constant is steady once it holds it.
         // That may leave another at a constant, as when one is moved to the other.
@@ -144,7 +148,7 @@ impl Shortcut {
                 _ => return None,
             }
         }
-        Self::new(conditions, bounds, &stores, machine)
+        Self::new(conditions, bounds, &cost.try_map(steady)?, &stores, machine)
     }
 
     /// Repeats this shortcut up to one of its bounds, and the iteration that then refills that bound.
@@ -153,15 +157,18 @@ impl Shortcut {
             return None;
         }
         self.bounds.iter().find_map(|Bound { value: length, .. }| {
-            let from = Path { guards: self.conditions.clone(), stores: self.repeated(length)?, distance: 0 };
+            let (cost, stores) = self.repeated(length)?;
+            let from = Path { guards: self.conditions.clone(), stores, distance: 0, cost };
             iterations(from, repeat, context)
                 .find_map(|path| self.repeat_cycle(path, length, repeat.test, context.machine))
         })
     }
 
-    fn repeated(&self, count: &Polynomial) -> Option<Stores> {
-        let total = |total: &Polynomial| total.substitute(|slot| (slot == Slot::RESULT).then(|| count.clone()));
-        self.totals.iter().map(|(slot, value)| Some((slot, total(value)?))).collect()
+    fn repeated(&self, count: &Polynomial) -> Option<(Cost, Stores)> {
+        let is_count = |slot: Slot| slot == Slot::RESULT || slot == Slot::REPEATS;
+        let total = |total: &Polynomial| total.substitute(|slot| is_count(slot).then(|| count.clone()));
+        let stores = self.totals.iter().map(|(slot, value)| Some((slot, total(value)?))).collect::<Option<_>>()?;
+        Some((self.cost.try_map(total)?, stores))
     }
 
     /// The shortcut that repeats a whole cycle, if every cycle does the same.
@@ -171,7 +178,7 @@ impl Shortcut {
     /// other bound is the dividend. The dividend falls by `length + 1` in each cycle, so their quotient counts the cycles.
     fn repeat_cycle(
         &self,
-        Path { mut guards, mut stores, .. }: Path,
+        Path { mut guards, mut stores, cost, .. }: Path,
         length: &Polynomial,
         test: Slot,
         machine: &Machine,
@@ -220,11 +227,20 @@ impl Shortcut {
         }
         // What is left of a single bound is less than a period, so it is the nearer one.
         let rest = if let [only] = bounds.as_slice() { self.repeated(&only.value) } else { None };
-        Some(Self { rest, ..Self::new(conditions, bounds, &stores, machine)? })
+        Some(Self { rest, ..Self::new(conditions, bounds, &cost, &stores, machine)? })
     }
 
-    /// None unless each repeat of `stores` adds the same amounts.
-    fn new(conditions: Vec<Condition>, bounds: Vec<Bound>, stores: &Stores, machine: &Machine) -> Option<Self> {
+    /// None unless each repeat adds the same amounts, and takes the same steps.
+    fn new(
+        conditions: Vec<Condition>,
+        bounds: Vec<Bound>,
+        cost: &Cost,
+        stores: &Stores,
+        machine: &Machine,
+    ) -> Option<Self> {
+        if cost.operands().flat_map(Polynomial::slots).any(|slot| stores.contains(slot)) {
+            return None;
+        }
         let value_of = |slot: Slot| Polynomial::slot(machine.width, slot);
         let total = |(slot, value): (Slot, &Polynomial)| {
             let step = value.step_from(slot);
@@ -234,15 +250,19 @@ impl Shortcut {
             Some((slot, value_of(Slot::RESULT).times(&step)?.plus(&value_of(slot))))
         };
         let totals = stores.iter().map(total).collect::<Option<_>>()?;
-        (!bounds.is_empty()).then_some(Self { conditions, bounds, totals, rest: None })
+        let cost = cost.times(&value_of(Slot::REPEATS))?;
+        (!bounds.is_empty()).then_some(Self { conditions, bounds, totals, cost, rest: None })
     }
 
     /// `then` follows the skip, where the conditions hold.
-    fn node(&self, then: impl IntoIterator<Item = Node>, span: Span, machine: &Machine) -> Node {
-        let skip = Kind::Compute(Operation::Minimum(self.bounds.clone()).into(), self.totals.clone()).at(span);
+    fn nodes(&self, then: impl IntoIterator<Item = Node>, span: Span, machine: &Machine) -> Vec<Node> {
+        let (mut totals, steps) = (self.totals.clone(), Kind::steps(self.cost.clone()));
+        if steps.is_some() {
+            totals.insert(Slot::REPEATS, Polynomial::slot(machine.width, Slot::RESULT));
+        }
+        let skip = [Kind::Compute(Operation::Minimum(self.bounds.clone()).into(), totals)].into_iter().chain(steps);
         let guarded = |inner, condition: &Condition| vec![Kind::when(condition.clone(), inner, machine).at(span)];
-        let mut nodes = self.conditions.iter().rev().fold([skip].into_iter().chain(then).collect(), guarded);
-        nodes.pop().expect("only a cycle is followed by more, and a cycle has a condition")
+        self.conditions.iter().rev().fold(skip.map(|kind| kind.at(span)).chain(then).collect(), guarded)
     }
 }
 

@@ -13,7 +13,9 @@
 use super::Context;
 use super::closed_form::after_checks;
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Body, Check, Condition, Edge, Kind, Loop, Node, Scan, Side, Stores, edit_inner_first};
+use crate::models::tape::ir::{
+    Body, Check, Condition, Cost, Edge, Kind, Loop, Node, Scan, Side, Stores, edit_inner_first,
+};
 use crate::models::tape::padding::UNCHECKED_LOOPS;
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::summary::Summary;
@@ -21,6 +23,7 @@ use crate::source::Span;
 
 pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
     edit_inner_first(nodes, machine, &mut |nodes: &mut Vec<Node>| {
+        let rewrite = if machine.step_limit.is_some() { rewrite_in_order } else { rewrite };
         *nodes = rewrite(std::mem::take(nodes), machine);
         !nodes.is_empty()
     });
@@ -46,6 +49,39 @@ fn rewrite(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
         }
     }
     rewritten
+}
+
+/// With a step limit, which of two errors comes first decides the status. So checks keep their order, and only those
+/// at the very start of a loop are hoisted.
+fn rewrite_in_order(nodes: Vec<Node>, machine: &Machine) -> Vec<Node> {
+    let rewrite_node = |Node { kind, span }: Node| {
+        let Kind::Loop(repeat) = kind else { return kind.at(span) };
+        if let Some(scan) = counted_scan(&repeat) {
+            return Kind::Scan(scan).at(span);
+        }
+        let hoisted = repeat.body.nodes.iter().take_while(|node| is_hoistable(node, &repeat.body.summary)).count();
+        if hoisted == 0 {
+            return Kind::Loop(repeat).at(span);
+        }
+        let Loop { test, body: Body { mut nodes, .. }, .. } = *repeat;
+        let body = Body::new(nodes.split_off(hoisted), machine);
+        nodes.push(Kind::repeat(test, true, body).at(span));
+        Kind::when(Condition::not_zero(test, machine), nodes, machine).at(span)
+    };
+    nodes.into_iter().map(rewrite_node).collect()
+}
+
+/// A loop of one run of moves, with their check and their steps.
+fn counted_scan(Loop { test, body, .. }: &Loop) -> Option<Scan> {
+    let [check, steps, walk] = &body.nodes[..] else { return None };
+    let (Kind::Check(check), Kind::Steps { cost, .. }, &Kind::Move(stride)) = (&check.kind, &steps.kind, &walk.kind)
+    else {
+        return None;
+    };
+    let (next, moves) = (Edge { side: Side::towards(stride), offset: test.offset()? + stride }, stride.unsigned_abs());
+    let is_plain =
+        check.edge == next && check.conditions.is_empty() && check.steps.as_deref() == Some(&Cost::of(moves));
+    (is_plain && *cost == Cost::of(moves + 1)).then(|| Scan::new(*test, stride, 0))
 }
 
 fn rewrite_loop(repeat: Loop, span: Span, may_start_unchecked: bool, machine: &Machine, rewritten: &mut Vec<Node>) {
@@ -111,8 +147,12 @@ fn scan_for_constant(Loop { test, body, .. }: &Loop, machine: &Machine) -> Optio
 /// Takes out the leading checks of an end that the loop never moves towards.
 fn hoist(nodes: &mut Vec<Node>, summary: &Summary) -> Vec<Node> {
     let leading = nodes.len() - after_checks(nodes).len();
-    let is_receding = |side: Side| if side == Side::Left { summary.drift.0 >= 0 } else { summary.drift.1 <= 0 };
-    nodes.extract_if(..leading, |node| unconditional_edge(node).is_some_and(|edge| is_receding(edge.side))).collect()
+    nodes.extract_if(..leading, |node| is_hoistable(node, summary)).collect()
+}
+
+fn is_hoistable(node: &Node, body: &Summary) -> bool {
+    let is_receding = |side: Side| if side == Side::Left { body.drift.0 >= 0 } else { body.drift.1 <= 0 };
+    unconditional_edge(node).is_some_and(|edge| is_receding(edge.side))
 }
 
 /// Takes out the checks ahead of a loop that the padding stops, and gives the one that stands for them after it.

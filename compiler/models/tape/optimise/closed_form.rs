@@ -10,7 +10,7 @@
 //! ```
 
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Check, Condition, Kind, Node, Operation, Stores};
+use crate::models::tape::ir::{Check, Condition, Cost, Kind, Node, Operation, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 use crate::source::Span;
@@ -20,12 +20,18 @@ const PEEL_LIMIT: usize = 2;
 
 /// Code that does what the loop does, provided that `test` is not 0.
 pub(super) fn solve(test: Slot, body: &[Node], machine: &Machine, span: Span) -> Option<Vec<Node>> {
-    let [Node { kind: Kind::Update(stores), .. }] = after_checks(body) else { return None };
+    let (cost, stores) = match after_checks(body) {
+        [Node { kind: Kind::Update(stores), .. }] => (Cost::default(), stores),
+        [Node { kind: Kind::Steps { cost, .. }, .. }, Node { kind: Kind::Update(stores), .. }] => {
+            (cost.clone(), stores)
+        }
+        _ => return None,
+    };
     let checks = body.iter().filter_map(|node| match &node.kind {
         Kind::Check(check) => Some((check.clone(), node.span)),
         _ => None,
     });
-    let iteration = Iteration { machine, checks: checks.collect(), stores: stores.clone(), span };
+    let iteration = Iteration { machine, checks: checks.collect(), cost, stores: stores.clone(), span };
     iteration.solve(test, PEEL_LIMIT)
 }
 
@@ -37,6 +43,7 @@ pub(super) fn after_checks(body: &[Node]) -> &[Node] {
 struct Iteration<'a> {
     machine: &'a Machine,
     checks: Vec<(Check, Span)>,
+    cost: Cost,
     stores: Stores,
     span: Span,
 }
@@ -52,7 +59,7 @@ impl Iteration<'_> {
     /// The loop's result when every slot grows by a fixed amount, or by one that itself does.
     fn sum(&self, count: &Polynomial) -> Option<Vec<Node>> {
         let conditions = self.checks.iter().flat_map(|(check, _)| &check.conditions);
-        if !conditions.filter_map(Condition::value).all(|value| self.is_invariant(value)) {
+        if !conditions.filter_map(Condition::value).chain(self.cost.operands()).all(|value| self.is_invariant(value)) {
             return None;
         }
 
@@ -74,7 +81,7 @@ impl Iteration<'_> {
         } else {
             Kind::Update(totals)
         };
-        Some(self.check_nodes().chain([update.at(self.span)]).collect())
+        Some(self.nodes(self.cost.times(count)?, [update]))
     }
 
     /// Peels off the first iteration. After it, a slot that is simply overwritten holds a known function of
@@ -92,20 +99,19 @@ impl Iteration<'_> {
         }
 
         let settle = |value: &Polynomial| value.substitute(|slot| settled.get(slot).cloned());
-        let mut rest = Self { checks: Vec::new(), stores: Stores::default(), ..*self };
+        let mut rest =
+            Self { checks: Vec::new(), cost: self.cost.try_map(settle)?, stores: Stores::default(), ..*self };
         for (slot, value) in self.stores.iter().filter(|&(slot, _)| !settled.contains(slot)) {
             rest.stores.extend(Some((slot, settle(value)?)).filter(|(_, value)| value.as_slot() != Some(slot)));
         }
         for (check, span) in self.checks.iter().filter(|(check, _)| !check.conditions.is_empty()) {
-            let conditions =
-                check.conditions.iter().map(|condition| condition.try_map(0, settle)).collect::<Option<_>>()?;
-            rest.checks.push((Check { conditions, ..*check }, *span));
+            rest.checks.push((check.try_map(0, settle)?, *span));
         }
 
         let later_iterations =
             Kind::when(Condition::not_zero(test, self.machine), rest.solve(test, peels)?, self.machine);
         let kinds = [Kind::Update(self.stores.clone()), later_iterations, Kind::Update(settled)];
-        Some(self.check_nodes().chain(kinds.map(|kind| kind.at(self.span))).collect())
+        Some(self.nodes(self.cost.clone(), kinds))
     }
 
     /// A value from before an iteration, in terms of the slots after it, if each moves by a fixed step.
@@ -129,7 +135,9 @@ impl Iteration<'_> {
         value.slots().all(|slot| !self.stores.contains(slot))
     }
 
-    fn check_nodes(&self) -> impl Iterator<Item = Node> {
-        self.checks.iter().map(|(check, span)| Kind::Check(check.clone()).at(*span))
+    /// The checks, which only the first iteration can fail, then the steps, and then the rest.
+    fn nodes(&self, cost: Cost, rest: impl IntoIterator<Item = Kind>) -> Vec<Node> {
+        let checks = self.checks.iter().map(|(check, span)| Kind::Check(check.clone()).at(*span));
+        checks.chain(Kind::steps(cost).into_iter().chain(rest).map(|kind| kind.at(self.span))).collect()
     }
 }

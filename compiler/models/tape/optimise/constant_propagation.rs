@@ -107,7 +107,7 @@ impl State {
             Kind::Input(input, _) if input.moves() => self.known = Known::default(),
             Kind::Call(..) => self.known = Known::default(),
             Kind::Input(_, slot) => self.known.set(*slot, Value::Any),
-            Kind::Check(_) | Kind::CheckOverflow(..) | Kind::Output(..) | Kind::Text(_) => {}
+            Kind::Check(_) | Kind::CheckOverflow(..) | Kind::Steps { .. } | Kind::Output(..) | Kind::Text(_) => {}
             _ => unreachable!("the others have bodies, or come from later passes"),
         }
     }

@@ -8,7 +8,7 @@
 
 use super::Context;
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Body, Condition, Kind, Node, Stores};
+use crate::models::tape::ir::{Body, Kind, Node, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::{Slot, SlotMap};
 use crate::models::tape::summary::{Footprint, Write};
@@ -81,7 +81,7 @@ fn sweep_one(mut kind: Kind, live: &mut Liveness, machine: &Machine) -> Option<K
             operation.operands().into_iter().for_each(|operand| live.read(operand));
         }
         Kind::Move(distance) => live.move_back(*distance, machine),
-        Kind::Check(check) => check.conditions.iter().filter_map(Condition::value).for_each(|value| live.read(value)),
+        Kind::Check(_) | Kind::Steps { .. } => kind.operands().into_iter().for_each(|value| live.read(value)),
         Kind::CheckOverflow(value, _) | Kind::Output(_, value) => live.read(value),
         Kind::Input(input, _) if input.reaches_other_cells() => *live = Liveness::all(true),
         Kind::Input(input, slot) => live.set(*slot, input.may_keep_cell()),

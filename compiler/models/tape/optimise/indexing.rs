@@ -92,7 +92,7 @@ fn with_offsets(nodes: &[Node], mut map: impl FnMut(i64) -> i64, machine: &Machi
             let conditions = check.conditions.iter().map(|condition| {
                 condition.value().and_then(|_| condition.try_map(0, |tested| value(tested, &mut slot)))
             });
-            Some(Kind::Check(Check { edge, conditions: conditions.collect::<Option<_>>()?, ..*check }))
+            Some(Kind::Check(Check { edge, conditions: conditions.collect::<Option<_>>()?, ..check.clone() }))
         }
         _ => None,
     };

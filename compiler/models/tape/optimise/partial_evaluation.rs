@@ -9,7 +9,7 @@
 use super::Context;
 use crate::models::tape::Machine;
 use crate::models::tape::interpreter::Interpreter;
-use crate::models::tape::ir::{Kind, Node};
+use crate::models::tape::ir::{Cost, Kind, Node};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 
@@ -41,9 +41,10 @@ pub(super) fn run(nodes: &mut Vec<Node>, Context { machine, routine_entry, .. }:
         return;
     }
     let Some(set_up) = (if length == total { Some(Vec::new()) } else { set_up(&state, machine) }) else { return };
+    let steps = Kind::steps(Cost::of(state.counted));
     let text = Some(state.output).filter(|output| !output.is_empty()).map(Kind::Text);
     let span = nodes[0].span;
-    nodes.splice(..length, text.into_iter().chain(set_up).map(|kind| kind.at(span)));
+    nodes.splice(..length, steps.into_iter().chain(text).chain(set_up).map(|kind| kind.at(span)));
 }
 
 /// Code that takes a new tape to `state`, unless that lies too far away.

@@ -2,7 +2,7 @@
 
 use super::{Budget, Context};
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Body, Condition, Kind, Loop, Node, Stores};
+use crate::models::tape::ir::{Body, Condition, Cost, Kind, Loop, Node, Stores};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
 
@@ -30,6 +30,7 @@ pub(super) struct Path {
     pub guards: Vec<Condition>,
     pub stores: Stores,
     pub distance: i64,
+    pub cost: Cost,
 }
 
 impl Path {
@@ -59,6 +60,10 @@ impl Path {
                     self.guards.retain(|guard| !matches!(guard, Condition::OnTape(known) if edge.covers(*known)));
                     self.guards.push(Condition::OnTape(edge));
                 }
+                Some(self)
+            }
+            Kind::Steps { cost, .. } => {
+                self.cost = self.cost.plus(&cost.try_map(|factor| self.current(factor, machine))?)?;
                 Some(self)
             }
             Kind::CheckOverflow(value, amount) if amount.unsigned_abs() <= CHECKED_AMOUNT_LIMIT => {

@@ -118,7 +118,7 @@ fn next_rung(node: &Node, slot: Slot) -> Option<(&[Node], &Node, &[Node], u64)> 
 }
 
 fn is_plain(node: &Node) -> bool {
-    matches!(node.kind, Kind::Check(_) | Kind::Update(_) | Kind::Move(_))
+    matches!(node.kind, Kind::Check(_) | Kind::Steps { .. } | Kind::Update(_) | Kind::Move(_))
 }
 
 /// Where a table of the cases can start, if they lie close enough together.

@@ -41,12 +41,16 @@ fn hold_to_reference(
     prop_assert!(interpreter.stray.get() <= padding::stray(nodes));
     let output = interpreter.output;
     match expected.ending {
-        Ending::Finished => prop_assert_eq!((stop, &output), (None, &expected.output)),
+        Ending::Finished => {
+            prop_assert_eq!((stop, &output), (None, &expected.output));
+            prop_assert!(machine.step_limit.is_none() || interpreter.counted == expected.steps);
+        }
+        Ending::AtLimit(_) => prop_assert_eq!((stop, &output), (Some(Stop::AtLimit), &expected.output)),
         Ending::Fault(_) => prop_assert_eq!((stop, &output), (Some(Stop::Fault), &expected.output)),
         Ending::OutOfSteps if stop == Some(Stop::OutOfSteps) => {
             prop_assert!(output.starts_with(&expected.output) || expected.output.starts_with(&output));
         }
-        Ending::OutOfSteps | Ending::AtLimit(_) => prop_assert!(output.starts_with(&expected.output)),
+        Ending::OutOfSteps => prop_assert!(output.starts_with(&expected.output)),
     }
     Ok(())
 }
@@ -148,6 +152,22 @@ fn every_pass_agrees_near_the_ends_of_the_tape() {
         for recipe in
             [Recipe::at(Level::None), Recipe::at(Level::Basic), Recipe::at(Level::Full), Recipe::eager(), recipe]
         {
+            hold_every_pass(&text, &machine, &inputs, &recipe)?;
+        }
+        Ok(())
+    });
+}
+
+#[test]
+fn every_pass_counts_steps_exactly() {
+    let roomy = (testing::source(EXTRA, BRACKETS, "p"), machine());
+    let cramped = (testing::cramped_source(EXTRA, BRACKETS, "p"), machine())
+        .prop_map(|((text, cells), machine)| (text, Machine { cells: cells.into(), start: 0, ..machine }));
+    let cases = (prop_oneof![roomy, cramped], vec(testing::input(), 2), any::<u64>(), Recipe::any());
+    crate::testing::for_all(200, cases, |((text, machine), inputs, choice, recipe)| {
+        let steps = reference::evaluate(&notation::parse(&text, &machine), &inputs[0], STEPS).steps;
+        let machine = Machine { step_limit: Some(testing::telling_limit(steps, choice)), ..machine };
+        for recipe in [Recipe::at(Level::Basic), Recipe::at(Level::Full), recipe] {
             hold_every_pass(&text, &machine, &inputs, &recipe)?;
         }
         Ok(())

@@ -9,7 +9,7 @@ mod tree_generator;
 
 use super::ir::Node;
 use super::optimise::{self, Budget, Context};
-use super::reference::{self, Ending};
+use super::reference::{self, Ending, Run};
 use super::{Machine, Program, tree};
 use crate::passes::Selection;
 use crate::source::Sources;
@@ -18,6 +18,8 @@ use notation::walk;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::select;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 /// A program that takes longer is not used.
 pub const STEPS: usize = 30_000;
@@ -133,26 +135,47 @@ pub(super) fn optimised(text: &str, machine: &Machine, skipped: &[&str]) -> Vec<
     nodes
 }
 
-/// Holds the executable at each level to the reference. `program` is what `text` translates to.
+/// A step limit for a run of `steps`: mostly one that a count which is wrong by one would fall on the other side of.
+pub fn telling_limit(steps: u64, choice: u64) -> u64 {
+    [steps.saturating_sub(1), steps, steps + 1, choice / 4 % (steps + 1)][choice as usize % 4].max(1)
+}
+
+/// Holds the executable at each level to the reference, and at one level with a step limit too. `program` is what
+/// `text` translates to.
 pub fn compare(text: &str, program: &Program, options: &Options, input: &[u8]) -> Result<(), TestCaseError> {
     let expected = reference::evaluate(program, input, STEPS);
     prop_assume!(expected.ending != Ending::OutOfSteps);
     for level in testing::LEVELS {
-        let outcome = testing::run(text, &Options { level, ..options.clone() }, input);
-        prop_assert_eq!(&outcome.output, &expected.output, "at {:?}", level);
-        prop_assert_eq!(
-            outcome.status,
-            Some(if expected.ending == Ending::Finished { 0 } else { 70 }),
-            "at {:?}",
-            level
-        );
-        if let (Ending::Fault(offset), Level::None) = (expected.ending, level) {
-            let mut sources = Sources::default();
-            sources.add(testing::source(text, options)).unwrap();
-            let location = sources.locate(offset);
-            let place = format!(":{}:{}: error: ", location.line, location.column);
-            prop_assert!(outcome.errors.contains(&place), "{} lacks {}", outcome.errors, place);
-        }
+        hold_to(&expected, text, &Options { level, ..options.clone() }, input)?;
+    }
+
+    let choice = FxBuildHasher.hash_one((text, input));
+    let limit = telling_limit(expected.steps, choice / 3);
+    let machine = Machine { step_limit: Some(limit), ..program.machine.clone() };
+    let expected = reference::evaluate(&Program { machine, commands: program.commands.clone() }, input, STEPS);
+    let (level, settings) = (testing::LEVELS[choice as usize % 3], options.settings.clone().with_max_steps(limit));
+    hold_to(&expected, text, &Options { level, settings, ..options.clone() }, input)
+}
+
+pub fn status(ending: Ending) -> i32 {
+    match ending {
+        Ending::Finished => 0,
+        Ending::Fault(_) => 70,
+        Ending::AtLimit(_) => 124,
+        Ending::OutOfSteps => panic!("the reference has not said how the program ends"),
+    }
+}
+
+fn hold_to(expected: &Run, text: &str, options: &Options, input: &[u8]) -> Result<(), TestCaseError> {
+    let (outcome, Options { level, settings, .. }) = (testing::run(text, options, input), options);
+    prop_assert_eq!(&outcome.output, &expected.output, "at {:?} with {:?}", level, settings);
+    prop_assert_eq!(outcome.status, Some(status(expected.ending)), "at {:?} with {:?}", level, settings);
+    if let (Ending::Fault(offset) | Ending::AtLimit(offset), Level::None) = (expected.ending, level) {
+        let mut sources = Sources::default();
+        sources.add(testing::source(text, options)).unwrap();
+        let location = sources.locate(offset);
+        let heading = format!(":{}:{}: error: ", location.line, location.column);
+        prop_assert!(outcome.errors.contains(&heading), "{} lacks {}", outcome.errors, heading);
     }
     Ok(())
 }

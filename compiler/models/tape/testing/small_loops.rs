@@ -5,8 +5,9 @@
 //! those that would not end on its input.
 
 use super::notation::{self, at, walk};
+use super::{status, telling_limit};
 use crate::models::tape::reference::{self, Ending};
-use crate::models::tape::{Machine, Program, Width};
+use crate::models::tape::{Machine, Width};
 use crate::testing::{self, Executable, Random};
 use crate::{Level, Options};
 
@@ -41,7 +42,7 @@ const LOOPS_PER_EXECUTABLE: usize = 200;
 const INPUTS: usize = 8;
 /// A run-time error ends a run, so each one that is tested costs a run of its own.
 const FAULTS_PER_EXECUTABLE: usize = 12;
-const STEPS: usize = 6_000;
+const STEPS: usize = 4_000;
 /// Ends the bytes that a loop may read.
 const SENTINEL: u8 = 9;
 
@@ -55,14 +56,15 @@ fn differential_small_loops() {
         let machine = machine(number);
         let level =
             [Level::Full, Level::Full, Level::Basic, Level::Full, Level::Full, Level::Basic, Level::None][number % 7];
+        let limit_choice = (number % 13 == 8).then(|| random.below(2));
         let mut cases = Vec::new();
         while cases.len() < LOOPS_PER_EXECUTABLE {
             let text = loop_numbered(in_order.next().unwrap_or_else(|| any_longer_loop(&mut random)));
             cases.extend(Case::new(&text, &machine, &mut random));
         }
-        if disagreement(&cases, &machine, level).is_some() {
-            let alone = cases.chunks(1).find_map(|case| disagreement(case, &machine, level));
-            let report = alone.or_else(|| disagreement(&cases, &machine, level)).unwrap();
+        if disagreement(&cases, &machine, level, limit_choice).is_some() {
+            let alone = cases.chunks(1).find_map(|case| disagreement(case, &machine, level, limit_choice));
+            let report = alone.or_else(|| disagreement(&cases, &machine, level, limit_choice)).unwrap();
             panic!("at {level:?}, on {machine:?}: {report}");
         }
         (tested, number) = (tested + cases.len(), number + 1);
@@ -175,25 +177,34 @@ fn any_cells(cells: i32, start: i32, random: &mut Random) -> Vec<u8> {
     (0..cells).map(&mut value).collect()
 }
 
-/// Compiles the cases as one program, and describes the first run that differs from the reference's.
-fn disagreement(cases: &[Case], machine: &Machine, level: Level) -> Option<String> {
-    let text: String = cases.iter().map(|case| format!(",{{{}}}", case.text)).collect();
-    let program: Program = notation::parse(&text, machine);
-    let options = Options { level, ..testing::options("simplelang", &[]) };
-    let executable = Executable::of_model(&mut *notation::parse(&text, machine).into_model(), &text, &options);
-
+/// Compiles the cases as one program, and describes the first run that differs from the reference's. With
+/// `limit_choice`, the program has a step limit that is near the length of the first run.
+fn disagreement(cases: &[Case], machine: &Machine, level: Level, limit_choice: Option<u64>) -> Option<String> {
     let enabled = |input: Option<&Vec<u8>>| input.map_or(vec![0], |input| [&[1], &input[..]].concat());
     let finishing = (0..INPUTS).map(|run| cases.iter().flat_map(|case| enabled(case.inputs[run].as_ref())).collect());
     let faulting = cases.iter().enumerate().filter_map(|(position, case)| {
         Some([vec![0; position], enabled(Some(case.faulting_input.as_ref()?))].concat())
     });
-    finishing.chain(faulting.take(FAULTS_PER_EXECUTABLE)).find_map(|input: Vec<u8>| {
-        let expected = reference::evaluate(&program, &input, usize::MAX);
-        let (outcome, status) = (executable.run(&input), if expected.ending == Ending::Finished { 0 } else { 70 });
+    let inputs: Vec<Vec<u8>> = finishing.chain(faulting.take(FAULTS_PER_EXECUTABLE)).collect();
+
+    let text: String = cases.iter().map(|case| format!(",{{{}}}", case.text)).collect();
+    let mut program = notation::parse(&text, machine);
+    if let Some(choice) = limit_choice {
+        let steps = reference::evaluate(&program, &inputs[0], usize::MAX).steps;
+        program.machine.step_limit = Some(telling_limit(steps, choice));
+    }
+    let options = Options { level, ..testing::options("simplelang", &[]) };
+    let executable = Executable::of_model(&mut *notation::parse(&text, &program.machine).into_model(), &text, &options);
+    inputs.iter().find_map(|input| {
+        let (outcome, expected) = (executable.run(input), reference::evaluate(&program, input, usize::MAX));
+        let status = status(expected.ending);
         if (&outcome.output, outcome.status) == (&expected.output, Some(status)) {
             return None;
         }
         let [right, wrong] = [&expected.output, &outcome.output].map(|output| output.escape_ascii());
-        Some(format!("{text} on {input:?} gives {wrong} and {:?}, not {right} and {status}", outcome.status))
+        let (limit, wrong_status) = (program.machine.step_limit, outcome.status);
+        Some(format!(
+            "{text} on {input:?}, within {limit:?}, gives {wrong} and {wrong_status:?}, not {right} and {status}"
+        ))
     })
 }

@@ -115,7 +115,7 @@ impl Verifier<'_> {
                 state.checked = state.checked.max(offset);
             }
             Kind::Check(_) | Kind::Mark(_) => {}
-            Kind::CheckOverflow(..) | Kind::Output(..) | Kind::Text(_) | Kind::Template(_) => {
+            Kind::CheckOverflow(..) | Kind::Steps { .. } | Kind::Output(..) | Kind::Text(_) | Kind::Template(_) => {
                 self.require_no_debt(state)
             }
             Kind::Input(input, slot) => {
@@ -141,7 +141,7 @@ impl Verifier<'_> {
                 let last = state.proved.min(test - state.spoilt) - padding::overshoot(scan);
                 (state.proved, state.checked) = (last, state.checked.min(test - 1));
                 self.touch(test + VECTOR_BYTES, state);
-                state.owe(test);
+                if self.machine.step_limit.is_some() { state.prove(test) } else { state.owe(test) }
             }
             Kind::Scan(scan) => drop(self.require_pointer_on(scan.test, &mut state)),
             Kind::Indexed(indexed) => state = self.indexed(indexed, state),

@@ -71,6 +71,9 @@ fn check_node(node: &Node, machine: &Machine) -> Verdict {
         Kind::Check(_) | Kind::Scan(_) | Kind::Mark(_) | Kind::Indexed(_) if machine.wraps => {
             Err("a ring has a node that assumes that the tape has ends")
         }
+        Kind::Check(check) => {
+            require(check.steps.is_some() == machine.step_limit.is_some(), "a check does not say when it is reached")
+        }
         Kind::If(branch) if matches!(branch.condition, Condition::OnTape(_)) => {
             require(!machine.wraps, "a ring has a node that assumes that the tape has ends")
         }

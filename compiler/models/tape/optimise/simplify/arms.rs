@@ -18,6 +18,8 @@ use std::slice;
 
 /// How far ahead the next test may be, in nodes.
 const LOOKAHEAD: usize = 10;
+/// With a step limit, each command starts as two or three nodes.
+const COUNTED_LOOKAHEAD: usize = 40;
 /// How much code may be copied to reach it, when the arms end on one cell, and when they do not.
 const COPY_LIMITS: [usize; 2] = [14, 60];
 
@@ -40,14 +42,21 @@ impl Simplifier<'_> {
     /// If the next if or loop is worth threading: how many nodes come before it, and how it will go.
     fn foresee(&self, arms: &[Self; 2]) -> Option<(usize, Verdicts)> {
         let coming = || self.coming.iter().rev();
-        let is_plain = |node: &Node| matches!(node.kind, Kind::Update(_) | Kind::Move(_) | Kind::Check(_));
-        let (between, test) = coming().enumerate().take(LOOKAHEAD).find(|(_, node)| !is_plain(node))?;
+        let is_plain =
+            |node: &Node| matches!(node.kind, Kind::Update(_) | Kind::Move(_) | Kind::Check(_) | Kind::Steps { .. });
+        let lookahead = if self.machine.step_limit.is_some() { COUNTED_LOOKAHEAD } else { LOOKAHEAD };
+        let (between, test) = coming().enumerate().take(lookahead).find(|(_, node)| !is_plain(node))?;
         let condition = test.condition(self.machine)?;
         let has_parted = arms[0].shift != arms[1].shift;
-        let copied = coming().take(between).filter(|node| !matches!(node.kind, Kind::Move(_))).map(size).sum::<usize>();
+        let copied = coming()
+            .take(between)
+            .filter(|node| !matches!(node.kind, Kind::Move(_) | Kind::Steps { .. }))
+            .map(size)
+            .sum::<usize>();
         let room = COPY_LIMITS[usize::from(has_parted)].checked_sub(copied)?;
 
-        let mut changes = coming().take(between).filter(|node| !matches!(node.kind, Kind::Check(_)));
+        let mut changes =
+            coming().take(between).filter(|node| !matches!(node.kind, Kind::Check(_) | Kind::Steps { .. }));
         let path = changes.try_fold(Path::default(), |path, node| path.follow(&node.kind, self.machine))?;
         let condition = path.current_condition(&condition, self.machine)?;
         let verdicts = arms.each_ref().map(|arm| arm.decide(&condition));

@@ -91,7 +91,7 @@ impl Simplifier<'_> {
         self.done.push(Kind::Switch(Switch::new(value, &targets, arms).into()).at(span));
     }
 
-    /// Whether there are only checks, and then stores that change nothing when the condition fails.
+    /// Whether there are only checks, and then steps and stores that come to nothing when the condition fails.
     fn needs_no_branch(&self, condition: &Condition, [taken, skipped]: &[Self; 2]) -> bool {
         let is_plain = |arm: &Self| arm.done.is_empty() && arm.shift == self.shift;
         let is_idle_on_zero = |test| {
@@ -101,10 +101,14 @@ impl Simplifier<'_> {
                 after.as_slot() == Some(slot) || before.is_some() && after.as_constant() == before
             })
         };
+        let is_free_on_zero =
+            |test| taken.steps.try_map(|factor| Some(factor.with_constant(test, 0))).is_some_and(|cost| cost.is_zero());
         is_plain(taken)
             && is_plain(skipped)
             && skipped.checks.is_empty()
             && skipped.stores.is_empty()
+            && skipped.steps.is_zero()
+            && (taken.steps.is_zero() || condition.non_zero_slot().is_some_and(is_free_on_zero))
             && (taken.stores.is_empty() || condition.non_zero_slot().is_some_and(is_idle_on_zero))
     }
 }

@@ -19,7 +19,7 @@ mod loops;
 use super::Context;
 use super::facts::Facts;
 use crate::models::tape::interpreter::console_bytes;
-use crate::models::tape::ir::{Check, Condition, Kind, Node, Operation, Stores};
+use crate::models::tape::ir::{Check, Condition, Cost, Kind, Node, Operation, Stores};
 use crate::models::tape::known::{Known, Value};
 use crate::models::tape::polynomial::Polynomial;
 use crate::models::tape::slots::Slot;
@@ -47,8 +47,8 @@ pub(super) fn merge(nodes: impl IntoIterator<Item = Node>, machine: &Machine, sp
     simplifier.finish(0, span).0
 }
 
-/// The code so far is `done`, then `checks`, then `stores`. The values in `facts`, and the slots in
-/// `checks` and `stores`, are those after `done`.
+/// The code so far is `done`, then `checks`, then `steps`, then `stores`. The values in `facts`, and the slots in
+/// the other three, are those after `done`.
 struct Simplifier<'a> {
     machine: &'a Machine,
     facts: Facts,
@@ -56,6 +56,8 @@ struct Simplifier<'a> {
     shift: i64,
     done: Vec<Node>,
     checks: Vec<(Check, Span)>,
+    steps: Cost,
+    steps_span: Option<Span>,
     stores: Stores,
     stores_span: Option<Span>,
     /// Last first.
@@ -64,8 +66,8 @@ struct Simplifier<'a> {
 
 impl<'a> Simplifier<'a> {
     fn new(machine: &'a Machine, facts: Facts, shift: i64) -> Self {
-        let (done, checks, stores, stores_span, coming) = Default::default();
-        Self { machine, facts, shift, done, checks, stores, stores_span, coming }
+        let (done, checks, steps, steps_span, stores, stores_span, coming) = Default::default();
+        Self { machine, facts, shift, done, checks, steps, steps_span, stores, stores_span, coming }
     }
 
     /// One for code that follows the held stores, but goes into a body.
@@ -99,7 +101,11 @@ impl<'a> Simplifier<'a> {
             Kind::Update(stores) => self.update(&stores, span),
             Kind::Compute(operation, stores) => self.compute(&operation, &stores, span),
             Kind::Move(distance) => self.shift = self.machine.normalise(self.shift + distance),
-            Kind::Check(check) => self.check(check, span),
+            Kind::Check(check) => self.check(&check, span),
+            Kind::Steps { cost, .. } => {
+                self.steps = self.resolve(|this| this.steps.plus(&cost.try_map(|factor| this.current(factor))?));
+                self.steps_span.get_or_insert(span);
+            }
             Kind::CheckOverflow(value, amount) => {
                 let value = self.resolve(|this| this.current(&value));
                 if value.as_constant().is_none_or(|value| self.machine.width.overflows(value, amount)) {
@@ -170,16 +176,20 @@ impl<'a> Simplifier<'a> {
         self.done.push(Kind::Compute(operation.into(), stores).at(span));
     }
 
-    fn check(&mut self, mut check: Check, span: Span) {
-        check.edge = check.edge.shifted(self.shift);
-        if self.facts.covers(check.edge) {
+    fn check(&mut self, check: &Check, span: Span) {
+        if self.facts.covers(check.edge.shifted(self.shift)) {
             return;
         }
         if self.checks.len() >= PENDING_LIMIT {
             self.flush_checks();
         }
-        check.conditions =
-            self.resolve(|this| check.conditions.iter().map(|condition| this.current_condition(condition)).collect());
+        let mut check = self.resolve(|this| {
+            let mut check = check.try_map(this.shift, |value| this.current(value))?;
+            if let Some(steps) = &mut check.steps {
+                **steps = this.steps.plus(steps)?;
+            }
+            Some(check)
+        });
         check.conditions.retain(|condition| self.facts.decide(condition) != Some(true));
         let is_needless = check.conditions.iter().any(|condition| self.facts.decide(condition) == Some(false));
         if is_needless || self.checks.iter().any(|(pending, _)| pending.implies(&check)) {
@@ -188,7 +198,9 @@ impl<'a> Simplifier<'a> {
         if check.conditions.is_empty() {
             self.facts.reach(check.edge);
         }
-        self.checks.retain(|(pending, _)| !check.implies(pending));
+        if check.steps.is_none() {
+            self.checks.retain(|(pending, _)| !check.implies(pending));
+        }
         self.checks.push((check, span));
     }
 
@@ -201,7 +213,7 @@ impl<'a> Simplifier<'a> {
     }
 
     fn text(&mut self, bytes: &[u8], span: Span) {
-        self.flush_checks();
+        self.flush_checks_and_steps();
         match self.done.last_mut() {
             Some(Node { kind: Kind::Text(text), .. }) => text.extend(bytes),
             _ => self.done.push(Kind::Text(bytes.to_vec()).at(span)),
@@ -250,9 +262,9 @@ impl<'a> Simplifier<'a> {
         condition.try_map(self.shift, |value| self.current(value))
     }
 
-    /// Adds a node that the held stores may follow, but the held checks may not.
+    /// Adds a node that the held stores may follow, but the held checks and steps may not.
     fn emit(&mut self, node: Node) {
-        self.flush_checks();
+        self.flush_checks_and_steps();
         self.done.push(node);
     }
 
@@ -260,8 +272,15 @@ impl<'a> Simplifier<'a> {
         self.done.extend(self.checks.drain(..).map(|(check, span)| Kind::Check(check).at(span)));
     }
 
-    fn flush(&mut self) {
+    fn flush_checks_and_steps(&mut self) {
         self.flush_checks();
+        if let Some(span) = self.steps_span.take() {
+            self.done.extend(Kind::steps(std::mem::take(&mut self.steps)).map(|kind| kind.at(span)));
+        }
+    }
+
+    fn flush(&mut self) {
+        self.flush_checks_and_steps();
         let mut stores = std::mem::take(&mut self.stores);
         stores.retain(|slot, value| {
             value.as_slot() != Some(slot)
