@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Checks that ten times the source takes at most fifteen times the build time and memory.
 
-Each shape of program is built at its size and at a tenth of it. Time is CPU time, over all threads.
+Each shape of program is built at its size and at a tenth of it. It then checks that some small sources, each of
+which would send one analysis astray, build quickly. Time is CPU time, over all threads.
 """
 
 import argparse
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 MOST_GROWTH = 15
+MOST_SECONDS, MOST_MEGABYTES = 1.5, 150
 
 
 class Shape(NamedTuple):
@@ -23,6 +25,7 @@ class Shape(NamedTuple):
     name: str
     size: int
     source: Callable[[int], str]
+    flags: tuple[str, ...] = ()
 
 
 class Cost(NamedTuple):
@@ -74,6 +77,26 @@ def fortyone(body: str) -> str:
     return f"Define a number called _x with a value of 1.\n{body}Say _x.\n"
 
 
+def wide_loop(piece: str, count: int) -> str:
+    return ",[-" + piece * count + "<" * count + "]"
+
+
+def doubling(first: str, count: int) -> str:
+    return f"|d0:{first}|" + each(count, lambda i: f"|d{i + 1}:{{d{i}}}{{d{i}}}|") + f"{{d{count}}}"
+
+
+def fortyone_callers(count: int) -> str:
+    def function(index: int) -> str:
+        callees = [f"(step{(index + distance) % count} of (_n - {distance}))" for distance in (1, 2)]
+        return (
+            f"Define a function called step{index} of _n that takes a number called _n and outputs a number.\n"
+            "If _n < 1: exit the function and output 1.\n"
+            f"Exit the function and output {' + '.join(callees)}.\n"
+        )
+
+    return fortyone(each(count, function) + "Set the value of _x to step0 of _x.\n")
+
+
 SHAPES = [
     Shape("straight.b", 200_000, lambda n: ",>+.<" * n),
     Shape("loops.b", 400_000, lambda n: ",[.>]" * n),
@@ -100,12 +123,23 @@ SHAPES = [
     Shape("functions.41pp", 5_000, lambda n: fortyone(each(n, fortyone_function))),
 ]
 
+SMALL_SOURCES = [
+    Shape("guards.b", 300, lambda n: wide_loop(">" + "+" * 16 + "-" * 15, n), ("--overflow", "error")),
+    Shape("additions.b", 30_000, lambda n: wide_loop(">+", n)),
+    Shape("transfers.b", 10_000, lambda n: wide_loop(">[-<+>]", n)),
+    Shape("clears.b", 19_000, lambda n: wide_loop(">[-]", n)),
+    Shape("debugged.b", 3_500, lambda n: "," + "[->+<]>[.>]" * n, ("-g",)),
+    Shape("writes.bfpp", 22, lambda n: doubling("~p", n)),
+    Shape("moves.bfpp", 24, lambda n: doubling(">^", n)),
+    Shape("callers.41pp", 1_000, fortyone_callers),
+]
+
 
 def build(esoc: str, shape: Shape, size: int) -> Cost:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder, shape.name)
         source.write_text(shape.source(size))
-        child = subprocess.Popen([esoc, "build", "-w", source, "-o", Path(folder, "program")])
+        child = subprocess.Popen([esoc, "build", "-w", *shape.flags, source, "-o", Path(folder, "program")])
         _, status, usage = os.wait4(child.pid, 0)
         child.returncode = os.waitstatus_to_exitcode(status)
     if child.returncode != 0:
@@ -130,6 +164,11 @@ def main() -> int:
         failures += too_steep
         figures = f"{tenth * 10:8}{large.seconds:9.2f}{time:8.1f}{large.megabytes:7.0f}{memory:8.1f}"
         print(f"{shape.name:18}{figures}{'  too steep' * too_steep}", flush=True)
+    for shape in (shape for shape in SMALL_SOURCES if arguments.filter in shape.name):
+        cost = build(arguments.esoc, shape, shape.size)
+        too_dear = cost.seconds > MOST_SECONDS or cost.megabytes > MOST_MEGABYTES
+        failures += too_dear
+        print(f"{shape.name:18}{shape.size:8}{cost.seconds:9.2f}{cost.megabytes:15.0f}{'  too dear' * too_dear}", flush=True)
     return 1 if failures else 0
 
 
