@@ -5,6 +5,7 @@ use crate::backend::{self, Level, Module, Target};
 use crate::languages::{Context, Language};
 use crate::link;
 use crate::models::Model;
+use crate::models::stepping::{Marks, Pause, Sealed};
 use crate::options::{Emit, Options, Warnings};
 use crate::passes::{self, PassManager};
 use crate::progress::{Announce, Stage, Unwatched, Watcher};
@@ -140,6 +141,27 @@ pub(crate) fn pass_names(source: Source, options: &Options) -> Vec<&'static str>
         Ok(())
     });
     [names, vec![passes::CRANELIFT, passes::COMPACTION]].concat()
+}
+
+/// What a program does, according to its reference evaluator.
+pub struct Evaluation {
+    /// All that it writes to standard output.
+    pub output: Vec<u8>,
+    /// The status that its executable is to exit with.
+    pub status: i32,
+}
+
+/// For the tests and the fuzzer, and not part of the library's interface. No file or connection can be opened. It gives
+/// nothing for a program that has an error, that takes more than `steps`, or that is in 41++.
+pub fn evaluate(source: Source, options: &Options, input: &[u8], steps: u64) -> Option<Evaluation> {
+    let evaluator = run_front_end(source, options, |context| options.language.evaluator(context)).0?;
+    let (mut state, mut world) = (evaluator.start(), Sealed::new(&evaluator.layout().preset_input, input));
+    let status = match evaluator.run(&mut state, &mut world, steps, &Marks::default()) {
+        Pause::Finished => 0,
+        Pause::Fault(_) => 70,
+        _ => return None,
+    };
+    Some(Evaluation { output: world.output, status })
 }
 
 /// Builds a target's runtime now, if its first program would have to.

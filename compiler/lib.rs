@@ -65,6 +65,8 @@ mod tools;
 
 pub use backend::{Cpu, Level, Target};
 pub use driver::{Compilation, check, compile};
+#[doc(hidden)]
+pub use driver::{Evaluation, evaluate};
 pub use languages::{Language, Settings, settings};
 pub use options::{Emit, Options, Warnings};
 pub use source::{Fix, Message, MessageFormat, Note, Report, Severity, Source, SourceRange};

@@ -4,6 +4,8 @@ mod brackets;
 mod brainfck;
 mod fortyone;
 mod jumps;
+#[cfg(test)]
+mod mutants;
 mod plus;
 pub mod settings;
 mod shift;
