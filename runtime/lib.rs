@@ -18,6 +18,7 @@ pub mod lines;
 pub mod memory;
 pub mod probes;
 pub mod process;
+pub mod ring;
 pub mod socket;
 pub mod steps;
 pub mod tape;

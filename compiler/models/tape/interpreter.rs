@@ -137,11 +137,11 @@ impl<'a> Interpreter<'a> {
     }
 
     fn scan(&mut self, scan: &Scan) -> Result<(), Stop> {
-        let (edge, mut skips) = (scan.edge(), scan.skips);
+        let (edge, mut skips) = (scan.edge(), scan.skips && !self.machine.wraps);
         let start = self.index;
         while self.get(scan.test) != scan.target && self.is_on_tape(edge)? {
             self.spend(1)?;
-            self.index += scan.stride;
+            self.index = self.position(scan.stride);
             let mark = Edge { offset: self.marks[edge.side as usize] - self.index, ..edge };
             if std::mem::take(&mut skips) && mark.covers(edge) {
                 self.index += mark.offset - edge.offset;

@@ -39,6 +39,8 @@ use std::mem::take;
 
 /// What [`tree`] does above `-O0` can be skipped like a pass, by this name.
 const MERGING: &str = "merging";
+/// It decides one thing for the whole program, routines and all, and so is not in the table of passes.
+const RECENTRING: &str = "recentring";
 
 /// A program whose brackets match.
 #[derive(Debug)]
@@ -54,7 +56,7 @@ impl Program {
 
     /// `calls` are those among this program's own commands.
     pub fn into_model_with_routines(self, routines: Vec<Section>, calls: Vec<Call>) -> Box<dyn Model> {
-        Box::new(TapeModel { program: self, routines, calls, nodes: Vec::new() })
+        Box::new(TapeModel { program: self, routines, calls, nodes: Vec::new(), margin: None })
     }
 }
 
@@ -64,11 +66,13 @@ struct TapeModel {
     routines: Vec<Section>,
     calls: Vec<Call>,
     nodes: Vec<ir::Node>,
+    /// That of a ring that is addressed like a plain tape.
+    margin: Option<i64>,
 }
 
 impl Model for TapeModel {
     fn pass_names(&self) -> Vec<&'static str> {
-        [vec![MERGING], optimise::pass_names()].concat()
+        [vec![MERGING], optimise::pass_names(), vec![RECENTRING]].concat()
     }
 
     fn optimise(&mut self, manager: &PassManager) {
@@ -102,10 +106,16 @@ impl Model for TapeModel {
         if runs_passes {
             optimise::run(&mut self.nodes, &context, &mut print);
         }
+        // A debugger shows the buffer as the tape.
+        if machine.wraps && level > Level::None && !manager.is_debugged && !manager.selection.skips(RECENTRING) {
+            self.margin = optimise::recentring::margin(&self.nodes, machine);
+            manager.print_after(RECENTRING, |sources| self.listing(sources));
+        }
     }
 
     fn listing(&self, sources: &Sources) -> String {
-        listing::render(&self.nodes, &self.program.machine, sources)
+        let margin = self.margin.map(|cells| format!("margin {cells}\n")).unwrap_or_default();
+        margin + &listing::render(&self.nodes, &self.program.machine, sources)
     }
 
     fn explain(&self, sources: &Sources, offset: u32) -> Option<String> {
@@ -122,6 +132,6 @@ impl Model for TapeModel {
     }
 
     fn lower(&self, module: &mut Module) {
-        lower::program(&self.nodes, &self.program.machine, module);
+        lower::program(&self.nodes, &self.program.machine, self.margin, module);
     }
 }

@@ -25,9 +25,13 @@ pub(super) const STEPS_BYTES: i64 = 16;
 
 /// How far off the tape the nodes can touch a cell.
 pub(super) fn stray(nodes: &[Node]) -> i64 {
+    reach(nodes) * (UNCHECKED_LOOPS * REACHES_PER_UNCHECKED_LOOP + REACHES_WHEN_CHECKED) as i64
+}
+
+pub(super) fn reach(nodes: &[Node]) -> i64 {
     let mut reach = Reach { furthest: VECTOR_BYTES, routines: FxHashSet::default() };
     reach.nodes(nodes);
-    reach.furthest * (UNCHECKED_LOOPS * REACHES_PER_UNCHECKED_LOOP + REACHES_WHEN_CHECKED) as i64
+    reach.furthest
 }
 
 /// The padding at each end. Those words and then the registers live at the far end of the left one,

@@ -130,7 +130,8 @@ pub(super) struct Scan {
     pub test: Slot,
     pub stride: i64,
     pub target: u64,
-    /// Whether the cells after the first and before the mark are known not to hold it.
+    /// Whether the cells after the first and before the mark are known not to hold it. On a ring, that is so only if
+    /// the pointer has not come round since the mark was made, which lowering must see to.
     pub skips: bool,
     pub uses_vectors: bool,
 }

@@ -54,7 +54,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
                 slot.offset().is_some_and(|offset| first.offset() == Some(offset - position))
             };
             let adjacent = (0..8 / width.bytes()).zip(constants).take_while(follows).count();
-            let is_apart = self.machine.wraps || !self.promoted.is_empty() || self.far.is_some();
+            let is_apart = self.wraps_each_access() || !self.promoted.is_empty() || self.far.is_some();
             let count = if is_apart { 1 } else { 1 << adjacent.max(1).ilog2() };
             let (group, rest) = constants.split_at(count);
             let bits = (0..)
@@ -157,7 +157,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
             return index;
         }
         let moved = self.builder.ins().iadd_imm_s(index, offset * bytes);
-        if !self.machine.wraps {
+        if !self.wraps_each_access() {
             return moved;
         }
         if length.count_ones() == 1 {
@@ -182,7 +182,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
     fn address(&mut self, slot: Slot) -> (Value, i32) {
         let (address, cells) = match slot.offset() {
             None => (self.base, padding::register_cells(slot) - self.padding),
-            Some(offset) if self.machine.wraps => {
+            Some(offset) if self.wraps_each_access() => {
                 let index = self.index_at(offset);
                 (self.builder.ins().iadd(self.base, index), 0)
             }

@@ -1,7 +1,7 @@
 //! Loops, and the values that they keep in registers.
 
 use super::Lowering;
-use crate::models::tape::ir::{Kind, Loop, Node, Registers};
+use crate::models::tape::ir::{Kind, Loop, Node, Registers, Side};
 use crate::models::tape::slots::Slot;
 use cranelift_codegen::ir::{Block, BlockArg, InstBuilder};
 
@@ -42,6 +42,7 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         let value = self.read(test.shifted(stride.unwrap_or(0), self.machine));
         if let Some(stride) = stride {
             self.move_index(stride);
+            self.keep_off_margin(Side::towards(stride));
         }
         self.builder.ins().brif(value, head, &arguments, exit, &[]);
         self.builder.seal_block(head);

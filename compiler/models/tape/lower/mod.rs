@@ -9,11 +9,12 @@ mod debugging;
 mod devices;
 mod loops;
 mod phi;
+mod ring;
 mod scan;
 mod splitting;
 mod steps;
 
-use super::ir::{Buffers, Edge, Kind, Node};
+use super::ir::{Buffers, Edge, Kind, Node, Side};
 use super::slots::SlotMap;
 use super::{Machine, padding};
 use crate::backend::{Builder, Module, WORD};
@@ -24,8 +25,9 @@ use cranelift_module::DataId;
 use esoc_runtime::tape;
 use splitting::{Content, Parameters, Parts};
 
-pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
-    let padding = if machine.wraps { padding::cells(&[]) } else { padding::cells(nodes) };
+/// `margin` is that of a ring that is addressed like a plain tape.
+pub(super) fn program(nodes: &[Node], machine: &Machine, margin: Option<i64>, module: &mut Module) {
+    let padding = if machine.wraps && margin.is_none() { padding::cells(&[]) } else { padding::cells(nodes) };
     let shown_index = debugging::describe(machine, padding, module);
     let mut parts = Parts::default();
     module.define_main(|builder| {
@@ -36,7 +38,9 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
             let bytes = builder.bytes(&machine.preset_input);
             builder.call_runtime(esoc_runtime::console::PRESET_INPUT, &bytes);
         }
-        let index = builder.word(machine.start * machine.width.bytes());
+        // Any cell of a ring will do for the first. Most programs go rightwards from it.
+        let start = margin.map_or(machine.start, |margin| margin + machine.cells / 16);
+        let index = builder.word(start * machine.width.bytes());
         let length = machine.may_be_shortened().then(|| {
             let cells = builder.ask_runtime(tape::LENGTH, &[]);
             builder.ins().imul_imm_s(cells, machine.width.bytes())
@@ -44,7 +48,7 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
         let room = splitting::main_room(&builder.module.settings);
         let parameters = Parameters { base, index, length, location: None };
         let mut lowering =
-            Lowering { room, shown_index, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
+            Lowering { room, shown_index, margin, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
         lowering.show_index(index);
         if let Some(limit) = machine.step_limit {
             let limit = lowering.builder.word(limit as i64);
@@ -59,7 +63,7 @@ pub(super) fn program(nodes: &[Node], machine: &Machine, module: &mut Module) {
             }
             let parameters = part.parameters(values, machine);
             let mut lowering =
-                Lowering { shown_index, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
+                Lowering { shown_index, margin, ..Lowering::new(builder, machine, padding, parameters, &mut parts) };
             lowering.load_steps_left();
             match part.content {
                 Content::Nodes(nodes) => lowering.nodes(nodes),
@@ -79,6 +83,7 @@ struct Lowering<'l, 'f, 'a, 'n> {
     cell_type: Type,
     /// In cells.
     padding: i64,
+    margin: Option<i64>,
     /// The address of the first cell.
     base: Value,
     /// In bytes, like `length`. Unlike an address, it is checked against a constant.
@@ -123,6 +128,7 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             machine,
             cell_type,
             padding,
+            margin: None,
             base,
             index,
             shown_index: None,
@@ -148,7 +154,10 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
         match kind {
             Kind::Update(stores) => self.update(stores),
             Kind::Compute(operation, stores) => self.compute(operation, stores),
-            Kind::Move(distance) => self.move_index(*distance),
+            Kind::Move(distance) => {
+                self.move_index(*distance);
+                self.keep_off_margin(Side::towards(*distance));
+            }
             Kind::Check(check) => self.check(check, *span),
             Kind::CheckOverflow(value, amount) => self.check_overflow(value, *amount, *span),
             Kind::Steps { cost, is_run } => self.steps(cost, *is_run, *span),
@@ -159,6 +168,9 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             Kind::If(branch) => self.branch(branch),
             Kind::Switch(switch) => self.switch(switch),
             Kind::Loop(repeat) => self.repeat(repeat),
+            Kind::Scan(scan) if self.wraps_each_access() => self.scan_wrapped_ring(scan),
+            Kind::Scan(scan) if self.machine.wraps => self.scan_recentred_ring(scan),
+            Kind::Mark(_) if self.wraps_each_access() => {}
             Kind::Scan(scan) => {
                 let start = self.index();
                 self.scan(scan);

@@ -139,7 +139,7 @@ impl Lowering<'_, '_, '_, '_> {
         self.set_index(index);
     }
 
-    fn mark_address(&mut self, side: Side) -> (Value, i32) {
+    pub(super) fn mark_address(&mut self, side: Side) -> (Value, i32) {
         self.displaced(self.base, padding::mark_bytes(side) - self.padding * self.machine.width.bytes())
     }
 }

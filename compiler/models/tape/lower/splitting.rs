@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::backend::{Settings, WORD};
 use crate::models::tape::Machine;
-use crate::models::tape::ir::{Node, Routine, Scan};
+use crate::models::tape::ir::{Node, Routine, Scan, Side};
 use crate::models::tape::slots::Slot;
 use crate::models::tape::summary::size;
 use crate::source::Span;
@@ -119,14 +119,24 @@ impl<'n> Lowering<'_, '_, '_, 'n> {
         let id = self.parts.routines.get(&routine.number).copied();
         let id = id.unwrap_or_else(|| self.declare(Content::Nodes(&routine.body.nodes), routine.has_copies));
         self.parts.routines.insert(routine.number, id);
-        let (index, location) = (self.index_at(offset), routine.has_copies.then(|| self.location(span)));
+        // A routine is entered as far from the margins as any other code, and the buffer may be rotated meanwhile.
+        let is_recentred = self.margin.is_some();
+        if is_recentred && offset != 0 {
+            self.move_index(offset);
+            self.keep_off_margin(Side::towards(offset));
+        }
+        let (index, location) =
+            (self.index_at(if is_recentred { 0 } else { offset }), routine.has_copies.then(|| self.location(span)));
         if routine.has_copies {
             self.builder.note_shared_call();
         }
         let index = self.call(id, index, location);
-        if routine.body.summary.drift != (0, 0) {
+        if routine.body.summary.drift != (0, 0) || is_recentred {
             self.set_index(index);
             self.move_index(-offset);
+        }
+        if offset != 0 {
+            self.keep_off_margin(Side::towards(-offset));
         }
     }
 

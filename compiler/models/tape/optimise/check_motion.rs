@@ -101,9 +101,7 @@ fn rewrite_loop(repeat: Loop, span: Span, may_start_unchecked: bool, machine: &M
         remove_covered(rewritten, edge);
     }
     let kind = match nodes.as_slice() {
-        [Node { kind: Kind::Move(stride), .. }] if !machine.wraps && test.offset().is_some() => {
-            Kind::Scan(Scan::new(test, *stride, 0))
-        }
+        [Node { kind: Kind::Move(stride), .. }] if test.offset().is_some() => Kind::Scan(Scan::new(test, *stride, 0)),
         _ => Kind::repeat(test, is_entered || needs_if, Body::new(nodes, machine)),
     };
     inside.push(kind.at(span));

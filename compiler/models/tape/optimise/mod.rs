@@ -16,6 +16,7 @@ mod outlining;
 mod partial_evaluation;
 mod paths;
 mod promotion;
+pub(super) mod recentring;
 mod rerolling;
 mod scan_skipping;
 mod simplify;

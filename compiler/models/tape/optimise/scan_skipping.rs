@@ -18,11 +18,8 @@ use crate::source::Span;
 use std::slice;
 
 pub(super) fn run(nodes: &mut Vec<Node>, &Context { machine, .. }: &Context) {
-    // A ring has no scans.
-    if !machine.wraps {
-        follow(nodes, None, machine);
-        remove_idle_marks(nodes, [false; 2], machine);
-    }
+    follow(nodes, None, machine);
+    remove_idle_marks(nodes, [false; 2], machine);
 }
 
 /// The cells that a scan may skip: from the one at `near`, by `stride`, up to the mark. None of them holds `target`.

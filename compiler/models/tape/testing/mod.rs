@@ -4,6 +4,7 @@ pub(super) mod audit;
 mod generated;
 pub(super) mod notation;
 mod random_trees;
+mod rings;
 mod small_loops;
 mod tree_generator;
 

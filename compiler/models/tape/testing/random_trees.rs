@@ -92,6 +92,6 @@ impl Model for Unoptimised<'_> {
     }
 
     fn lower(&self, module: &mut Module) {
-        lower::program(self.nodes, self.machine, module);
+        lower::program(self.nodes, self.machine, None, module);
     }
 }

@@ -68,7 +68,10 @@ fn check_node(node: &Node, machine: &Machine) -> Verdict {
             check_stores(stores, true, machine)
         }
         Kind::Move(distance) => require(machine.normalise(*distance) == *distance, "a move goes round the ring"),
-        Kind::Check(_) | Kind::Scan(_) | Kind::Mark(_) | Kind::Indexed(_) if machine.wraps => {
+        Kind::Scan(scan) if machine.wraps && (scan.target != 0 || machine.step_limit.is_some()) => {
+            Err("a ring has a scan that looks for its ends")
+        }
+        Kind::Check(_) | Kind::Indexed(_) if machine.wraps => {
             Err("a ring has a node that assumes that the tape has ends")
         }
         Kind::Check(check) => {
