@@ -5,6 +5,7 @@ mod examples;
 mod messages;
 #[cfg(unix)]
 mod output;
+mod passes;
 #[cfg(target_os = "linux")]
 mod processes;
 mod reports;
