@@ -78,9 +78,8 @@ impl Bisect {
         let mut options = self.flags.options(self.source.input().language(self.flags.lang)?, Cpu::Native)?;
         options.warnings = Warnings::Hide;
         // A shrunk program would open files and addresses that the real one never names.
-        let confined = options.settings.clone().with_denied([Denied::File, Denied::Net]);
-        if options.language.accepts(&confined).is_ok() {
-            options.settings = confined;
+        if options.language.takes("create-files") {
+            options.settings = options.settings.with_denied([Denied::File, Denied::Net]);
         }
         let source = self.source.input().read()?;
         let read = |path: &PathBuf| {
