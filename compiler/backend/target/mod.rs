@@ -43,7 +43,7 @@ impl Target {
 
     /// The program that runs this target's executables here. The host needs none, and some targets have none.
     pub fn default_runner(self) -> Option<&'static str> {
-        self.0.emulator.filter(|_| self != Self::host())
+        if self == Self::host() { None } else { self.0.emulator }
     }
 
     pub(crate) fn system(self) -> System {
