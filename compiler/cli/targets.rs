@@ -14,20 +14,19 @@ pub(super) fn run() -> Outcome {
 }
 
 fn describe(target: Target) -> String {
-    let (runtime, has_linker) = (link::runtime_state(target), link::has_linker(target));
+    let runtime = link::runtime_state(target);
     let mut notes = vec![match runtime {
         RuntimeState::Embedded => "runtime embedded".to_owned(),
         RuntimeState::Cached => "runtime cached".to_owned(),
         RuntimeState::Buildable => format!("the first `esoc build --target {target}` builds its runtime"),
         RuntimeState::NoToolchain => link::toolchain_advice(target),
     }];
-    notes.extend((!has_linker).then(|| link::LINKER_ADVICE.to_owned()));
     notes.extend((target == Target::host()).then(|| "the default".to_owned()));
-    notes.extend((target.system() == System::MacOs).then(|| "untested: never run".to_owned()));
-    let state = match (runtime, has_linker) {
-        (RuntimeState::NoToolchain, _) | (_, false) => "not ready",
-        (RuntimeState::Buildable, true) => "on first use",
-        (RuntimeState::Embedded | RuntimeState::Cached, true) => "ready",
+    notes.extend((target.system() == System::MacOs).then(|| "untested on a Mac: run only on an emulator".to_owned()));
+    let state = match runtime {
+        RuntimeState::NoToolchain => "not ready",
+        RuntimeState::Buildable => "on first use",
+        RuntimeState::Embedded | RuntimeState::Cached => "ready",
     };
     format!("{target:16}{state:14}{}", notes.join("; "))
 }

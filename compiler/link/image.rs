@@ -12,12 +12,12 @@ pub(super) struct Image<'a> {
     pub entry: Referent,
 }
 
-/// A section of an object file, or a table that the linker adds.
+/// An atom of an object file, or a table that the linker adds.
 pub(super) struct Piece<'a> {
     pub group: Group<'a>,
     /// The pieces of a group lie in this order.
     pub rank: (usize, usize),
-    /// None for [`Group::Zeros`].
+    /// Empty for [`Group::Zeros`].
     pub bytes: Cow<'a, [u8]>,
     pub size: u64,
     pub alignment: u64,
@@ -39,7 +39,7 @@ pub(super) enum Group<'a> {
 #[derive(Clone, Copy)]
 pub(super) struct Fixup {
     pub offset: u64,
-    /// The format's own number for it.
+    /// COFF's number for it on Windows, and elsewhere ELF's.
     pub kind: u32,
     pub referent: Referent,
     pub addend: i64,

@@ -33,7 +33,7 @@ fn undefined_symbols(archive: &[u8], target: Target) -> BTreeSet<String> {
         }
     }
     if target.name().ends_with("macos") {
-        let words = include_str!("../../compiler/link/libSystem.tbd").split([' ', ',', '\n']);
+        let words = crate::macos::LIBSYSTEM.split([' ', ',', '\n']);
         defined.extend(words.filter(|word| word.starts_with('_')).map(str::to_owned));
     }
 

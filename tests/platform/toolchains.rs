@@ -95,17 +95,15 @@ fn what_is_missing_is_named_with_the_command_that_mends_it() {
     assert!(machine.build().expect_status(1).stderr.contains(&command));
     assert!(machine.state(TARGET).contains("not ready") && machine.state(TARGET).contains(&command));
     assert!(machine.state("aarch64-macos").contains("untested"));
-
-    let errors =
-        finish(&mut machine.esoc(&["build", "cat.b", "--target", "x86_64-macos"]), b"").expect_status(1).stderr;
-    assert!(errors.contains("needs lld") && errors.contains("apt install lld"), "{errors}");
 }
 
 #[test]
 fn a_target_that_is_not_ready_does_not_stop_the_others() {
     let machine = Machine::new();
     let built = finish(&mut machine.esoc(&["build", "cat.b", "--target", "all"]), b"").expect_status(1);
-    built.expect_message("aarch64-macos needs lld").expect_message("the runtime for x86_64-windows is not built");
+    built
+        .expect_message("the runtime for aarch64-macos is not built")
+        .expect_message("the runtime for x86_64-windows is not built");
     assert_eq!(machine.folder.names("dist"), [Target::host().name()]);
 }
 

@@ -2,7 +2,9 @@
 
 use cranelift_module::{DataId, FuncId, Linkage, Module as _};
 use cranelift_object::object::write::{self as object, StandardSegment};
-use cranelift_object::object::{BinaryFormat, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind};
+use cranelift_object::object::{
+    BinaryFormat, RelocationEncoding, RelocationFlags, RelocationKind, SectionKind, SymbolKind,
+};
 use cranelift_object::{ObjectModule, ObjectProduct};
 use gimli::LittleEndian;
 use gimli::write::{
@@ -83,9 +85,9 @@ pub(super) fn write(
             section.resolve_offsets()?;
         }
         let segment = product.object.segment_name(StandardSegment::Debug).to_vec();
-        let place = product.object.add_section(segment, name.into_bytes(), SectionKind::Debug);
-        product.object.set_section_data(place, section.bytes.take(), 1);
-        placed.insert(id, place);
+        let added = product.object.add_section(segment, name.into_bytes(), SectionKind::Debug);
+        product.object.set_section_data(added, section.bytes.take(), 1);
+        placed.insert(id, added);
         Ok(())
     })?;
 
@@ -96,8 +98,12 @@ pub(super) fn write(
             let ((symbol, start), kind) = match relocation.target {
                 RelocationTarget::Symbol(number) => {
                     let symbol = Symbol::in_object(number, product);
-                    let place = product.object.symbol_section_and_offset(symbol);
-                    (place.unwrap_or((symbol, 0)), RelocationKind::Absolute)
+                    // In Mach-O an offset from a section would have to include that section's address in the object,
+                    // which is known only for the code.
+                    let is_code = product.object.symbol(symbol).kind == SymbolKind::Text;
+                    let by_section = is_code || format != BinaryFormat::MachO;
+                    let position = if by_section { product.object.symbol_section_and_offset(symbol) } else { None };
+                    (position.unwrap_or((symbol, 0)), RelocationKind::Absolute)
                 }
                 RelocationTarget::Section(other) => ((product.object.section_symbol(placed[&other]), 0), offset_kind),
             };

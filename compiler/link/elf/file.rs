@@ -1,8 +1,8 @@
 //! Lays an image out as an ELF file.
 
-use super::Processor;
 use crate::link::Linked;
 use crate::link::image::{Group, Image, Layout, Referent, Section};
+use crate::link::processor::Processor;
 use cranelift_object::object::write::elf::{FileHeader, ProgramHeader, SectionHeader, Sym, Writer};
 use cranelift_object::object::{Endianness, elf};
 
@@ -15,11 +15,7 @@ pub(super) fn write(mut image: Image, processor: &Processor, e_flags: u32) -> Li
     let mut file = Vec::new();
     let mut writer = Writer::new(Endianness::Little, true, &mut file);
 
-    writer.reserve_file_header();
-    let mut permissions: Vec<_> = layout.sections.iter().filter_map(|section| permission(section.group)).collect();
-    permissions.dedup();
-    writer.reserve_program_headers(permissions.len() as u32 + 1);
-    let (offsets, segments) = place(&mut layout.sections, &mut writer, processor.page_bytes);
+    let (offsets, segments) = assign_addresses(&mut layout.sections, &mut writer, processor.page_bytes);
 
     writer.reserve_null_section_index();
     let names: Vec<_> = layout.sections.iter().map(|section| writer.add_section_name(name(section.group))).collect();
@@ -76,8 +72,22 @@ pub(super) fn write(mut image: Image, processor: &Processor, e_flags: u32) -> Li
     Ok(file)
 }
 
-/// Gives each section its address, and returns their offsets in the file and the segments that load them.
-fn place(sections: &mut [Section], writer: &mut Writer, page_bytes: u64) -> (Vec<u64>, Vec<ProgramHeader>) {
+/// The addresses that [`write()`] would give.
+pub(super) fn layout<'a>(image: &Image<'a>, processor: &Processor) -> Layout<'a> {
+    let mut layout = Layout::new(image);
+    let mut unwritten = Vec::new();
+    let mut writer = Writer::new(Endianness::Little, true, &mut unwritten);
+    assign_addresses(&mut layout.sections, &mut writer, processor.page_bytes);
+    layout
+}
+
+/// Reserves room for the headers and the sections. Gives the sections' offsets in the file, and their segments.
+fn assign_addresses(sections: &mut [Section], writer: &mut Writer, page_bytes: u64) -> (Vec<u64>, Vec<ProgramHeader>) {
+    writer.reserve_file_header();
+    let mut permissions: Vec<_> = sections.iter().filter_map(|section| permission(section.group)).collect();
+    permissions.dedup();
+    writer.reserve_program_headers(permissions.len() as u32 + 1);
+
     // The first segment starts with the headers.
     let (mut offsets, mut segments) = (Vec::new(), vec![segment(elf::PT_LOAD, elf::PF_R, 0, BASE, page_bytes)]);
     let step = sections.iter().map(|section| section.alignment).fold(page_bytes, u64::max);

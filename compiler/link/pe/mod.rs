@@ -5,7 +5,8 @@ mod symbols;
 
 use super::Linked;
 use super::field::{Field, Refusal, signed, unsigned};
-use super::gather::{Format, Gatherer};
+use super::format::Format;
+use super::gather::Gatherer;
 use super::image::{Fixup, Group, Image, Layout, Referent};
 use cranelift_object::object::read::coff::{CoffFile, ImageSymbol};
 use cranelift_object::object::write::pe::{NtHeaders, Writer};
@@ -80,10 +81,16 @@ pub(super) fn link(object: &[u8], runtime: &[u8], debug_info: bool) -> Linked<Ve
 }
 
 impl<'a> Format<'a> for CoffFile<'a> {
+    type Object = Self;
+
     const ENTRY: &'static str = "mainCRTStartup";
 
     fn read(bytes: &'a [u8]) -> Linked<Self> {
         Ok(Self::parse(bytes)?)
+    }
+
+    fn object(&self) -> &Self {
+        self
     }
 
     fn alias(&self, index: SymbolIndex) -> Option<SymbolIndex> {

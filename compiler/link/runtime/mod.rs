@@ -16,7 +16,7 @@ use std::sync::LazyLock;
 static EMBEDDED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/libraries.rs"));
 static PACKAGE: &Package = include!(concat!(env!("OUT_DIR"), "/package.rs"));
 
-pub(super) static SYSROOTS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| recipe::sysroots(PACKAGE));
+static SYSROOTS: LazyLock<Vec<PathBuf>> = LazyLock::new(|| recipe::sysroots(PACKAGE));
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum RuntimeState {

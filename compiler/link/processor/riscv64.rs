@@ -26,7 +26,7 @@ const SHORT_JUMP: [Slice; 8] =
 
 /// The lower half of a distance names only the instruction that holds the upper half. This gives it
 /// that instruction's target, as seen from there.
-pub(super) fn join_halves(image: &mut Image) -> Linked<()> {
+pub(in crate::link) fn join_halves(image: &mut Image) -> Linked<()> {
     let mut upper_halves = FxHashMap::default();
     for (piece, fixups) in image.pieces.iter().map(|piece| &piece.fixups).enumerate() {
         let uppers = fixups.iter().filter(|fixup| fixup.kind == elf::R_RISCV_PCREL_HI20);
