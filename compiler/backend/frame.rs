@@ -1,6 +1,7 @@
 //! What a walk of the stack needs to know of a compiled function.
 
 use super::compact::MachineCode;
+use super::{System, Target, unwind};
 use cranelift_codegen::ir::DebugTag;
 use cranelift_codegen::{CompiledCode, MachBufferDebugTagList, MachDebugTagPos};
 use cranelift_module::FuncId;
@@ -12,10 +13,12 @@ pub(crate) struct Frame {
     pub bytes: u32,
     /// The offset to which each tagged call returns, and its tag, in order.
     pub calls: Vec<(u32, u32)>,
+    /// How Windows undoes its prologue. It is empty for other systems.
+    pub(super) unwinding: Vec<u8>,
 }
 
 impl Frame {
-    pub(super) fn new(function: FuncId, details: &CompiledCode, code: &MachineCode) -> Self {
+    pub(super) fn new(function: FuncId, details: &CompiledCode, code: &MachineCode, target: Target) -> Self {
         let relocations = details.buffer.relocs();
         let call = |tagged: MachBufferDebugTagList| {
             let (MachDebugTagPos::Post, &[DebugTag::User(tag)]) = (tagged.pos, tagged.tags) else { return None };
@@ -24,6 +27,7 @@ impl Frame {
             Some((tagged.offset - relocations[index].offset + code.relocations[index].offset, tag))
         };
         let bytes = details.buffer.frame_layout().map_or(0, |layout| layout.frame_to_fp_offset);
-        Self { function, bytes, calls: details.buffer.debug_tags().filter_map(call).collect() }
+        let unwinding = if target.system() == System::Windows { unwind::describe(details, code) } else { Vec::new() };
+        Self { function, bytes, calls: details.buffer.debug_tags().filter_map(call).collect(), unwinding }
     }
 }

@@ -35,6 +35,7 @@ pub enum Cpu {
 pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> {
     let unsupported =
         |error: &dyn std::fmt::Display| Diagnostic::general(format!("cannot generate code for this target: {error}"));
+    let is_unwound = settings.debug_info || settings.target.system() == System::Windows;
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", if settings.rewrites { "speed" } else { "none" }),
@@ -43,7 +44,7 @@ pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> 
         ("machine_code_cfg_info", "true"),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
-        ("unwind_info", if settings.debug_info { "true" } else { "false" }),
+        ("unwind_info", if is_unwound { "true" } else { "false" }),
         // macOS refuses to load code that holds an absolute address.
         ("is_pic", if settings.target.system() == System::MacOs { "true" } else { "false" }),
     ] {

@@ -11,6 +11,7 @@ pub(crate) mod probes;
 mod restoration;
 mod target;
 mod tracing;
+mod unwind;
 mod workers;
 
 pub(crate) use builder::Builder;

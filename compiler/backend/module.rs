@@ -5,7 +5,7 @@ use super::frame::Frame;
 use super::positions::{self, PositionId, Positions};
 use super::probes::{Measure, Probe, Recorder};
 use super::workers::{Compiled, Definition, Workers};
-use super::{Builder, Cpu, Level, Target, WORD, isa};
+use super::{Builder, Cpu, Level, Target, WORD, isa, unwind};
 use crate::source::{Counters, Diagnostic, Sources, Span};
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Type, UserFuncName, Value};
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -236,6 +236,7 @@ impl<'a> Module<'a> {
             (Some(error), _) => Err(internal_error(error)),
             (None, Product::Object) => {
                 let mut product = self.object.finish();
+                unwind::write(&self.frames, &mut product).map_err(internal_error)?;
                 if let Some(debug_info) = self.debug_info {
                     debug_info.write(&mut product).map_err(internal_error)?;
                 }
@@ -291,7 +292,7 @@ impl<'a> Module<'a> {
                 recorder.add_function(definition.id, code.bytes.len(), rows);
             }
         }
-        self.frames.push(Frame::new(definition.id, details, code));
+        self.frames.push(Frame::new(definition.id, details, code, self.settings.target));
         self.object
             .define_function_bytes(definition.id, code.alignment as u64, &code.bytes, &code.relocations)
             .map_err(|error| error.to_string())
