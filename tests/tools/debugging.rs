@@ -1,4 +1,4 @@
-//! Scripted gdb sessions on programs built with `-g`.
+//! Scripted gdb and lldb sessions on programs built with `-g`.
 
 use crate::expect_in_order;
 use crate::support::{Folder, example, finish, has_tool};
@@ -43,7 +43,7 @@ fn break_next_and_list_follow_the_source_in_every_language() {
 }
 
 #[test]
-fn a_breakpoint_in_a_loop_is_met_on_every_turn() {
+fn a_breakpoint_in_a_loop_is_met_on_every_iteration() {
     let commands = ["break a.b:2", "ignore 1 100", "run", "info breakpoints"];
     let Some(transcript) = session("a.b", "+++++[\n>+<-\n]\n", &[], &commands) else { return };
     expect_in_order(&transcript, &["already hit 5 times"]);
@@ -107,6 +107,33 @@ fn each_machine_is_printed_without_a_cast() {
         let start = [&format!("break {name}:2"), "run"];
         let Some(transcript) = session(name, source, flags, &[&start, commands].concat()) else { return };
         expect_in_order(&transcript, values);
+    }
+}
+
+#[test]
+fn lldb_stops_at_a_line_and_shows_each_machine() {
+    if !cfg!(target_os = "linux") || !has_tool(&["lldb", "--version"]) {
+        return;
+    }
+    let tape = ["parray 3 tape", "frame variable pointer cell", "print cell + 1"];
+    for (name, source, flags, commands, values) in [
+        (
+            "a.b",
+            "+>++>-<\n.\n",
+            &[][..],
+            &tape[..],
+            &["[0] = 1\n", "[1] = 2\n", "[2] = 255\n", "pointer = 1\n", "cell = '\\x02'\n", " 3\n"][..],
+        ),
+        ("a.b", "->-\n.\n", &["--cell-bits", "16"], &tape, &["[1] = 65535\n", "[2] = 0\n", "cell = 65535\n"]),
+        ("a.shift", "~#9>@1\n_PRINT_ @1\n", &[], &["parray 2 memory"], &["[1] = -9\n"]),
+    ] {
+        let folder = Folder::new();
+        let executable = folder.build(name, source, &[&["-g"], flags].concat());
+        // A container may not let a debugger turn address randomisation off.
+        let start = ["settings set target.disable-aslr false", &format!("b {name}:2"), "process launch -o /dev/null"];
+        let mut lldb = folder.command("lldb");
+        lldb.args(["--no-lldbinit", "--batch"]).args(start.iter().chain(commands).flat_map(|command| ["-o", command]));
+        expect_in_order(finish(lldb.arg(executable), b"").expect_status(0).text(), values);
     }
 }
 

@@ -201,21 +201,27 @@ impl DebugInfo<'_> {
             Form::Truth => gimli::DW_ATE_boolean,
         };
         let name = (gimli::DW_AT_name, AttributeValue::String(string(name.as_bytes())));
-        let base = self.add_type(
-            gimli::DW_TAG_base_type,
-            *bytes,
-            [name.clone(), (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding))],
-        );
-        if (*form, *bytes) != (Form::Unsigned, 1) {
-            return base;
-        }
-        // gdb shows a row of any integers of one byte as a string, but not a row of a subrange.
-        let largest = (gimli::DW_AT_upper_bound, AttributeValue::Udata(u8::MAX.into()));
-        self.add_type(
-            gimli::DW_TAG_subrange_type,
+        let encoding = (gimli::DW_AT_encoding, AttributeValue::Encoding(encoding));
+        let base = self.add_type(gimli::DW_TAG_base_type, *bytes, [name, encoding]);
+        if (*form, *bytes) == (Form::Unsigned, 1) { self.add_numeric_byte(base) } else { base }
+    }
+
+    /// Debuggers show any integer of one byte as a letter, and a row of them as a string. The one other type of that
+    /// size that both gdb and lldb read is an enumeration, so this has a member for each value, named by its digits.
+    fn add_numeric_byte(&mut self, base: UnitEntryId) -> UnitEntryId {
+        let name = (gimli::DW_AT_name, AttributeValue::String(b"byte".into()));
+        let id = self.add_type(
+            gimli::DW_TAG_enumeration_type,
             1,
-            [name, (gimli::DW_AT_type, AttributeValue::UnitRef(base)), largest],
-        )
+            [name, (gimli::DW_AT_type, AttributeValue::UnitRef(base))],
+        );
+        for value in 0..=u8::MAX {
+            let member = self.dwarf.unit.add(id, gimli::DW_TAG_enumerator);
+            let member = self.dwarf.unit.get_mut(member);
+            member.set(gimli::DW_AT_name, AttributeValue::String(value.to_string().into()));
+            member.set(gimli::DW_AT_const_value, AttributeValue::Udata(value.into()));
+        }
+        id
     }
 
     fn add_type<const N: usize>(
