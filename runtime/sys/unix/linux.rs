@@ -1,11 +1,12 @@
 //! What a libc would do: start the process, hold its environment, take signals and end it.
 
+use super::signals::{VIRTUAL_ALARM, VIRTUAL_TIMER};
 use super::{ARGUMENTS, strings};
 use crate::global::Global;
 use alloc::vec::Vec;
 use core::arch::asm;
 use core::cell::Cell;
-use core::ffi::CStr;
+use core::ffi::{CStr, c_char};
 use core::time::Duration;
 use rustix::fd::OwnedFd;
 use rustix::net::{self, AddressFamily, SocketType};
@@ -13,6 +14,8 @@ use rustix::rand::GetRandomFlags;
 
 const CLOCK_GETTIME: usize = if cfg!(target_arch = "x86_64") { 228 } else { 113 };
 const EXIT_GROUP: usize = if cfg!(target_arch = "x86_64") { 231 } else { 94 };
+const GETITIMER: usize = if cfg!(target_arch = "x86_64") { 36 } else { 102 };
+const PRCTL: usize = if cfg!(target_arch = "x86_64") { 157 } else { 167 };
 const RT_SIGACTION: usize = if cfg!(target_arch = "x86_64") { 13 } else { 134 };
 const RT_SIGPROCMASK: usize = if cfg!(target_arch = "x86_64") { 14 } else { 135 };
 const SETITIMER: usize = if cfg!(target_arch = "x86_64") { 38 } else { 103 };
@@ -26,7 +29,7 @@ pub(crate) fn has_variable(name: &CStr) -> bool {
 
 pub(crate) fn environment_variable(name: &CStr) -> Option<&'static CStr> {
     // SAFETY: the kernel puts the list of `NAME=value` strings right after that of the arguments.
-    let mut entries = unsafe { strings(ARGUMENTS.get().add(strings(ARGUMENTS.get()).count() + 1)) };
+    let mut entries = unsafe { strings(after(ARGUMENTS.get())) };
     let value =
         entries.find_map(|entry| entry.to_bytes_with_nul().strip_prefix(name.to_bytes())?.strip_prefix(b"="))?;
     // SAFETY: it is the end of a string.
@@ -115,11 +118,16 @@ pub(super) fn start_timer(timer: u8, period: Duration) {
     unsafe { system_call(SETITIMER, [timer.into(), times.as_ptr().expose_provenance(), 0, 0]) };
 }
 
+pub(super) fn is_timer_running(timer: u8) -> bool {
+    let mut times = [[0_u64; 2]; 2];
+    // SAFETY: the kernel writes the period and the time that is left.
+    unsafe { system_call(GETITIMER, [timer.into(), times.as_mut_ptr().expose_provenance(), 0, 0]) };
+    times[1] != [0; 2]
+}
+
 /// Has `action` called with the address of the instruction at hand, as often as the system's clock
 /// ticks, while the program itself computes. So it cuts no system call short.
 pub(crate) fn sample_while_computing(action: fn(usize)) {
-    const VIRTUAL_TIMER: u8 = 1;
-    const VIRTUAL_ALARM: u8 = 26;
     /// Where the program counter is in a `ucontext_t`.
     const ADDRESS_OFFSET: usize = if cfg!(target_arch = "x86_64") {
         168
@@ -176,7 +184,36 @@ extern "C" fn _start() -> ! {
 #[cfg(feature = "standalone")]
 unsafe extern "C" fn start(stack: *const usize) -> ! {
     ARGUMENTS.set(stack.wrapping_add(1).cast());
+    name_process();
     crate::start::run()
+}
+
+/// The kernel names a process after the end of the path that started it. `esoc run` starts a program from memory, as
+/// `/proc/self/fd/3`, so such a process takes its name from its first argument instead.
+fn name_process() {
+    const AT_NULL: usize = 0;
+    const AT_EXECFN: usize = 31;
+    const PR_SET_NAME: usize = 15;
+    // SAFETY: the environment is followed by the auxiliary vector: pairs of a key and a value, up to `AT_NULL`.
+    // The value of `AT_EXECFN` is a string, and so is each argument.
+    unsafe {
+        let pairs = after(after(ARGUMENTS.get())).cast::<[usize; 2]>();
+        let mut pairs = (0..).map(|index| pairs.add(index).read()).take_while(|&[key, _]| key != AT_NULL);
+        if let Some([_, path]) = pairs.find(|&[key, _]| key == AT_EXECFN)
+            && CStr::from_ptr(core::ptr::with_exposed_provenance(path)).to_bytes().starts_with(b"/proc/self/fd/")
+        {
+            system_call(PRCTL, [PR_SET_NAME, ARGUMENTS.get().read().expose_provenance(), 0, 0]);
+        }
+    }
+}
+
+/// What follows a list and its null pointer.
+///
+/// # Safety
+/// The list is one of those that the kernel put on the stack.
+unsafe fn after(list: *const *const c_char) -> *const *const c_char {
+    // SAFETY: the caller's promise.
+    unsafe { list.add((0..).take_while(|&index| !list.add(index).read().is_null()).count() + 1) }
 }
 
 /// For the calls that rustix keeps out of its stable interface, and for the clock, which it would

@@ -1,4 +1,5 @@
-//! What rustix does not cover on macOS. The linker's list of libSystem's symbols names every import.
+//! What rustix does not cover on macOS. Each import is also in `tests/macos`: in its list of libSystem's symbols, and
+//! in its emulator.
 
 use alloc::vec::Vec;
 use core::ffi::CStr;
@@ -6,6 +7,7 @@ use core::net::{Ipv4Addr, SocketAddr, SocketAddrV6};
 use core::time::Duration;
 use core::{mem, ptr};
 use rustix::fd::{AsRawFd, OwnedFd};
+use rustix::io::Errno;
 
 /// Asks the system's resolver.
 pub(crate) fn look_up(name: &CStr, port: u16) -> Vec<SocketAddr> {
@@ -69,6 +71,20 @@ pub(super) fn backlog(socket: &OwnedFd) -> Option<i32> {
     (result == 0).then_some(bytes)
 }
 
+/// Waits until a descriptor can be written or read. On macOS `poll` does not wait for a device, such as a terminal.
+/// Gives `None` for a descriptor that is too high for `select`.
+pub(super) fn select(descriptor: i32, is_for_writing: bool) -> Option<Result<usize, Errno>> {
+    let mut set = [0_u32; libc::FD_SETSIZE / 32];
+    *set.get_mut(descriptor as usize / 32)? = 1 << (descriptor % 32);
+    let (set, none) = (set.as_mut_ptr().cast(), ptr::null_mut());
+    let (reading, writing) = if is_for_writing { (none, set) } else { (set, none) };
+    // SAFETY: an `fd_set` is that many bits, and the address of `errno` is this thread's.
+    unsafe {
+        let ready = libc::select(descriptor + 1, reading, writing, none, ptr::null_mut());
+        Some(usize::try_from(ready).map_err(|_| Errno::from_raw_os_error(*libc::__error())))
+    }
+}
+
 /// Gives what the signal did until now. A handler cuts short the call that it interrupts.
 pub(super) fn set_disposition(signal: u8, disposition: Option<usize>) -> usize {
     let action = |disposition| libc::sigaction { sa_sigaction: disposition, sa_mask: 0, sa_flags: 0 };
@@ -90,6 +106,14 @@ pub(super) fn start_timer(timer: u8, period: Duration) {
     unsafe {
         libc::setitimer(timer.into(), &libc::itimerval { it_interval: period, it_value: period }, ptr::null_mut())
     };
+}
+
+pub(super) fn is_timer_running(timer: u8) -> bool {
+    let zero = libc::timeval { tv_sec: 0, tv_usec: 0 };
+    let mut times = libc::itimerval { it_interval: zero, it_value: zero };
+    // SAFETY: it fills the structure that it is given.
+    unsafe { libc::getitimer(timer.into(), &mut times) };
+    (times.it_value.tv_sec, times.it_value.tv_usec) != (0, 0)
 }
 
 /// A handler may come between a call that fails and the look at why.

@@ -33,6 +33,12 @@ static ARGUMENTS: Global<Cell<*const *const c_char>> = Global(Cell::new(ptr::nul
 #[derive(Clone, Copy)]
 pub(crate) struct Handle(i32);
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Readiness {
+    ToRead,
+    ToWrite,
+}
+
 impl Handle {
     fn of(descriptor: &OwnedFd) -> Self {
         Self(descriptor.as_raw_fd())
@@ -66,12 +72,12 @@ pub(crate) fn is_terminal(handle: Handle) -> bool {
 }
 
 pub(crate) fn read(handle: Handle, buffer: &mut [u8]) -> Result<usize, Error> {
-    retry(handle, PollFlags::IN, || rustix::io::read(handle.descriptor(), &mut *buffer))
+    retry(handle, Readiness::ToRead, || rustix::io::read(handle.descriptor(), &mut *buffer))
 }
 
 #[inline(never)]
 pub(crate) fn write(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
-    retry(handle, PollFlags::OUT, || rustix::io::write(handle.descriptor(), bytes))
+    retry(handle, Readiness::ToWrite, || rustix::io::write(handle.descriptor(), bytes))
 }
 
 /// Moves the position back, and says whether there is one.
@@ -99,7 +105,7 @@ fn clear_of_standard_streams(descriptor: OwnedFd) -> Option<OwnedFd> {
 }
 
 /// Makes a call that may find its descriptor not `ready`: the parent may have left it non-blocking.
-fn retry<T>(handle: Handle, ready: PollFlags, mut call: impl FnMut() -> Result<T, Errno>) -> Result<T, Error> {
+fn retry<T>(handle: Handle, ready: Readiness, mut call: impl FnMut() -> Result<T, Errno>) -> Result<T, Error> {
     persist(|| {
         call().inspect_err(|&error| {
             if error == Errno::AGAIN {
@@ -125,6 +131,11 @@ fn persist<T>(mut call: impl FnMut() -> Result<T, Errno>) -> Result<T, Error> {
     }
 }
 
-fn wait_for(handle: Handle, event: PollFlags) -> Result<usize, Errno> {
+fn wait_for(handle: Handle, ready: Readiness) -> Result<usize, Errno> {
+    #[cfg(not(target_os = "linux"))]
+    if let Some(result) = system::select(handle.0, ready == Readiness::ToWrite) {
+        return result;
+    }
+    let event = if ready == Readiness::ToWrite { PollFlags::OUT } else { PollFlags::IN };
     rustix::event::poll(&mut [PollFd::from_borrowed_fd(handle.descriptor(), event)], None)
 }

@@ -4,12 +4,11 @@
 //! to itself when nobody else reads. Only use shows which end it wants. So it starts with those that
 //! it can have without waiting, and gives up one at its first read or write.
 
-use super::{Error, Handle, clear_of_standard_streams, persist, standard_input, wait_for};
+use super::{Error, Handle, Readiness, clear_of_standard_streams, persist, standard_input, wait_for};
 use crate::global::Global;
 use crate::sys::{self, PATH_CAPACITY};
 use core::cell::{Cell, RefCell};
 use core::ffi::CStr;
-use rustix::event::PollFlags;
 use rustix::fd::OwnedFd;
 use rustix::fs::{Mode, OFlags, Stat};
 use rustix::io::Errno;
@@ -37,7 +36,7 @@ impl Pipe {
         // Holding it would keep standard input from ending.
         let is_input = rustix::fs::fstat(standard_input().descriptor())
             .is_ok_and(|input| (input.st_dev, input.st_ino) == (status.st_dev, status.st_ino));
-        let writer = writer.ok().filter(|_| !is_input);
+        let writer = if is_input { None } else { writer.ok() };
         (may_write || reader.is_some()).then(|| {
             let (is_read, has_met_writer) = Default::default();
             (Self { reader: reader.into(), writer: writer.into(), is_read, has_met_writer }, may_write)
@@ -64,7 +63,7 @@ impl Pipe {
         // A pipe also reads as empty before its first writer has come.
         if cfg!(target_os = "linux") {
             // Unlike `open`, this knows of a writer that has come and gone.
-            persist(|| wait_for(reader, PollFlags::IN))?;
+            persist(|| wait_for(reader, Readiness::ToRead))?;
         } else {
             persist(|| open_end(OFlags::RDONLY))?;
         }

@@ -3,7 +3,7 @@
 //! A handler does its work on the spot, unless it has broken into [`uninterrupted`], which then does
 //! it on the way out. So the program's own code never looks for a signal, and a loop pays nothing.
 
-use super::system::{exit, keeping_errno, set_disposition, start_timer, unblock};
+use super::system::{exit, is_timer_running, keeping_errno, set_disposition, start_timer, unblock};
 use crate::global::Global;
 use crate::sys::{ENDING_TICKS, STALLED_TICKS, TICK};
 use core::cell::Cell;
@@ -21,6 +21,7 @@ const ALARM: u8 = 14;
 const TERMINATE: u8 = 15;
 const OUT_OF_PROCESSOR_TIME: u8 = 24;
 const FILE_TOO_LARGE: u8 = 25;
+pub(super) const VIRTUAL_ALARM: u8 = 26;
 const PROFILE: u8 = 27;
 
 const DEFAULT: usize = 0;
@@ -28,7 +29,9 @@ const IGNORE: usize = 1;
 
 /// It counts real time, and raises [`ALARM`].
 const REAL_TIMER: u8 = 0;
-/// It counts processor time, and raises [`PROFILE`].
+/// It counts processor time outside the kernel, and raises [`VIRTUAL_ALARM`].
+pub(super) const VIRTUAL_TIMER: u8 = 1;
+/// It counts all processor time, and raises [`PROFILE`].
 const PROFILE_TIMER: u8 = 2;
 
 /// The signal that the program is ending by, or 0. Each of these is only loaded and stored, since
@@ -36,6 +39,8 @@ const PROFILE_TIMER: u8 = 2;
 static ENDING: AtomicU8 = AtomicU8::new(0);
 /// How long it has been ending.
 static TICKS: AtomicU8 = AtomicU8::new(0);
+/// The signal of the timer that repeats an action, or 0.
+static REPEATING: AtomicU8 = AtomicU8::new(0);
 static IS_BUSY: AtomicBool = AtomicBool::new(false);
 
 type Action = Cell<Option<fn()>>;
@@ -49,8 +54,9 @@ pub(crate) fn on_interruption(action: fn()) {
     // The write that would raise one of these fails instead, and other output can still be delivered.
     set_disposition(BROKEN_PIPE, Some(IGNORE));
     set_disposition(FILE_TOO_LARGE, Some(IGNORE));
-    // LLVM would write the loop out five times.
-    for &signal in core::hint::black_box(&[HANG_UP, INTERRUPT, TERMINATE, ALARM, OUT_OF_PROCESSOR_TIME][..]) {
+    let requests = &[HANG_UP, INTERRUPT, TERMINATE, ALARM, OUT_OF_PROCESSOR_TIME, VIRTUAL_ALARM, PROFILE];
+    // LLVM would unroll the loop.
+    for &signal in core::hint::black_box(&requests[..]) {
         if set_disposition(signal, None) != IGNORE {
             catch(signal);
         }
@@ -58,13 +64,18 @@ pub(crate) fn on_interruption(action: fn()) {
     unblock(ALARM);
 }
 
-/// Has `action` called every hundredth of a second that the program spends computing. The real
-/// timer is left alone, since whoever started the program may have set it as a time limit.
+/// Has `action` called every hundredth of a second that the program spends computing.
+///
+/// A timer outlives `exec`, so whoever started the program may have set one as a time limit. This takes one of the two
+/// that count processor time only if it is not running, and does nothing if both are.
 pub(crate) fn repeat_while_computing(action: fn()) {
+    let timers = [(PROFILE_TIMER, PROFILE), (VIRTUAL_TIMER, VIRTUAL_ALARM)];
+    let Some((timer, signal)) = timers.into_iter().find(|&(timer, _)| !is_timer_running(timer)) else { return };
     REPEATED_ACTION.set(Some(action));
-    catch(PROFILE);
-    unblock(PROFILE);
-    start_timer(PROFILE_TIMER, Duration::from_millis(10));
+    REPEATING.store(signal, Relaxed);
+    catch(signal);
+    unblock(signal);
+    start_timer(timer, Duration::from_millis(10));
 }
 
 /// No action runs in the middle of `work`. If the program was asked to end meanwhile, it does so.
@@ -105,8 +116,13 @@ fn catch(signal: u8) {
 
 extern "C" fn handle(signal: i32) {
     keeping_errno(|| match (signal as u8, is_ending()) {
-        (PROFILE, false) if !IS_BUSY.load(Relaxed) => REPEATED_ACTION.get().map_or((), |action| action()),
-        (PROFILE, _) => {}
+        (signal, false) if signal == REPEATING.load(Relaxed) => {
+            if !IS_BUSY.load(Relaxed)
+                && let Some(action) = REPEATED_ACTION.get()
+            {
+                action();
+            }
+        }
         (ALARM, true) if TICKS.load(Relaxed) == ENDING_TICKS => die(),
         (ALARM, true) => TICKS.store(TICKS.load(Relaxed) + 1, Relaxed),
         // A second request is no sign of impatience: `timeout` sends two.

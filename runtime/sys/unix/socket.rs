@@ -1,6 +1,6 @@
 //! Sockets.
 
-use super::{Error, Handle, clear_of_standard_streams, retry, system};
+use super::{Error, Handle, Readiness, clear_of_standard_streams, retry, system};
 use core::net::SocketAddr;
 use core::time::Duration;
 use rustix::event::{PollFd, PollFlags};
@@ -49,11 +49,11 @@ impl Socket {
     }
 
     pub(crate) fn send(&self, bytes: &[u8]) -> Result<usize, Error> {
-        retry(Handle::of(&self.0), PollFlags::OUT, || io::write(&self.0, bytes))
+        retry(Handle::of(&self.0), Readiness::ToWrite, || io::write(&self.0, bytes))
     }
 
     pub(crate) fn receive(&self, buffer: &mut [u8]) -> Result<usize, Error> {
-        retry(Handle::of(&self.0), PollFlags::IN, || io::read(&self.0, &mut *buffer))
+        retry(Handle::of(&self.0), Readiness::ToRead, || io::read(&self.0, &mut *buffer))
     }
 
     /// Waits until [`Socket::receive`] would not block.

@@ -122,7 +122,7 @@ fn start_thread(body: extern "system" fn(*mut c_void) -> u32) {
     unsafe { Threading::CreateThread(ptr::null(), 0, Some(body), ptr::null(), 0, ptr::null_mut()) };
 }
 
-fn sleep(milliseconds: u32) {
+pub(super) fn sleep(milliseconds: u32) {
     // SAFETY: it has no preconditions.
     unsafe { Threading::Sleep(milliseconds) };
 }

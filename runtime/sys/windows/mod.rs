@@ -14,7 +14,7 @@ pub(super) use memory::switch_stack;
 pub(crate) use memory::{map, map as map_backed, remap, unmap};
 pub(crate) use socket::{Socket, look_up};
 
-use super::{Error, command_line};
+use super::{Error, STALLED_TICKS, TICK, command_line};
 use alloc::vec::Vec;
 use core::ffi::{CStr, c_char};
 use core::ptr;
@@ -84,15 +84,20 @@ pub(crate) fn read(handle: Handle, buffer: &mut [u8]) -> Result<usize, Error> {
     }
     let mut count = 0;
     // SAFETY: the buffer holds the length that is given.
-    if unsafe { ReadFile(handle.0, buffer.as_mut_ptr(), length(buffer) as u32, &mut count, ptr::null_mut()) } != 0 {
-        return Ok(count as usize);
+    while unsafe { ReadFile(handle.0, buffer.as_mut_ptr(), length(buffer) as u32, &mut count, ptr::null_mut()) } == 0 {
+        // SAFETY: it has no preconditions.
+        match (unsafe { Foundation::GetLastError() }, last_error()) {
+            // A pipe in `PIPE_NOWAIT` mode is empty for now, and there is no way to wait on it.
+            (Foundation::ERROR_NO_DATA, _) => interruption::sleep(1),
+            // The buffer is full, and the rest of a pipe's message is left for the next read.
+            (Foundation::ERROR_MORE_DATA, _) => break,
+            // This is how a pipe ends.
+            (_, Error::ClosedPipe) => return Ok(0),
+            _ if is_folder(handle) => return Err(Error::IsFolder),
+            (_, error) => return Err(error),
+        }
     }
-    match last_error() {
-        // This is how a pipe ends.
-        Error::ClosedPipe => Ok(0),
-        _ if is_folder(handle) => Err(Error::IsFolder),
-        error => Err(error),
-    }
+    Ok(count as usize)
 }
 
 pub(crate) fn write(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
@@ -116,11 +121,26 @@ pub(crate) fn exit(status: u8) -> ! {
 }
 
 fn write_bytes(handle: Handle, bytes: &[u8]) -> Result<usize, Error> {
-    let mut count = 0;
-    // SAFETY: the bytes have the length that is given.
-    match unsafe { WriteFile(handle.0, bytes.as_ptr(), length(bytes) as u32, &mut count, ptr::null_mut()) } {
-        0 => Err(last_error()),
-        _ => Ok(count as usize),
+    let (mut offered, mut ending_since) = (length(bytes) as u32, None);
+    loop {
+        let mut count = 0;
+        // SAFETY: there are at least as many bytes as are offered.
+        if unsafe { WriteFile(handle.0, bytes.as_ptr(), offered, &mut count, ptr::null_mut()) } == 0 {
+            return Err(last_error());
+        }
+        // SAFETY: it has no preconditions.
+        if count > 0 || offered == 0 || unsafe { fs::GetFileType(handle.0) } != fs::FILE_TYPE_PIPE {
+            return Ok(count as usize);
+        }
+        // A pipe in `PIPE_NOWAIT` mode may take nothing of what does not fit whole, and there is no way to wait on it.
+        if offered > 1 {
+            offered /= 2;
+        } else if is_ending() && now() - *ending_since.get_or_insert_with(now) > TICK * STALLED_TICKS.into() {
+            return Err(Error::ClosedPipe);
+        } else {
+            interruption::sleep(1);
+            offered = length(bytes) as u32;
+        }
     }
 }
 
