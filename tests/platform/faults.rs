@@ -5,6 +5,7 @@ mod terminals;
 
 use crate::harness::{
     Program, SEVENS, each, long_text, open_file, open_socket, runnable_linux_targets, runnable_targets,
+    runnable_unix_targets,
 };
 use crate::sockets::listen;
 use crate::support::has_tool;
@@ -116,7 +117,7 @@ fn a_tape_that_does_not_fit_is_a_run_time_error() {
 #[test]
 fn short_reads_and_writes_on_streams_that_do_not_block_lose_nothing() {
     let text = long_text(1 << 20);
-    for target in runnable_linux_targets() {
+    for target in runnable_unix_targets() {
         let program = Program::new(target, CAT, &[]);
         let [(mut feed, input), (mut drain, output)] = [(); 2].map(|()| UnixStream::pair().unwrap());
         let [input, output] =

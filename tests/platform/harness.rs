@@ -17,6 +17,13 @@ pub const SEVENS: [(&str, &str); 6] = [
     ("seven.41pp", "Say (3 + 4)."),
 ];
 
+pub const MACOS_RUNNER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/macos/run.py");
+
+/// What runs a target's programs here. The host needs nothing.
+pub fn runner(target: Target) -> Option<&'static str> {
+    if target.name().ends_with("macos") { Some(MACOS_RUNNER) } else { target.default_runner() }
+}
+
 pub fn buildable_targets() -> &'static [Target] {
     static TARGETS: LazyLock<Vec<Target>> = LazyLock::new(|| {
         let is_buildable =
@@ -29,7 +36,7 @@ pub fn buildable_targets() -> &'static [Target] {
 pub fn runnable_targets() -> impl Iterator<Item = Target> {
     static TARGETS: LazyLock<Vec<Target>> = LazyLock::new(|| {
         let runs = |target: &Target| {
-            *target == Target::host() || target.default_runner().is_some_and(|runner| has_tool(&[runner, "--version"]))
+            runner(*target).is_none_or(|its| has_tool(&[its, if its == MACOS_RUNNER { "--help" } else { "--version" }]))
         };
         buildable_targets().iter().copied().filter(runs).collect()
     });
@@ -39,6 +46,17 @@ pub fn runnable_targets() -> impl Iterator<Item = Target> {
 
 pub fn runnable_linux_targets() -> impl Iterator<Item = Target> {
     runnable_targets().filter(|target| target.name().ends_with("linux"))
+}
+
+/// Linux and macOS.
+pub fn runnable_unix_targets() -> impl Iterator<Item = Target> {
+    runnable_targets().filter(|target| !target.name().ends_with("windows"))
+}
+
+/// The path of the lld that comes with Rust.
+pub fn rust_lld() -> String {
+    let libraries = finish(Command::new("rustc").arg("--print=target-libdir"), b"").expect_status(0);
+    format!("{}/../bin/rust-lld", libraries.text().trim())
 }
 
 /// An executable in a scratch folder of its own.
@@ -63,7 +81,7 @@ impl Program {
     }
 
     pub fn command(&self) -> Command {
-        let Some(runner) = self.target.default_runner() else { return self.folder.command(&self.path) };
+        let Some(runner) = runner(self.target) else { return self.folder.command(&self.path) };
         let mut command = self.folder.command(runner);
         // wine names files in the locale's encoding.
         command.arg(&self.path).envs([("WINEDEBUG", "-all"), ("LC_ALL", "C.UTF-8")]);
@@ -77,7 +95,8 @@ impl Program {
     /// Runs a shell command in which `"$@"` runs the program.
     pub fn run_in_shell(&self, script: &str, input: &[u8]) -> Finished {
         let mut command = self.folder.command("sh");
-        finish(command.args(["-c", script, "sh"]).args(self.target.default_runner()).arg(&self.path), input)
+        command.env("WINEDEBUG", "-all");
+        finish(command.args(["-c", script, "sh"]).args(runner(self.target)).arg(&self.path), input)
     }
 
     pub fn start(&self) -> Running {

@@ -1,7 +1,7 @@
 //! esoc's own executables for Linux and Windows, beside those that lld makes of the same parts.
 
 use crate::harness::{Program, SEVENS, buildable_targets};
-use crate::support::{Folder, finish, has_tool};
+use crate::support::{Folder, example, finish, has_tool};
 use cranelift_object::object::{File, Object, ObjectSection};
 use esoc::Target;
 use std::collections::BTreeSet;
@@ -45,7 +45,10 @@ fn reports(folder: &Folder, tool: &[&str], keys: &[&str]) -> [Vec<String>; 2] {
 
 #[test]
 fn a_windows_executable_has_the_headers_imports_and_relocations_that_lld_gives() {
-    for (name, source) in programs().filter(|_| has_windows()) {
+    if !has_windows() {
+        return;
+    }
+    for (name, source) in programs() {
         let folder = link_both_ways(name, source, &[]);
         let read = |flag: &str, keys: &[&str]| reports(&folder, &["llvm-readobj", flag], keys);
 
@@ -65,7 +68,10 @@ fn a_windows_executable_has_the_headers_imports_and_relocations_that_lld_gives()
 
 #[test]
 fn a_windows_executable_unwinds_the_functions_that_lld_s_does_in_order_of_address() {
-    for (name, source) in programs().filter(|_| has_windows()) {
+    if !has_windows() {
+        return;
+    }
+    for (name, source) in programs() {
         let folder = link_both_ways(name, source, &["-g"]);
         let keys = ["PrologSize", "UnwindCodeCount", "FrameRegister", "0x"];
         let [mut ours, mut theirs] = reports(&folder, &["llvm-readobj", "--unwind"], &keys);
@@ -80,17 +86,58 @@ fn a_windows_executable_unwinds_the_functions_that_lld_s_does_in_order_of_addres
     }
 }
 
+/// Each register that a prologue saves must be where the tables say, counted from the frame pointer.
+#[test]
+fn the_unwind_tables_of_generated_functions_agree_with_their_prologues() {
+    if !has_windows() {
+        return;
+    }
+    let (folder, mut checked) = (Folder::new(), 0);
+    for (program, level) in
+        [("fortyone/merge_sort.41pp", "-O0"), ("fortyone/merge_sort.41pp", "-O2"), ("shift/sort.shift", "-O2")]
+    {
+        let source = example(program);
+        let build = ["build", source.to_str().unwrap(), level, "--target", WINDOWS, "--emit", "obj", "-o", "a.obj"];
+        folder.esoc(&build).expect_status(0);
+        let report = |tool: &str, flags: &[&str]| {
+            finish(folder.command(tool).args(flags).arg("a.obj"), b"").expect_status(0).text().to_lowercase()
+        };
+        let tables = report("llvm-readobj", &["--unwind"]);
+        let code = report("llvm-objdump", &["--disassemble", "--print-imm-hex", "--x86-asm-syntax=intel"]);
+        let after = |text: &str, key: &str| Some(text.split_once(key)?.1.split([' ', '\n', ',']).next()?.to_owned());
+        let number = |text: &str, key: &str| after(text, key).map(|digits| u64::from_str_radix(&digits, 16).unwrap());
+        assert_eq!(tables.matches("runtimefunction {").count(), code.matches(">:\n").count(), "{program}");
+        for (table, function) in tables.split("runtimefunction {").skip(1).zip(code.split(">:\n").skip(1)) {
+            let base = number(table, "frameoffset: 0x").unwrap() * 16;
+            for save in table.lines().filter(|line| line.contains("save_")) {
+                let below_frame_pointer = base - number(save, "offset=0x").unwrap();
+                let offset = number(function, "sub\trsp, 0x").unwrap() - below_frame_pointer;
+                let address = if offset == 0 { "[rsp]".to_owned() } else { format!("[rsp + {offset:#x}]") };
+                let store = format!("{address}, {}\n", after(save, "reg=").unwrap());
+                assert!(function.contains(&store), "{program}: {save} is not {store}");
+                checked += 1;
+            }
+        }
+    }
+    assert!(checked > 10, "{checked}");
+}
+
 #[test]
 fn debug_information_leads_from_a_symbol_to_its_source_on_every_target() {
-    let is_ours = |target: &&Target| !target.name().ends_with("macos") && has_tool(&["llvm-dwarfdump", "--version"]);
-    for &target in buildable_targets().iter().filter(is_ours) {
+    if !has_tool(&["llvm-dwarfdump", "--version"]) {
+        return;
+    }
+    for &target in buildable_targets() {
         let program = Program::named(target, "a.shift", "\n_PRINT_ #1\n", &["-g"]);
         let run = |tool: &str, flag: &str| {
             finish(program.folder.command(tool).arg(flag).arg(&program.path), b"").expect_status(0).text().to_owned()
         };
         assert!(run("llvm-dwarfdump", "--verify").contains("No errors"), "{target}");
         let symbols = run("llvm-nm", "--defined-only");
-        let main = symbols.lines().find_map(|line| line.strip_suffix(" T esoc_main")).unwrap();
+        let main = symbols
+            .lines()
+            .find_map(|line| line.strip_suffix("esoc_main")?.trim_end_matches('_').strip_suffix(" T "))
+            .unwrap();
         let found = run("llvm-dwarfdump", &format!("--lookup=0x{main}"));
         assert!(found.contains("(\"main\")") && found.contains("file 'a.shift'"), "{target}: {found}");
     }

@@ -2,6 +2,7 @@
 
 #![cfg(target_os = "linux")]
 
+mod erratum;
 mod faults;
 mod files;
 mod harness;
@@ -15,3 +16,4 @@ mod sockets;
 mod support;
 mod targets;
 mod toolchains;
+mod windows;

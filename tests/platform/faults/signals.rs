@@ -1,6 +1,9 @@
 //! Programs that are asked to end.
 
-use crate::harness::{Program, Running, each, open_file, open_socket, runnable_linux_targets, runnable_targets};
+use crate::harness::{
+    Program, Running, each, open_file, open_socket, runnable_linux_targets, runnable_targets, runnable_unix_targets,
+    runner,
+};
 use crate::sockets::{accept, expect, listen, rest};
 use crate::support::wait_until;
 use esoc::Target;
@@ -21,7 +24,7 @@ const NUMBERS: &str = "$A+#1>$A\n_PRINT_ $A\n^1";
 /// `signals` is an option of `env`. Whatever runs the tests may itself ignore some.
 fn start(program: &Program, signals: &str, output: impl Into<Stdio>) -> Running {
     let mut command = program.folder.command("env");
-    command.args([signals, "WINEDEBUG=-all"]).args(program.target.default_runner()).arg(&program.path);
+    command.args([signals, "WINEDEBUG=-all"]).args(runner(program.target)).arg(&program.path);
     Running(command.stdin(Stdio::piped()).stdout(output).stderr(Stdio::null()).spawn().unwrap())
 }
 
@@ -68,8 +71,8 @@ fn every_stream_is_delivered_and_then_the_signal_has_its_way() {
         let program = Program::new(target, &source, &["--create-files"]);
         // Wine turns SIGINT into Ctrl-C, and gives the low byte of STATUS_CONTROL_C_EXIT.
         let is_windows = target.name().ends_with("windows");
-        let signals = [Signal::INT, Signal::TERM, Signal::HUP, Signal::ALARM];
-        for &signal in &signals[..if is_windows { 1 } else { 4 }] {
+        let signals = [Signal::INT, Signal::TERM, Signal::HUP, Signal::ALARM, Signal::VTALARM, Signal::PROF];
+        for &signal in &signals[..if is_windows { 1 } else { signals.len() }] {
             program.folder.write("f", "");
             let mut running = start_logged(&program);
             let stream = accept(&listener);
@@ -157,7 +160,7 @@ fn a_peer_that_has_stopped_reading_does_not_cost_the_console_its_output() {
 
 #[test]
 fn a_signal_that_was_ignored_stays_ignored() {
-    for target in runnable_linux_targets() {
+    for target in runnable_unix_targets() {
         let program = Program::new(target, ",[.,]", &[]);
         let mut running = start(&program, "--ignore-signal=INT,HUP,TERM", Stdio::piped());
         running.type_in(b"a");
