@@ -22,6 +22,7 @@ exports! {
     FAIL_INDEX = fail_index(array: Value, index: Value, location: Location);
     /// Where an equal value first occurs, or 0.
     POSITION = position_in_array(value: Value, array: Value, location: Location) -> Value;
+    CONTAINS = array_contains(array: Value, value: Value, location: Location) -> u64;
 }
 
 const SMALLEST_CAPACITY: usize = 4;
@@ -104,6 +105,39 @@ pub(super) unsafe fn push(value: Value, element: Value) {
     }
 }
 
+/// A new array with the same elements.
+pub(super) fn copy(original: Value) -> Value {
+    let (kind, length) = (original.kind(), original.array().length());
+    let copy = zeros(kind, length);
+    // SAFETY: both have that many elements, and those that are values are then retained for the copy.
+    unsafe {
+        copy.array()
+            .elements
+            .get()
+            .copy_from_nonoverlapping(original.array().elements.get(), layout(kind, length).size())
+    };
+    copy.held().iter().for_each(|element| _ = element.get().retained());
+    copy
+}
+
+/// Adds zeros, or releases the elements that no longer fit.
+///
+/// # Safety
+/// No reference to the elements is in use, and those that go are used again only through other owners.
+pub(super) unsafe fn resize(value: Value, length: usize) {
+    let (array, kind) = (value.array(), value.kind());
+    let [old_bytes, bytes] = [array.length(), length].map(|length| layout(kind, length).size());
+    // SAFETY: the caller's promise. There is room for the zeros before they are written, and then they are filled.
+    unsafe {
+        value.held().iter().skip(length).for_each(|element| value::release(element.take()));
+        if length > array.capacity.get() {
+            reserve(value, length.max(array.capacity.get() / 2 * 3));
+        }
+        array.elements.get().add(old_bytes).write_bytes(0, bytes.saturating_sub(old_bytes));
+        array.container.set_length(length);
+    }
+}
+
 /// The number as a count of things, or a run-time error about `what` it was to be.
 pub(super) fn count(size: Value, what: &[u8], location: Location) -> usize {
     match size.integer() {
@@ -159,9 +193,17 @@ pub(super) fn new_cyclic_array(size: Value, element_bytes: usize, location: Loca
 /// No reference to the elements is in use.
 unsafe fn grow_array(value: Value, location: Location) {
     fault::set_current_place(location);
+    // SAFETY: the caller's promise.
+    unsafe { reserve(value, (value.array().capacity.get() * 2).max(SMALLEST_CAPACITY)) };
+}
+
+/// # Safety
+/// No reference to the elements is in use, and the capacity is more than it was.
+#[inline(always)]
+unsafe fn reserve(value: Value, capacity: usize) {
+    cycles::collect_if_due();
     let array = value.array();
     let old_capacity = array.capacity.get();
-    let capacity = (old_capacity * 2).max(SMALLEST_CAPACITY);
     let (old, new) = (layout(value.kind(), old_capacity), layout(value.kind(), capacity));
     // SAFETY: the new size is not 0, and any elements were allocated with the old layout.
     array.elements.set(unsafe {
@@ -182,4 +224,8 @@ fn position_in_array(value: Value, array: Value, location: Location) -> Value {
         _ => array.elements().iter().position(|element| walk::are_equal(element.get(), value, location)),
     };
     Value::from_count(index.map_or(0, |index| index + 1))
+}
+
+fn array_contains(array: Value, value: Value, location: Location) -> u64 {
+    (position_in_array(value, array, location) != Value::ZERO).into()
 }

@@ -2,7 +2,8 @@
 
 use super::layout::{ONE_OWNER, short_text};
 use super::number::digits::Literal;
-use super::text;
+use super::text::Text;
+use super::utf8;
 use super::value::Kind;
 use alloc::vec::Vec;
 
@@ -18,7 +19,10 @@ pub enum Constant {
 }
 
 pub fn text(bytes: &[u8]) -> Constant {
-    short_text(bytes).map_or_else(|| object(Kind::Text, &text::constant_heading(bytes), bytes), Constant::Word)
+    short_text(bytes).map_or_else(
+        || object(Kind::Text, &Text::constant(bytes.len(), utf8::count_letters(bytes)), bytes),
+        Constant::Word,
+    )
 }
 
 /// # Panics

@@ -2,8 +2,8 @@
 //!
 //! A structure can hold itself only through an array or a map, so every cycle passes through one
 //! whose type leads back to itself. Only those are listed here, and counting owners is the same for
-//! them as for any object. Whenever the heap has doubled, the references among them and the
-//! structures that they hold are subtracted: what then has no owner, and is not reached from one
+//! them as for any object. Whenever the heap has doubled, for whatever purpose, the collector runs a trial
+//! deletion. The references among them and the structures that they hold are subtracted: what then has no owner, and is not reached from one
 //! that has, is garbage.
 
 use super::value::{self, Holder, Kind, Mark, Value};
@@ -20,7 +20,7 @@ const SUSPECT: Mark = Mark::Left;
 /// A vacant slot holds the position of the next vacant one, as a number.
 static LISTED: Global<RefCell<Vec<Value>>> = Global(RefCell::new(Vec::new()));
 static FIRST_VACANT: Global<Cell<usize>> = Global(Cell::new(NO_SLOT));
-static NEXT_COLLECTION_BYTES: Global<Cell<usize>> = Global(Cell::new(0));
+static NEXT_COLLECTION_BYTES: Global<Cell<usize>> = Global(Cell::new(usize::MAX));
 /// A pointer, so that the linker drops the collector from programs that can make no cycle.
 static COLLECTOR: Global<Collector> = Global(Cell::new(None));
 
@@ -60,13 +60,31 @@ impl Container {
     }
 }
 
-/// Lists a new array or map. It may first collect, so every object must be whole.
+/// Goes before whatever takes memory for a value. Every array, map and structure is whole at those times.
+#[inline(always)]
+pub(super) fn collect_if_due() {
+    #[cold]
+    fn run_collector() {
+        COLLECTOR.get().into_iter().for_each(|collect| collect());
+    }
+
+    if heap_bytes() >= NEXT_COLLECTION_BYTES.get() {
+        run_collector();
+    }
+}
+
+pub(super) fn is_watched(value: Value) -> bool {
+    container(&value).slot.get() != NO_SLOT
+}
+
+/// Lists a new array or map.
 #[inline(always)]
 pub(super) fn watched(value: Value) -> Value {
-    if heap_bytes() >= NEXT_COLLECTION_BYTES.get() {
-        collect();
+    if COLLECTOR.get().is_none() {
+        COLLECTOR.set(core::hint::black_box(Some(collect)));
+        NEXT_COLLECTION_BYTES.set(heap_bytes() + LEAST_GROWTH);
     }
-    assert!(container(&value).slot.get() == NO_SLOT);
+    assert!(!is_watched(value));
     let mut listed = LISTED.borrow_mut();
     let mut slot = FIRST_VACANT.get();
     if let Some(vacant) = listed.get_mut(slot) {
@@ -92,7 +110,6 @@ pub(super) fn collect_all() {
 
 #[cold]
 fn collect() {
-    COLLECTOR.set(core::hint::black_box(Some(collect)));
     let garbage = find_garbage();
     // They are all held until they are all empty, so that none is freed while it is being emptied.
     garbage.iter().for_each(|container| _ = container.retained());
@@ -156,8 +173,8 @@ fn compact_list() -> Vec<Value> {
 fn members_in(whole: &Value) -> impl Iterator<Item = Value> {
     whole.held().iter().map(Holder::get).filter(|part| part.is_object()).filter(|&part| match part.kind() {
         Kind::Structure => true,
-        Kind::Words | Kind::Map => container(&part).slot.get() != NO_SLOT,
-        Kind::Number | Kind::Deferred | Kind::Text | Kind::Flags => false,
+        Kind::Words | Kind::Map => is_watched(part),
+        Kind::Number | Kind::Deferred | Kind::Text | Kind::Flags | Kind::Matrix => false,
     })
 }
 

@@ -36,9 +36,10 @@ pub const ARRAY_ELEMENTS: i32 = FIRST_FIELD + Array::ELEMENTS_OFFSET as i32;
 /// Points to its keys and values, alternating and in order.
 pub const MAP_ENTRIES: i32 = FIRST_FIELD + offset_of!(Map, entries) as i32;
 /// In bytes. It equals `TEXT_LETTERS` just where the string is ASCII.
-pub const TEXT_LENGTH: i32 = FIRST_FIELD + offset_of!(Text, length) as i32;
-pub const TEXT_LETTERS: i32 = FIRST_FIELD + offset_of!(Text, letters) as i32;
-pub const TEXT_BYTES: i32 = FIRST_FIELD + size_of::<Text>() as i32;
+pub const TEXT_LENGTH: i32 = FIRST_FIELD + Text::LENGTH_OFFSET as i32;
+pub const TEXT_LETTERS: i32 = FIRST_FIELD + Text::LETTERS_OFFSET as i32;
+/// Added to the tagged pointer, it gives the address of the first byte.
+pub const TEXT_OFFSET: i32 = FIRST_FIELD + Text::OFFSET_OFFSET as i32;
 
 /// The key of an entry that was removed: a short decimal with no places, which no value is.
 pub const REMOVED_KEY: u64 = 0x101;
@@ -50,10 +51,12 @@ pub const LEAK_CHECK_VARIABLE: &str = match LEAK_CHECK_NAME.to_str() {
 };
 pub(super) const LEAK_CHECK_NAME: &CStr = c"ESOC_CHECK_LEAKS";
 
-// A matrix is a structure. Its last field, which programs cannot name, is an array of its rows, end to end.
+// A matrix is a structure with two fields that programs cannot name: an array of its rows, end to end, and the
+// distance from one row to the next, which is more than the width if room has been left for more columns.
 pub const MATRIX_WIDTH: usize = 0;
 pub const MATRIX_HEIGHT: usize = 1;
 pub const MATRIX_CELLS: usize = 2;
+pub const MATRIX_STRIDE: usize = 3;
 
 /// A string of up to seven bytes is its length, times four, followed by the bytes.
 #[inline(always)]

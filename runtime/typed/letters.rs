@@ -19,6 +19,8 @@ exports! {
 
 /// How many letters apart an index's milestones are.
 const STRIDE: usize = 32;
+/// A string is often sliced just once, so this many letters are scanned before an index is made for a slice.
+const SLICE_SCAN: usize = 256;
 
 /// Where letters start in a string that is not ASCII. It stays true while the string is extended.
 #[derive(Default)]
@@ -35,7 +37,7 @@ pub(super) fn letter_at(position: Value, text: Value, location: Location) -> Val
     let Some(index) = within(position, 1, letters).map(|position| position - 1) else {
         array::fail_position(b"the string", letters, b"letter", position, location)
     };
-    Value::from_count(utf8::decode(&text.bytes()[offset(index, text, location)..]) as usize)
+    Value::from_count(utf8::decode(&text.bytes()[offset(index, text, STRIDE, location)..]) as usize)
 }
 
 pub(super) fn slice_text(first: Value, last: Value, text: Value, location: Location) -> Value {
@@ -50,7 +52,7 @@ pub(super) fn slice_text(first: Value, last: Value, text: Value, location: Locat
         }
         fail(last)
     });
-    text::new(&text.bytes()[offset(start, text, location)..offset(end, text, location)])
+    text::slice(text, offset(start, text, SLICE_SCAN, location)..offset(end, text, SLICE_SCAN, location), end - start)
 }
 
 pub(super) fn character_to_text(character: Value, _: Location) -> Value {
@@ -62,28 +64,30 @@ fn within(position: Value, least: usize, most: usize) -> Option<usize> {
     usize::try_from(position.integer()?).ok().filter(|position| (least..=most).contains(position))
 }
 
-/// How many bytes the first so many letters take.
+/// How many bytes the first so many letters take. Within `scan` letters of either end, that needs no index.
 #[inline(always)]
-fn offset(letters: usize, text: Value, location: Location) -> usize {
-    if text::count_letters(text) == text.bytes().len() { letters } else { look_up_offset(letters, text, location) }
+fn offset(letters: usize, text: Value, scan: usize, location: Location) -> usize {
+    if text::count_letters(text) == text.bytes().len() {
+        letters
+    } else {
+        look_up_offset(letters, text, scan, location)
+    }
 }
 
 #[inline(never)]
-fn look_up_offset(letters: usize, text: Value, location: Location) -> usize {
-    let bytes = text.bytes();
-    let skip =
-        |offset: usize, letters: usize| (0..letters).fold(offset, |offset, _| offset + utf8::width(bytes[offset]));
-    if bytes.len() <= STRIDE {
-        return skip(0, letters);
+fn look_up_offset(letters: usize, text: Value, scan: usize, location: Location) -> usize {
+    let (bytes, after) = (text.bytes(), text::count_letters(text) - letters);
+    if letters.min(after) <= scan {
+        return if letters <= after { utf8::advance(bytes, 0, letters) } else { utf8::retreat(bytes, after) };
     }
     fault::set_current_place(location);
     let mut index: Box<Index> = text.text().index.take().unwrap_or_default();
     while index.milestones.len() <= letters / STRIDE {
-        index.milestones.push(index.milestones.last().map_or(0, |&last| skip(last, STRIDE)));
+        index.milestones.push(index.milestones.last().map_or(0, |&last| utf8::advance(bytes, last, STRIDE)));
     }
     let milestone = (letters - letters % STRIDE, index.milestones[letters / STRIDE]);
     let (known, start) = if (milestone.0..=letters).contains(&index.latest.0) { index.latest } else { milestone };
-    let offset = skip(start, letters - known);
+    let offset = utf8::advance(bytes, start, letters - known);
     index.latest = (letters, offset);
     text.text().index.set(Some(index));
     offset

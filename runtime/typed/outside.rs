@@ -9,6 +9,8 @@ exports! {
     ARGUMENTS = list_arguments(location: Location) -> Value;
     /// Writes a string and a newline to standard error.
     WARN = warn_with_text(text: Value, location: Location);
+    /// Reports a run-time error whose message is this string.
+    FAIL = fail_with_message(message: Value, location: Location);
     /// Ends the program.
     STOP = stop_with_status(status: Value, location: Location);
 }
@@ -40,4 +42,8 @@ fn stop_with_status(status: Value, location: Location) -> ! {
             &[b"the status must be a whole number from 0 to 255, and is ", &show::brief_number(status)],
         ),
     }
+}
+
+fn fail_with_message(message: Value, location: Location) -> ! {
+    fault::fail(location, &[message.bytes()])
 }

@@ -19,7 +19,47 @@ pub(super) fn letters(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
 
 #[inline]
 pub(super) fn count_letters(bytes: &[u8]) -> usize {
-    if bytes.is_ascii() { bytes.len() } else { bytes.iter().filter(|&&byte| starts_letter(byte)).count() }
+    let (words, rest) = bytes.as_chunks();
+    words.iter().map(count_starts).sum::<usize>() + rest.iter().filter(|&&byte| starts_letter(byte)).count()
+}
+
+/// The offset that lies so many letters after `offset`, which is the start of one.
+#[inline]
+pub(super) fn advance(bytes: &[u8], mut offset: usize, mut letters: usize) -> usize {
+    while letters >= 8
+        && let Some(word) = bytes[offset..].first_chunk()
+    {
+        (offset, letters) = (offset + 8, letters - count_starts(word));
+    }
+    while offset < bytes.len() && !starts_letter(bytes[offset]) {
+        offset += 1;
+    }
+    (0..letters).fold(offset, |offset, _| offset + width(bytes[offset]))
+}
+
+/// The offset that lies so many letters before the end.
+#[inline]
+pub(super) fn retreat(mut bytes: &[u8], mut letters: usize) -> usize {
+    while letters > 8
+        && let Some((rest, word)) = bytes.split_last_chunk()
+    {
+        (bytes, letters) = (rest, letters - count_starts(word));
+    }
+    while letters > 0
+        && let Some((&byte, rest)) = bytes.split_last()
+    {
+        (bytes, letters) = (rest, letters - usize::from(starts_letter(byte)));
+    }
+    bytes.len()
+}
+
+/// How many letters start among the bytes.
+#[inline(always)]
+fn count_starts(bytes: &[u8; 8]) -> usize {
+    const ONES: u64 = u64::MAX / 0xFF;
+    let word = u64::from_le_bytes(*bytes);
+    // The product adds up the bytes, in its top one.
+    (((!word >> 7 | word >> 6) & ONES).wrapping_mul(ONES) >> 56) as usize
 }
 
 /// How many bytes the letter that starts with this one has.

@@ -3,7 +3,7 @@
 use super::formula::deferred;
 use super::layout::{ONE_OWNER, POINTER_TAG, SMALL_INTEGERS, consumes};
 use super::number::stored;
-use super::{array, map, text};
+use super::{array, cycles, map, text};
 use crate::abi::Location;
 use crate::global::Global;
 use crate::{fault, memory};
@@ -54,6 +54,8 @@ pub(super) enum Kind {
     Structure,
     /// A number that has only been estimated. No structure, array or map holds one.
     Deferred,
+    /// A structure with the fields that [`super::layout`] lists for a matrix.
+    Matrix,
 }
 
 /// Header bits that a walk sets on objects while it lasts. A comparison needs two.
@@ -97,6 +99,7 @@ impl Value {
     /// The body is the one for this kind, and the caller fills the bytes that it describes before anything reads them.
     #[inline(always)]
     pub(super) unsafe fn allocate<Body>(kind: Kind, body: Body, more_bytes: usize) -> Self {
+        cycles::collect_if_due();
         LIVE_OBJECTS.set(LIVE_OBJECTS.get() + 1);
         let layout = words(more_bytes.saturating_add(HEADER_BYTES + size_of::<Body>()));
         // SAFETY: every object has a header, so the size is not 0. The allocator never gives null.
@@ -135,7 +138,8 @@ impl Value {
             3 => Kind::Flags,
             4 => Kind::Map,
             5 => Kind::Structure,
-            _ => Kind::Deferred,
+            6 => Kind::Deferred,
+            _ => Kind::Matrix,
         }
     }
 
@@ -189,7 +193,7 @@ impl Value {
     #[inline(always)]
     pub(super) fn held(&self) -> &[Holder] {
         match self.kind() {
-            Kind::Structure => self.fields(),
+            Kind::Structure | Kind::Matrix => self.fields(),
             Kind::Words => self.elements(),
             Kind::Map => map::keys_and_values(self),
             Kind::Deferred => deferred::held(self),
@@ -274,6 +278,20 @@ pub(super) unsafe fn new_structure(fields: usize, location: Location) -> Value {
     structure
 }
 
+/// A structure or a matrix that holds these values, which it retains.
+pub(super) fn structure_of(kind: Kind, fields: impl ExactSizeIterator<Item = Value>) -> Value {
+    assert!(matches!(kind, Kind::Structure | Kind::Matrix));
+    let count = fields.len();
+    // SAFETY: every field is filled, with zero and then with a value that is retained for it.
+    unsafe {
+        let structure = Value::allocate(kind, (), count * size_of::<Value>());
+        structure.body::<Value>().write_bytes(0, count);
+        structure.header().set(structure.header().get() | (count as u64) << FIELD_COUNT_SHIFT);
+        structure.fields().iter().zip(fields).for_each(|(field, value)| _ = field.replace(value.retained()));
+        structure
+    }
+}
+
 pub(super) fn live_objects() -> usize {
     LIVE_OBJECTS.get()
 }
@@ -319,7 +337,7 @@ unsafe fn free_within(value: Value, depth: u32, later: &mut Vec<Value>) {
             Kind::Number | Kind::Text => return free(value),
             Kind::Words | Kind::Flags => array::dispose(value),
             Kind::Map => map::dispose(value),
-            Kind::Structure => size_of_val(value.fields()),
+            Kind::Structure | Kind::Matrix => size_of_val(value.fields()),
             Kind::Deferred => deferred::body_bytes(value),
         };
         deallocate(value, body_bytes);

@@ -1,10 +1,14 @@
 //! Going through nested arrays, maps and structures without recursion, however deep they are.
 
 use super::value::{Kind, Mark, Value};
-use super::{map, number, text};
+use super::{map, matrix, number, text};
 use crate::abi::Location;
 use crate::fault;
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
+
+/// Two parts that took fewer steps to compare are compared again, rather than remembered.
+const MEMORABLE_STEPS: usize = 64;
 
 /// Marks an object as one that the walk is inside. To meet it again is to go in a cycle.
 pub(super) fn enter(value: Value, mark: Mark, verb: &[u8], location: Location) {
@@ -32,31 +36,37 @@ pub(super) fn compare_scalars(left: Value, right: Value) -> Option<bool> {
     match left.kind() {
         Kind::Number => Some(number::compare(left, right).is_eq()),
         Kind::Text => Some(text::are_equal(left, right)),
-        Kind::Words | Kind::Flags | Kind::Map | Kind::Structure | Kind::Deferred => None,
+        Kind::Words | Kind::Flags | Kind::Map | Kind::Structure | Kind::Matrix | Kind::Deferred => None,
     }
 }
 
+/// Values that share their parts may have exponentially many paths to them, so equal pairs are remembered.
 fn parts_are_equal(left: Value, right: Value, location: Location) -> bool {
-    let start = |left, right| {
+    let start = |left, right, steps| {
         enter(left, Mark::Left, b"compare", location);
         enter(right, Mark::Right, b"compare", location);
-        (left, right, 0)
+        (left, right, 0, steps)
     };
-    let mut outer = Vec::new();
-    let mut current = start(left, right);
+    let (mut outer, mut known_equal) = (Vec::new(), BTreeSet::new());
+    let (mut current, mut steps) = (start(left, right, 0), 0);
     let mut is_equal = true;
     loop {
-        let (left, right, _) = current;
+        let (left, right, _, first_step) = current;
+        steps += 1;
         match next_parts(left, right, &mut current.2) {
             Ok((left, right)) if is_equal => match compare_scalars(left, right) {
                 Some(verdict) => is_equal = verdict,
-                None => outer.push(core::mem::replace(&mut current, start(left, right))),
+                None if known_equal.contains(&(left.word(), right.word())) => {}
+                None => outer.push(core::mem::replace(&mut current, start(left, right, steps))),
             },
             next => {
                 is_equal &= next == Err(true);
                 leave(left, Mark::Left);
                 leave(right, Mark::Right);
                 let Some(next) = outer.pop() else { return is_equal };
+                if is_equal && steps - first_step >= MEMORABLE_STEPS && left.owners().max(right.owners()) > 1 {
+                    known_equal.insert((left.word(), right.word()));
+                }
                 current = next;
             }
         }
@@ -72,7 +82,11 @@ fn next_parts(left: Value, right: Value, position: &mut usize) -> Result<(Value,
         let [key, value] = map::next_entry(left, position).ok_or(true)?;
         return Ok((value, map::find(key, right).ok_or(false)?));
     }
-    let (left, right) = (left.part(*position), right.part(*position));
+    let (left, right) = match left.kind() {
+        Kind::Matrix if matrix::shape(left) != matrix::shape(right) => return Err(false),
+        Kind::Matrix => (matrix::element(left, *position), matrix::element(right, *position)),
+        _ => (left.part(*position), right.part(*position)),
+    };
     *position += 1;
     left.zip(right).ok_or(left.is_none() && right.is_none())
 }

@@ -1,4 +1,4 @@
-//! Searching, splitting, joining and trimming strings.
+//! Searching, replacing, splitting, joining and trimming strings.
 
 use super::search::Pattern;
 use super::value::{Kind, Value};
@@ -9,6 +9,11 @@ use crate::fault;
 exports! {
     /// Gives 0 if the part is nowhere.
     POSITION = position_in_text(part: Value, text: Value, location: Location) -> Value;
+    STARTS_WITH = starts_with(text: Value, part: Value, location: Location) -> u64;
+    ENDS_WITH = ends_with(text: Value, part: Value, location: Location) -> u64;
+    CONTAINS = text_contains(text: Value, part: Value, location: Location) -> u64;
+    /// Every occurrence, from the left.
+    REPLACE = replace_in_text(text: Value, old: Value, new: Value, location: Location) -> Value;
     SPLIT_AT = split_at_separator(text: Value, separator: Value, location: Location) -> Value;
     /// At runs of white space.
     SPLIT = split_into_words(text: Value, location: Location) -> Value;
@@ -27,6 +32,40 @@ pub(super) fn position_in_text(part: Value, text: Value, location: Location) -> 
     Value::from_count(Pattern::new(part.bytes()).find(bytes).map_or(0, position))
 }
 
+pub(super) fn starts_with(text: Value, part: Value, _: Location) -> u64 {
+    text.bytes().starts_with(part.bytes()).into()
+}
+
+pub(super) fn ends_with(text: Value, part: Value, _: Location) -> u64 {
+    text.bytes().ends_with(part.bytes()).into()
+}
+
+pub(super) fn text_contains(text: Value, part: Value, location: Location) -> u64 {
+    fault::set_current_place(location);
+    (part.bytes().len() <= text.bytes().len() && Pattern::new(part.bytes()).find(text.bytes()).is_some()).into()
+}
+
+pub(super) fn replace_in_text(text: Value, old: Value, new: Value, location: Location) -> Value {
+    fault::set_current_place(location);
+    if old == Value::ZERO {
+        fault::fail(location, &[b"cannot replace an empty string"]);
+    }
+    let (pattern, mut rest) = (Pattern::new(old.bytes()), text.bytes());
+    let mut found = pattern.find(rest);
+    if found.is_none() {
+        return text.retained();
+    }
+    text::build(|replaced| {
+        while let Some(end) = found {
+            replaced.extend_from_slice(&rest[..end]);
+            text::push(new, replaced);
+            rest = &rest[end + old.bytes().len()..];
+            found = pattern.find(rest);
+        }
+        replaced.extend_from_slice(rest);
+    })
+}
+
 pub(super) fn split_at_separator(text: Value, separator: Value, location: Location) -> Value {
     fault::set_current_place(location);
     if separator == Value::ZERO {
@@ -39,8 +78,9 @@ pub(super) fn split_at_separator(text: Value, separator: Value, location: Locati
         unsafe { array::push(pieces, text::new(&rest[..end])) };
         rest = &rest[end + separator.bytes().len()..];
     }
-    // SAFETY: the same.
-    unsafe { array::push(pieces, text::new(rest)) };
+    let last = if rest.len() == text.bytes().len() { text.retained() } else { text::new(rest) };
+    // SAFETY: the array is new, and the string is new or retained for it.
+    unsafe { array::push(pieces, last) };
     pieces
 }
 
@@ -61,6 +101,9 @@ pub(super) fn split_into_words(text: Value, location: Location) -> Value {
 pub(super) fn join_by_separator(pieces: Value, separator: Value, location: Location) -> Value {
     fault::set_current_place(location);
     let Some((first, others)) = pieces.elements().split_first() else { return Value::ZERO };
+    if others.is_empty() {
+        return first.get().retained();
+    }
     text::build(|joined| {
         text::push(first.get(), joined);
         for piece in others {
@@ -72,13 +115,17 @@ pub(super) fn join_by_separator(pieces: Value, separator: Value, location: Locat
 
 pub(super) fn trim_text(text: Value, location: Location) -> Value {
     fault::set_current_place(location);
-    let mut kept = trim_start(text.bytes());
+    let bytes = text.bytes();
+    let mut kept = trim_start(bytes);
+    let start = bytes.len() - kept.len();
     while let Some(last) = kept.iter().rposition(|&byte| utf8::starts_letter(byte))
         && after_space(&kept[last..]).is_some()
     {
         kept = &kept[..last];
     }
-    if kept.len() == text.bytes().len() { text.retained() } else { text::new(kept) }
+    let end = start + kept.len();
+    let dropped = utf8::count_letters(&bytes[..start]) + utf8::count_letters(&bytes[end..]);
+    text::slice(text, start..end, text::count_letters(text) - dropped)
 }
 
 #[inline(always)]

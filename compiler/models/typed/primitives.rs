@@ -3,7 +3,7 @@
 //! The function is given the operands, which it borrows, and then the settings. Its caller owns the result.
 
 use esoc_runtime::abi;
-use esoc_runtime::typed::{array, case, letters, map, matrix, numeric, outside, sort, text, words};
+use esoc_runtime::typed::{array, case, filling, letters, map, matrix, numeric, outside, shared, sort, text, words};
 
 /// The comments name the operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,12 +37,31 @@ pub(crate) enum Primitive {
     Trim,
     UpperCase,
     LowerCase,
+    /// The whole and a part, as for the next three.
+    StartsWith,
+    EndsWith,
+    ContainsText,
+    ContainsElement,
+    /// A string, what to replace, and by what.
+    Replace,
+    /// A string and a count, as for the next two.
+    Repeat,
+    PadLeft,
+    PadRight,
+    IsNumber,
+
+    /// An array, a map or a structure.
+    Copy,
+    /// An array or a map.
+    Empty,
 
     NewMap,
     /// A key, a map and a value.
     SetEntry,
     /// A key and a map.
     Entry,
+    /// A key, a map and a default.
+    EntryOr,
     /// A map and a key.
     HasEntry,
     /// A key and a map.
@@ -58,6 +77,8 @@ pub(crate) enum Primitive {
     /// A string.
     Warn,
     Stop,
+    /// The message of a run-time error.
+    Fail,
 }
 
 pub(crate) struct Row {
@@ -110,9 +131,21 @@ impl Primitive {
             Self::Trim => (words::TRIM, Effect::None),
             Self::UpperCase => (case::UPPER, Effect::None),
             Self::LowerCase => (case::LOWER, Effect::None),
+            Self::StartsWith => (words::STARTS_WITH, Effect::None),
+            Self::EndsWith => (words::ENDS_WITH, Effect::None),
+            Self::ContainsText => (words::CONTAINS, Effect::None),
+            Self::ContainsElement => (array::CONTAINS, Effect::None),
+            Self::Replace => (words::REPLACE, Effect::None),
+            Self::Repeat => (filling::REPEAT, Effect::None),
+            Self::PadLeft => (filling::PAD_LEFT, Effect::None),
+            Self::PadRight => (filling::PAD_RIGHT, Effect::None),
+            Self::IsNumber => (text::IS_NUMBER, Effect::None),
+            Self::Copy => (shared::COPY, Effect::None),
+            Self::Empty => (shared::EMPTY, Effect::Changes),
             Self::NewMap => (map::NEW, Effect::None),
             Self::SetEntry => (map::SET, Effect::Changes),
             Self::Entry => (map::GET, Effect::None),
+            Self::EntryOr => (map::GET_OR, Effect::None),
             Self::HasEntry => (map::HAS, Effect::None),
             Self::RemoveEntry => (map::REMOVE, Effect::Changes),
             Self::Keys => (map::KEYS, Effect::None),
@@ -123,6 +156,7 @@ impl Primitive {
             Self::Arguments => (outside::ARGUMENTS, Effect::None),
             Self::Warn => (outside::WARN, Effect::None),
             Self::Stop => (outside::STOP, Effect::Stops),
+            Self::Fail => (outside::FAIL, Effect::Stops),
         };
         let settings: &[Setting] = match self {
             Self::NewMap => &[Setting::ResultKeyForm, Setting::ResultCanCycle, Setting::Location],

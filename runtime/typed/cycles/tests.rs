@@ -86,3 +86,21 @@ fn a_long_ring_needs_no_deep_stack() {
         collect();
     });
 }
+
+#[test]
+fn making_any_object_can_start_a_collection() {
+    alone(|_| {
+        let (before, nodes) = (value::live_objects(), [(); 100].map(|()| new_node()));
+        for node in nodes {
+            link(node, node, 0);
+            // SAFETY: the array takes the new strings over, and then the node is not used again.
+            unsafe {
+                let payload = array::zeros(value::Kind::Words, 0);
+                (0..1000).for_each(|_| array::push(payload, text::new(b"a string that is an object")));
+                value::release(node.fields()[0].replace(payload));
+                value::release(node);
+            }
+            assert!(value::live_objects() < before + 40_000);
+        }
+    });
+}

@@ -19,6 +19,8 @@ exports! {
     NEW = new_map(key_form: u64, may_cycle: u64, location: Location) -> Value;
     SET = set_entry(key: Value, map: Value, value: Value, location: Location);
     GET = get_entry(key: Value, map: Value, location: Location) -> Value;
+    /// Gives the default for a key that the map lacks.
+    GET_OR = get_entry_or(key: Value, map: Value, default: Value, location: Location) -> Value;
     HAS = has_entry(map: Value, key: Value, location: Location) -> Value;
     REMOVE = remove_entry(key: Value, map: Value, location: Location);
     KEYS = list_keys(map: Value, location: Location) -> Value;
@@ -65,6 +67,23 @@ pub(super) unsafe fn dispose(map: Value) -> usize {
     size_of::<Map>()
 }
 
+/// A new map with the same entries, which is not yet watched for cycles.
+pub(super) fn copy(original: Value) -> Value {
+    let copy = new_map(body(&original).key_form as u64, 0, fault::current_place());
+    body(&copy).table.replace(body(&original).table.borrow().retained());
+    note_change(copy);
+    copy
+}
+
+/// # Safety
+/// As for [`set_entry`].
+pub(super) unsafe fn clear(map: Value) {
+    let table = body(&map).table.take();
+    note_change(map);
+    // SAFETY: the caller's promise. The map was an owner of each.
+    table.words().iter().for_each(|word| unsafe { value::release(word.get()) });
+}
+
 pub(super) fn new_map(key_form: u64, may_cycle: u64, location: Location) -> Value {
     fault::set_current_place(location);
     hash::choose_seeds();
@@ -97,6 +116,7 @@ pub(super) unsafe fn set_entry(key: Value, map: Value, value: Value, location: L
 #[inline(never)]
 unsafe fn insert(key: Value, map: Value, value: Value, location: Location) {
     fault::set_current_place(location);
+    cycles::collect_if_due();
     // SAFETY: as in `set_entry`.
     unsafe {
         let replaced = body(&map).table.borrow_mut().insert(key, value.retained());
@@ -116,6 +136,10 @@ fn get_entry(key: Value, map: Value, location: Location) -> Value {
 fn search(key: Value, map: Value, location: Location) -> Value {
     let fail = || fault::fail(location, &[b"the map has no entry for ", &show::brief_scalar(key, body(&map).key_form)]);
     find(key, map).unwrap_or_else(fail)
+}
+
+fn get_entry_or(key: Value, map: Value, default: Value, _: Location) -> Value {
+    find(key, map).unwrap_or(default).retained()
 }
 
 fn has_entry(map: Value, key: Value, _: Location) -> Value {

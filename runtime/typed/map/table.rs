@@ -94,6 +94,14 @@ impl Table {
         }
     }
 
+    /// A copy, which is another owner of each key and value.
+    pub fn retained(&self) -> Self {
+        // SAFETY: each is retained for its holder.
+        let entries =
+            self.entries.iter().map(|entry| entry.each_ref().map(|word| unsafe { Holder::new(word.get().retained()) }));
+        Self { entries: entries.collect(), slots: self.slots.clone(), removed: self.removed, recent: Cell::new(0) }
+    }
+
     pub fn length(&self) -> usize {
         self.entries.len() - self.removed
     }

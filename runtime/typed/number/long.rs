@@ -1,12 +1,15 @@
 //! Exact decimal arithmetic of any size.
 
 use super::scratch::Scratch;
-use super::{Operation, ZERO_DIVISOR, digits, limbs, natural};
+use super::{Operation, ZERO_DIVISOR, digits, limbs, magnitude, natural};
 use crate::abi::Location;
 use crate::fault;
 use crate::typed::show;
 use alloc::vec::Vec;
 use core::cmp::Ordering;
+
+/// Two numbers whose scales differ by less are simply brought to one scale to be compared.
+const DISTANT_SCALES: usize = 200;
 
 /// `limbs / 10^scale`, with a sign. The top limb is not 0, and zero is not negative.
 #[derive(Clone, Copy)]
@@ -59,9 +62,22 @@ impl<'a> Long<'a> {
 
     pub fn compare(self, other: Self, scratch: &mut Scratch<'a>) -> Ordering {
         other.sign.cmp(&self.sign).then_with(|| {
-            let (left, right, _) = self.aligned(other, scratch);
-            if self.is_negative() { limbs::compare(right, left) } else { limbs::compare(left, right) }
+            let order = self.compare_roughly(other).unwrap_or_else(|| {
+                let (left, right, _) = self.aligned(other, scratch);
+                limbs::compare(left, right)
+            });
+            if self.is_negative() { order.reverse() } else { order }
         })
+    }
+
+    /// The order of the magnitudes, where it can be found without a long power of ten.
+    #[inline(always)]
+    fn compare_roughly(self, other: Self) -> Option<Ordering> {
+        match self.scale.abs_diff(other.scale) {
+            ..DISTANT_SCALES => None,
+            zeros if self.scale < other.scale => magnitude::compare(self.limbs, zeros, other.limbs),
+            zeros => magnitude::compare(other.limbs, zeros, self.limbs).map(Ordering::reverse),
+        }
     }
 
     /// The whole number, or the nearest that an `i64` holds; else a run-time error about `what` it was to be.

@@ -14,6 +14,7 @@ pub(super) mod stored;
 
 mod division;
 mod limbs;
+mod magnitude;
 mod powers;
 #[cfg(test)]
 mod tests;

@@ -7,7 +7,10 @@ use super::division::{self, Divisor};
 use super::limbs::{self, significant, unrolled};
 use super::powers::{self, DIVISORS, LIMB_ZEROS, WIDE_POWERS};
 use super::scratch::Scratch;
+use crate::global::Global;
 use crate::{fault, memory, sys};
+use alloc::vec::Vec;
+use core::cell::RefCell;
 use dashu_int::UBig;
 use dashu_int::ops::{DivRem, SquareRoot};
 
@@ -158,8 +161,30 @@ pub(super) fn without_zeros<'a>(
 fn power_of_ten<'a>(zeros: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
     match powers::kept(zeros) {
         Some(power) => &power.limbs,
-        None => power(&[10], zeros, scratch),
+        None => long_power_of_ten(zeros, scratch),
     }
+}
+
+/// A loop that works on a number of very many places wants the same few powers again and again, or ones that are a
+/// little longer each time. So the latest are kept, the newest first.
+#[inline(never)]
+fn long_power_of_ten<'a>(zeros: usize, scratch: &mut Scratch<'a>) -> Natural<'a> {
+    const RECENT_POWERS: usize = 4;
+    type ByZeros = Vec<(usize, Vec<u64>)>;
+    static RECENT: Global<RefCell<ByZeros>> = Global(RefCell::new(Vec::new()));
+    let mut recent = RECENT.borrow_mut();
+    if let Some(index) = recent.iter().position(|&(known, _)| known == zeros) {
+        recent[..=index].rotate_right(1);
+        return scratch.copy(&recent[0].1);
+    }
+    let near = recent.iter().find_map(|(known, limbs)| Some((limbs, powers::kept(zeros.checked_sub(*known)?)?)));
+    let found = match near {
+        Some((limbs, rest)) => multiply(limbs, &rest.limbs, scratch),
+        None => power(&[10], zeros, scratch),
+    };
+    recent.truncate(RECENT_POWERS - 1);
+    recent.insert(0, (zeros, found.to_vec()));
+    found
 }
 
 fn multiply_long<'a>(long: Natural, short: Natural, scratch: &mut Scratch<'a>) -> Natural<'a> {

@@ -192,6 +192,17 @@ proptest! {
         });
     }
 
+    /// Here the leading bits are most likely to give the wrong order.
+    #[test]
+    fn numbers_of_distant_scales_are_in_order(short in numbers(), zeros in 150..1500_u32, nudge in -9..10, depth in 0..60_u32) {
+        let scaled = &short.0 * ten_to(zeros);
+        let long = Exact(&scaled + nudge * (&scaled / ten_to(depth)) + nudge % 2, short.1 + zeros);
+        alone(|owner| {
+            let (left, right) = (owner.number(&short.text()), owner.number(&long.text()));
+            assert_eq!([compare(left, right), compare(right, left).reverse()].map(|order| order as i64), [short.order(&long); 2]);
+        });
+    }
+
     /// Here a quotient's estimate from the top limbs is at its worst.
     #[test]
     fn dividends_next_to_a_multiple_are_exact(quotient in numbers(), divisor in numbers(), nudge in -1..2) {

@@ -3,11 +3,16 @@
 use super::{join_by_separator, position_in_text, split_at_separator, split_into_words, trim_text};
 use crate::typed::testing::{LOCATION, alone, elements, string};
 use crate::typed::value::Value;
-use crate::typed::{case, letters, text, utf8};
+use crate::typed::{case, filling, letters, text, utf8, words};
 use proptest::prelude::*;
 
 fn texts() -> impl Strategy<Value = String> {
-    prop_oneof!["[abZ, \t]{0,30}", "([!-~]{0,20}[ \n\x01]){0,5}", "[abΣßİé한😀, \x0B\u{85}\u{A0}\u{2003}]{0,100}"]
+    prop_oneof![
+        "[abZ, \t]{0,30}",
+        "([!-~]{0,20}[ \n\x01]){0,5}",
+        "[abΣßİé한😀, \x0B\u{85}\u{A0}\u{2003}]{0,100}",
+        "[a é한😀]{250,400}"
+    ]
 }
 
 proptest! {
@@ -21,6 +26,14 @@ proptest! {
             assert_eq!(elements(owner.own(split_into_words(text, LOCATION)), string), whole.split_whitespace().collect::<Vec<_>>());
             let position = whole.find(&part).map_or(0, |offset| whole[..offset].chars().count() + 1);
             assert_eq!(position_in_text(separator, text, LOCATION), Value::from_count(position));
+            assert_eq!(words::starts_with(text, separator, LOCATION) == 1, whole.starts_with(&part));
+            assert_eq!(words::ends_with(text, separator, LOCATION) == 1, whole.ends_with(&part));
+            assert_eq!(words::text_contains(text, separator, LOCATION) == 1, whole.contains(&part));
+            assert_eq!(string(owner.own(words::replace_in_text(text, separator, owner.text("<é>"), LOCATION))), whole.replace(&part, "<é>"));
+            let count = Value::from_count(20);
+            assert_eq!(string(owner.own(filling::repeat_text(text, count, LOCATION))), whole.repeat(20));
+            assert_eq!(string(owner.own(filling::pad_on_left(text, count, LOCATION))), format!("{whole:>20}"));
+            assert_eq!(string(owner.own(filling::pad_on_right(text, count, LOCATION))), format!("{whole:<20}"));
             assert_eq!(string(owner.own(trim_text(text, LOCATION))), whole.trim());
             assert_eq!(string(owner.own(case::text_in_upper_case(text, LOCATION))), whole.to_uppercase());
             assert_eq!(string(owner.own(case::text_in_lower_case(text, LOCATION))), whole.to_lowercase());

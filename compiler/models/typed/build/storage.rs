@@ -7,7 +7,7 @@ use crate::models::typed::primitives::Effect;
 use crate::models::typed::{Arithmetic, Comparison, Node, Operation, Shape, Storage, TypeId, VariableId};
 use crate::source::Span;
 use esoc_runtime::abi;
-use esoc_runtime::typed::layout::{MATRIX_HEIGHT, MATRIX_WIDTH};
+use esoc_runtime::typed::layout::{MATRIX_HEIGHT, MATRIX_STRIDE, MATRIX_WIDTH};
 use esoc_runtime::typed::{array, matrix};
 use smallvec::smallvec;
 
@@ -178,12 +178,13 @@ impl<'p> Builder<'_, 'p> {
                 (self.element_location(whole), smallvec![array, index])
             }
             (_, &[row, column, matrix]) => {
-                let [_, width] = [(row, MATRIX_HEIGHT), (column, MATRIX_WIDTH)].map(|(index, field)| {
+                for (index, field) in [(row, MATRIX_HEIGHT), (column, MATRIX_WIDTH)] {
                     let side = self.value(Kind::Number, Action::Load(Location::Side(field as u32)), &[matrix], span);
                     self.check_position([index, side], matrix::FAIL_CELL, &[matrix, row, column], span);
-                    side
-                });
-                let steps = [(Arithmetic::Subtract, ONE), (Arithmetic::Multiply, width), (Arithmetic::Add, column)];
+                }
+                let stride =
+                    self.value(Kind::Number, Action::Load(Location::Side(MATRIX_STRIDE as u32)), &[matrix], span);
+                let steps = [(Arithmetic::Subtract, ONE), (Arithmetic::Multiply, stride), (Arithmetic::Add, column)];
                 let position = steps.into_iter().fold(row, |left, (arithmetic, right)| {
                     self.value(Kind::Number, Action::Small(arithmetic), &[left, right], span)
                 });

@@ -160,7 +160,7 @@ fn table(program: &Program) -> serde_json::Value {
             "entries": layout::MAP_ENTRIES,
             "removed": layout::REMOVED_KEY,
             "text_length": layout::TEXT_LENGTH,
-            "text_bytes": layout::TEXT_BYTES,
+            "text_offset": layout::TEXT_OFFSET,
         },
     })
 }

@@ -7,8 +7,8 @@ use crate::models::typed::ir::{Kind, Location};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, MemFlagsData, Value};
 use esoc_runtime::typed::layout::{
-    ARRAY_ELEMENTS, ARRAY_LENGTH, FIRST_FIELD, HEADER, MATRIX_CELLS, ONE_OWNER, POINTER_TAG, TEXT_BYTES, TEXT_LENGTH,
-    TEXT_LETTERS,
+    ARRAY_ELEMENTS, ARRAY_LENGTH, FIRST_FIELD, HEADER, MATRIX_CELLS, ONE_OWNER, POINTER_TAG, TEXT_LENGTH, TEXT_LETTERS,
+    TEXT_OFFSET,
 };
 use esoc_runtime::typed::{program, value};
 
@@ -81,8 +81,11 @@ impl Lowering<'_, '_, '_, '_> {
     pub(super) fn ascii_letter(&mut self, position: Value, text: Value) -> Value {
         let (is_object, object) = self.text_object(text);
         let (offset, bits) = (self.builder.ins().ushr_imm_u(position, 1), self.builder.ins().ishl_imm_u(position, 2));
-        let (address, shifted) = (self.builder.ins().iadd(object, offset), self.builder.ins().ushr(text, bits));
-        let long = self.builder.ins().uload8(WORD, MemFlagsData::trusted(), address, TEXT_BYTES - 1);
+        let distance = self.load_shape(object, TEXT_OFFSET);
+        let start = self.builder.ins().iadd(object, distance);
+        let start = self.builder.ins().select(is_object, start, object);
+        let (address, shifted) = (self.builder.ins().iadd(start, offset), self.builder.ins().ushr(text, bits));
+        let long = self.builder.ins().uload8(WORD, MemFlagsData::trusted(), address, -1);
         let short = self.builder.ins().band_imm_s(shifted, 0xFF);
         let code = self.builder.ins().select(is_object, long, short);
         self.doubled(code)

@@ -101,7 +101,7 @@ class Program:
     def text(self, word: int) -> str:
         if is_object(word):
             length = min(load(word + self.layout["text_length"]), 4 * LETTER_LIMIT)
-            encoded = read(word + self.layout["text_bytes"], length)
+            encoded = read(word + load(word + self.layout["text_offset"]), length)
         else:
             encoded = (word % 2**64).to_bytes(WORD, "little")[1 : 1 + word % 256 // 4]
         # A byte that is no UTF-8 is held as a surrogate.

@@ -2,7 +2,7 @@
 
 use super::value::{Entries, Value, integer, shared, texts};
 use super::{Machine, Number, SIZE_LIMIT, Stop};
-use crate::models::typed::{Node, Primitive};
+use crate::models::typed::{Node, Primitive, Shape};
 use std::cell::RefCell;
 use std::rc::Rc;
 
@@ -18,6 +18,16 @@ impl Machine<'_> {
             {
                 Err(Stop::GaveUp)
             }
+            (Primitive::Fail, _) => Err(failed),
+            (Primitive::Repeat | Primitive::PadLeft | Primitive::PadRight | Primitive::Replace, [text, .., last])
+                if is_long(text, last) =>
+            {
+                Err(Stop::GaveUp)
+            }
+            (Primitive::Copy, [original]) if matches!(self.program[node.type_id].shape, Shape::Matrix(_)) => {
+                Ok(copy(original, 3))
+            }
+            (Primitive::Copy, [original]) => Ok(copy(original, 1)),
             _ => self.calculate(primitive, values).ok_or(failed),
         }
     }
@@ -71,12 +81,38 @@ impl Machine<'_> {
             (Primitive::UpperCase, [Text(text)]) => Text(text.to_uppercase()),
             (Primitive::LowerCase, [Text(text)]) => Text(text.to_lowercase()),
 
+            (Primitive::StartsWith, [Text(text), Text(part)]) => Value::Bool(text.starts_with(part)),
+            (Primitive::EndsWith, [Text(text), Text(part)]) => Value::Bool(text.ends_with(part)),
+            (Primitive::ContainsText, [Text(text), Text(part)]) => Value::Bool(text.contains(part)),
+            (Primitive::ContainsElement, [array, value]) => Value::Bool(array.parts().borrow().contains(value)),
+            (Primitive::Replace, [_, Text(old), _]) if old.is_empty() => return None,
+            (Primitive::Replace, [Text(text), Text(old), Text(new)]) => Text(text.replace(old, new)),
+            (Primitive::Repeat, [Text(text), times]) => Text(text.repeat(times.count()?)),
+            (Primitive::PadLeft | Primitive::PadRight, [Text(text), Value::Number(width)]) => {
+                let width = width.whole()?.max(0) as usize;
+                Text(if primitive == Primitive::PadLeft {
+                    format!("{text:>width$}")
+                } else {
+                    format!("{text:<width$}")
+                })
+            }
+            (Primitive::IsNumber, [Text(text)]) => Value::Bool(Number::parse(text).is_some()),
+            (Primitive::Empty, [Map(entries)]) => {
+                entries.take();
+                Value::Nothing
+            }
+            (Primitive::Empty, [array]) => {
+                array.parts().take();
+                Value::Nothing
+            }
+
             (Primitive::NewMap, _) => Map(Rc::new(RefCell::new(Entries::default()))),
             (Primitive::SetEntry, [key, Map(entries), value]) => {
                 entries.borrow_mut().set(key, value);
                 Value::Nothing
             }
             (Primitive::Entry, [key, Map(entries)]) => entries.borrow().get(key)?.clone(),
+            (Primitive::EntryOr, [key, Map(entries), default]) => entries.borrow().get(key).unwrap_or(default).clone(),
             (Primitive::HasEntry, [Map(entries), key]) => Value::Bool(entries.borrow().get(key).is_some()),
             (Primitive::RemoveEntry, [key, Map(entries)]) => {
                 entries.borrow_mut().0.retain(|(own, _)| own != key);
@@ -98,6 +134,26 @@ impl Machine<'_> {
 fn is_vast(primitive: Primitive, base: &Value, amount: i32) -> bool {
     let each = if primitive == Primitive::Power { base.size().max(1) } else { 1 };
     each * amount.unsigned_abs() as usize > 4 * SIZE_LIMIT
+}
+
+/// Whether repeating, padding or replacing could make a string that is far past the limit.
+fn is_long(text: &Value, last: &Value) -> bool {
+    let factor = match last {
+        Value::Number(count) if count.is_whole() => count.whole().map_or(usize::MAX, |count| count.max(0) as usize),
+        other => other.size(),
+    };
+    text.size().max(1).saturating_mul(factor) > SIZE_LIMIT.min(u16::MAX.into())
+}
+
+/// What lies deeper than so many levels is shared.
+fn copy(original: &Value, levels: usize) -> Value {
+    match original {
+        Value::Shared(parts) if levels > 0 => {
+            shared(parts.borrow().iter().map(|part| copy(part, levels - 1)).collect())
+        }
+        Value::Map(entries) if levels > 0 => Value::Map(Rc::new(RefCell::new(Entries(entries.borrow().0.clone())))),
+        _ => original.clone(),
+    }
 }
 
 fn joined(parts: &Value, separator: &str) -> String {

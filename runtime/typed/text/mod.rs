@@ -1,20 +1,25 @@
 //! Strings. `utf8` says what their bytes mean.
 
+mod storage;
+#[cfg(test)]
+mod tests;
+
+pub(super) use storage::{Text, dispose, slice};
+
 use super::layout::short_text;
-use super::letters::Index;
 use super::number::digits::Literal;
-use super::value::{self, HEADER_BYTES, Kind, Value};
+use super::value::{Kind, Value};
 use super::{array, search, show, utf8};
 use crate::abi::Location;
 use crate::global::Global;
 use crate::{console, fault};
-use alloc::boxed::Box;
+
 use alloc::vec::Vec;
-use core::cell::{Cell, RefCell};
+use core::cell::RefCell;
 use core::cmp::Ordering;
 
 exports! {
-    /// Consumes `left`, and extends it in place if it has no other owner.
+    /// Consumes `left`.
     JOIN = join_texts(left: Value, right: Value, location: Location) -> Value;
     /// Gives -1, 0 or 1.
     COMPARE = compare_texts(left: Value, right: Value) -> i64;
@@ -23,6 +28,8 @@ exports! {
     SPLIT = split_text(text: Value, location: Location) -> Value;
     COMBINE = combine_texts(letters: Value, location: Location) -> Value;
     TO_NUMBER = text_to_number(text: Value, location: Location) -> Value;
+    /// Whether `TO_NUMBER` would succeed.
+    IS_NUMBER = reads_as_number(text: Value, location: Location) -> u64;
     TO_CHARACTER = text_to_character(text: Value, location: Location) -> Value;
     /// Reports that no character has this code.
     FAIL_CODE = fail_code(code: Value, location: Location);
@@ -33,44 +40,19 @@ exports! {
 /// A larger scratch buffer is not kept for the next use.
 const SCRATCH_BYTES: usize = 1 << 16;
 
-/// A string of eight bytes or more. The bytes follow.
-#[repr(C)]
-pub(super) struct Text {
-    pub length: usize,
-    pub letters: usize,
-    capacity: usize,
-    pub index: Cell<Option<Box<Index>>>,
-}
-
-impl Value {
-    #[inline(always)]
-    pub(super) fn bytes(&self) -> &[u8] {
-        // SAFETY: a long string's bytes follow its `Text`, and a short one's follow its first byte.
-        unsafe {
-            if self.is_object() {
-                core::slice::from_raw_parts(self.body::<Text>().add(1).cast(), self.text().length)
-            } else {
-                core::slice::from_raw_parts(core::ptr::from_ref(self).cast::<u8>().add(1), short_length(*self))
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn text(&self) -> &Text {
-        assert!(self.kind() == Kind::Text);
-        // SAFETY: this is the body of that kind.
-        unsafe { &*self.body() }
-    }
-}
-
 #[inline]
 pub(super) fn new(bytes: &[u8]) -> Value {
-    short_text(bytes).map_or_else(|| new_long(bytes, utf8::count_letters(bytes)), Value::immediate)
+    short_text(bytes).map_or_else(|| storage::new(bytes, utf8::count_letters(bytes)), Value::immediate)
 }
 
 #[inline(always)]
 pub(super) fn from_ascii(bytes: &[u8]) -> Value {
-    short_text(bytes).map_or_else(|| new_long(bytes, bytes.len()), Value::immediate)
+    from_counted(bytes, bytes.len())
+}
+
+#[inline(always)]
+pub(super) fn from_counted(bytes: &[u8], letters: usize) -> Value {
+    short_text(bytes).map_or_else(|| storage::new(bytes, letters), Value::immediate)
 }
 
 /// A string for bytes from outside the program, which need not be UTF-8.
@@ -115,22 +97,11 @@ pub(super) fn push(text: Value, buffer: &mut Vec<u8>) {
     buffer.truncate(length);
 }
 
-/// The words of a `Text` for these bytes.
-pub(super) fn constant_heading(bytes: &[u8]) -> [u64; size_of::<Text>() / 8] {
-    [bytes.len(), utf8::count_letters(bytes), bytes.len(), 0].map(|word| word as u64)
-}
-
-/// Frees any index, and gives the size of the object after its header.
-pub(super) fn dispose(text: Value) -> usize {
-    drop(text.text().index.take());
-    size_of::<Text>() + text.text().capacity
-}
-
 #[inline]
 pub(super) fn count_letters(text: Value) -> usize {
     const TOP_BITS: u64 = 0x8080_8080_8080_8080;
     if text.is_object() {
-        text.text().letters
+        text.text().letters()
     } else if text.word() & TOP_BITS == 0 {
         short_length(text)
     } else {
@@ -169,52 +140,8 @@ fn short_length(text: Value) -> usize {
     (text.word() >> 2 & 0b111) as usize
 }
 
-fn new_long(bytes: &[u8], letters: usize) -> Value {
-    // SAFETY: the object is new.
-    unsafe { extend(with_capacity(bytes.len()), bytes, letters) }
-}
-
-/// An empty object, which must be extended past a short string's length before anything sees it.
-#[inline(always)]
-fn with_capacity(capacity: usize) -> Value {
-    let capacity = capacity.next_multiple_of(size_of::<Value>());
-    // SAFETY: it describes no bytes yet.
-    unsafe { Value::allocate(Kind::Text, Text { length: 0, letters: 0, capacity, index: Cell::new(None) }, capacity) }
-}
-
 /// # Safety
-/// The caller is the object's one owner, and uses only the result afterwards, since it may move.
-#[inline(always)]
-unsafe fn extend(mut value: Value, bytes: &[u8], letters: usize) -> Value {
-    let length = value.text().length + bytes.len();
-    if length > value.text().capacity {
-        // SAFETY: the caller's promise.
-        value = unsafe { grow(value, length + length / 2) };
-    }
-    // SAFETY: nothing else refers to the object, so `bytes` lie outside it, and it has room for them.
-    unsafe {
-        let text = value.body::<Text>();
-        text.add(1).cast::<u8>().add((*text).length).copy_from_nonoverlapping(bytes.as_ptr(), bytes.len());
-        (*text).length = length;
-        (*text).letters += letters;
-    }
-    value
-}
-
-#[inline(never)]
-unsafe fn grow(value: Value, capacity: usize) -> Value {
-    let [old, new] =
-        [value.text().capacity, capacity].map(|bytes| value::words(HEADER_BYTES + size_of::<Text>() + bytes));
-    // SAFETY: the object was allocated with the old layout, and has one owner.
-    unsafe {
-        let value = Value::from_object(alloc::alloc::realloc(value.object(), old, new.size()));
-        (*value.body::<Text>()).capacity = capacity;
-        value
-    }
-}
-
-/// # Safety
-/// As for [`value::release`], for `left`.
+/// As for [`super::value::release`], for `left`.
 pub(super) unsafe fn join_texts(left: Value, right: Value, location: Location) -> Value {
     let length = left.bytes().len() + right.bytes().len();
     if length < size_of::<Value>() {
@@ -223,16 +150,8 @@ pub(super) unsafe fn join_texts(left: Value, right: Value, location: Location) -
         );
     }
     fault::set_current_place(location);
-    // SAFETY: the caller's promise. Only an object that is new, or has no other owner, is extended.
-    unsafe {
-        let append = |text, piece: Value| extend(text, piece.bytes(), count_letters(piece));
-        if left.is_object() && left.owners() == 1 && left != right {
-            return append(left, right);
-        }
-        let joined = append(append(with_capacity(length), left), right);
-        value::release(left);
-        joined
-    }
+    // SAFETY: the caller's promise.
+    unsafe { storage::join(left, right) }
 }
 
 fn compare_texts(left: Value, right: Value) -> i64 {
@@ -266,6 +185,10 @@ fn text_to_number(text: Value, location: Location) -> Value {
     fault::set_current_place(location);
     let fail = || fault::fail(location, &[&show::brief_text(text), b" is not a number"]);
     Literal::new(text.bytes()).unwrap_or_else(fail).value()
+}
+
+fn reads_as_number(text: Value, _: Location) -> u64 {
+    Literal::new(text.bytes()).is_some().into()
 }
 
 fn text_to_character(text: Value, location: Location) -> Value {
