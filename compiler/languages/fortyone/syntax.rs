@@ -73,7 +73,7 @@ pub(super) struct Statement<'a> {
 }
 
 pub(super) enum StatementKind<'a> {
-    Define(Declaration<'a>, Vec<(Name<'a>, Phrase<'a>)>),
+    Define(Declaration<'a>, Settings<'a>),
     /// Each further arm is an `otherwise: If`.
     If(Vec<Arm<'a>>, Vec<Statement<'a>>),
     While(Arm<'a>),
@@ -81,6 +81,15 @@ pub(super) enum StatementKind<'a> {
     Block(Vec<Statement<'a>>),
     Exit(Option<Phrase<'a>>),
     Call(Phrase<'a>),
+}
+
+/// `with a FIELD of VALUE and a FIELD of VALUE`.
+#[derive(Default)]
+pub(super) struct Settings<'a> {
+    /// All of them, from `with` on.
+    pub terms: &'a [Term<'a>],
+    /// Split wherever one seems to start. That is certain only if no value is a phrase.
+    pub split: Vec<(Name<'a>, Phrase<'a>)>,
 }
 
 pub(super) struct Arm<'a> {
@@ -101,8 +110,8 @@ pub(super) struct ForEach<'a> {
 pub(super) enum Visited<'a> {
     /// An array or a string.
     Items(Phrase<'a>),
-    /// The first and the last.
-    Numbers(Phrase<'a>, Phrase<'a>),
+    /// From the word `from` on. Its ends may be phrases, so only the checker can tell where they meet.
+    Numbers(Phrase<'a>),
 }
 
 impl Document<'_> {
@@ -181,9 +190,9 @@ pub(super) fn spell_variable(name: &str) -> String {
 
 /// The error for a clause in whose middle a new sentence seems to start.
 pub(super) fn missing_period(terms: &[Term]) -> Option<Diagnostic> {
-    const STARTERS: [&str; 15] = [
+    const STARTERS: [&str; 16] = [
         "Define", "Set", "Say", "Write", "Tell", "If", "While", "Exit", "Append", "For", "Leave", "Skip", "Sort",
-        "Warn", "Stop",
+        "Warn", "Stop", "Empty",
     ];
     let starts_sentence = |term: &Term| {
         term.word()

@@ -37,6 +37,11 @@ pub(super) fn near(text: &str, span: Span, own_words: &[String]) -> Vec<Habit> {
                 Finder::then,
                 Finder::spelling,
                 Finder::power,
+                Finder::increase,
+                Finder::grouped_digits,
+                Finder::exponent,
+                Finder::foreign_call,
+                Finder::tuple,
                 Finder::list,
             ];
             habits.extend(finds.iter().filter_map(|find| find(&finder, clause)));
@@ -46,8 +51,8 @@ pub(super) fn near(text: &str, span: Span, own_words: &[String]) -> Vec<Habit> {
     habits
 }
 
-struct Finder<'a> {
-    text: &'a str,
+pub(super) struct Finder<'a> {
+    pub text: &'a str,
     own_words: &'a [String],
 }
 
@@ -101,6 +106,28 @@ impl Finder<'_> {
         (before.is_empty() || before.ends_with(['.', ':', ';', ']'])).then_some(Habit { error, is_certain: true })
     }
 
+    /// `Increase _x by 2`, and `Add 2 to _x`.
+    fn increase(&self, clause: &[Token]) -> Option<Habit> {
+        let (verb, rest) = clause.split_first()?;
+        let (variable, operator, amount) = match (&*verb.text.to_lowercase(), rest) {
+            ("increase" | "increment", [variable, by, amount @ ..]) if by.text == "by" => (variable, '+', amount),
+            ("decrease" | "decrement", [variable, by, amount @ ..]) if by.text == "by" => (variable, '-', amount),
+            ("multiply", [variable, by, amount @ ..]) if by.text == "by" => (variable, '*', amount),
+            ("divide", [variable, by, amount @ ..]) if by.text == "by" => (variable, '/', amount),
+            ("add", [amount @ .., to, variable]) if to.text == "to" => (variable, '+', amount),
+            ("subtract", [amount @ .., from, variable]) if from.text == "from" => (variable, '-', amount),
+            _ => return None,
+        };
+        if amount.is_empty() || !variable.is_variable() || self.is_own(verb.text) {
+            return None;
+        }
+        let mended = format!("Set the value of {0} to {0} {operator} {1}", variable.text, self.operand(amount));
+        let error = Diagnostic::error(verb.span, format!("41++ has no `{}` for this", verb.text))
+            .hint("`Set the value of` changes a variable")
+            .replacement(span_of(clause), mended);
+        Some(Habit { error, is_certain: false })
+    }
+
     fn first_value(&self, clause: &[Token]) -> Option<Habit> {
         let [_, _, mark] =
             clause.array_windows().find(|[called, _, mark]| called.text == "called" && mark.text == "=")?;
@@ -109,17 +136,6 @@ impl Finder<'_> {
             .hint("that takes words")
             .replacement(span_of(clause), self.respelled(clause, mark.span, "with a value of"));
         is_variable.then_some(Habit { error, is_certain: true })
-    }
-
-    fn array_in_brackets(&self, clause: &[Token]) -> Option<Habit> {
-        let last = clause.last().filter(|last| matches!(last.text, "of" | "to" | "in"))?;
-        let rest = self.text[last.span.range().end..].trim_start_matches(' ');
-        let start = self.text.len() - rest.len();
-        let (_, after) = rest.strip_prefix('[')?.split_once(']')?;
-        let error =
-            Diagnostic::error(Span::new(start, self.text.len() - after.len()), "this is a comment, not an array")
-                .hint("define an empty array, and `Append` each element to it");
-        after.starts_with(['.', ';', ':']).then_some(Habit { error, is_certain: true })
     }
 
     fn then(&self, clause: &[Token]) -> Option<Habit> {
@@ -222,7 +238,7 @@ impl Finder<'_> {
     }
 
     /// Whether the program's own functions give the word a meaning.
-    fn is_own(&self, word: &str) -> bool {
+    pub(super) fn is_own(&self, word: &str) -> bool {
         self.own_words.iter().any(|own| own == word)
     }
 
@@ -231,7 +247,7 @@ impl Finder<'_> {
     }
 
     /// In parentheses, unless it is one value already.
-    fn operand(&self, tokens: &[Token]) -> String {
+    pub(super) fn operand(&self, tokens: &[Token]) -> String {
         let is_single = operand_length(tokens.iter(), ["(", ")"]) == Some(tokens.len());
         if is_single { self.quote(tokens).to_owned() } else { format!("({})", self.quote(tokens)) }
     }
@@ -252,7 +268,10 @@ fn bracketed(comment: &str) -> String {
 }
 
 /// How many tokens make up the value, or the group in parentheses, that comes first.
-fn operand_length<'t>(mut tokens: impl Iterator<Item = &'t Token<'t>>, [open, close]: [&str; 2]) -> Option<usize> {
+pub(super) fn operand_length<'t>(
+    mut tokens: impl Iterator<Item = &'t Token<'t>>,
+    [open, close]: [&str; 2],
+) -> Option<usize> {
     let first = tokens.next()?;
     if first.text != open {
         return first.is_value().then_some(1);
@@ -265,6 +284,6 @@ fn operand_length<'t>(mut tokens: impl Iterator<Item = &'t Token<'t>>, [open, cl
     tokens.position(closes).map(|index| index + 2)
 }
 
-fn span_of(tokens: &[Token]) -> Span {
+pub(super) fn span_of(tokens: &[Token]) -> Span {
     tokens[0].span.to(tokens[tokens.len() - 1].span)
 }

@@ -12,6 +12,7 @@
 mod habits;
 mod line;
 mod spellings;
+mod values;
 
 use super::tokens::Tokens;
 use super::{Wishes, analyse};

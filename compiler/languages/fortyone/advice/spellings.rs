@@ -30,6 +30,28 @@ pub(super) const SPELLINGS: &[(&[&str], Where, &str, &str)] = &[
     (&["is not"], BeforeValue, "is not equal to", "the opposite of `=` is `is not equal to`"),
     (&["is", "equals"], BeforeValue, "=", "`=` or `is equal to` compares"),
     (&["mod"], BeforeValue, "%", "`%` gives the remainder"),
+    (&["step"], BeforeValue, "by", "`by` gives the step of a count"),
+    (&["downto"], BeforeValue, "down to", "`down to` counts down"),
+    (&["startswith"], BeforeValue, "starts with", "it is two words"),
+    (&["endswith"], BeforeValue, "ends with", "it is two words"),
     (&["True"], Anywhere, "true", "a bool is in lower case"),
     (&["False"], Anywhere, "false", "a bool is in lower case"),
+];
+
+/// The functions that other languages call as `name(...)`, and our phrase for each.
+pub(super) const FUNCTIONS: &[(&[&str], &str)] = &[
+    (&["len", "length", "size"], "the length of _"),
+    (&["sqrt"], "the square root of _"),
+    (&["abs"], "the absolute value of _"),
+    (&["pow"], "_ to the power of _"),
+    (&["max"], "the larger of _ and _"),
+    (&["min"], "the smaller of _ and _"),
+    (&["round"], "_ rounded"),
+    (&["round"], "_ rounded to _ places"),
+    (&["floor"], "_ rounded down"),
+    (&["ceil"], "_ rounded up"),
+    (&["str"], "_ as a string"),
+    (&["int", "float"], "_ as a number"),
+    (&["ord"], "the code of _"),
+    (&["chr"], "_ as a character"),
 ];

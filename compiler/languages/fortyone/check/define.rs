@@ -1,10 +1,14 @@
 //! The value that a variable starts with: a default, a whole value, or fields.
 
+use super::constructors::split_settings;
 use super::instance::Job;
+use super::nesting::Goal;
+use super::operators::run_length;
 use super::overload::fits;
+use super::piece::Piece;
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
-use crate::languages::fortyone::syntax::{Name, Phrase, span_of, spell_variable};
+use crate::languages::fortyone::syntax::{Name, Phrase, Settings, span_of, spell_variable};
 use crate::models::typed::{Node, Operation, Primitive, TypeId};
 use crate::source::{Diagnostic, Span};
 use rustc_hash::FxHashSet;
@@ -12,27 +16,61 @@ use rustc_hash::FxHashSet;
 /// A larger structure's default is made by a function, and not on the spot.
 const FEW_FIELDS: usize = 16;
 
+/// `a NAME of VALUE`.
+pub(super) struct Setting<'p> {
+    pub name: Name<'p>,
+    pub value: Node,
+    /// Of the value.
+    pub span: Span,
+}
+
 impl<'a> Checker<'_, 'a> {
-    pub(super) fn first_value(
-        &mut self,
-        variable: Name,
-        type_id: TypeId,
-        settings: &[(Name, Phrase<'a>)],
-        span: Span,
-    ) -> Node {
-        let mut fields = Vec::new();
+    pub(super) fn first_value(&mut self, variable: Name, type_id: TypeId, written: &Settings<'a>, span: Span) -> Node {
+        let settings = if written.split.iter().all(|(_, terms)| run_length(terms) == terms.len()) {
+            let setting = |&(name, terms)| Setting { name, value: self.expression(terms), span: span_of(terms) };
+            Some(written.split.iter().map(setting).collect())
+        } else {
+            self.settings_with_phrases(type_id, written.terms)
+        };
+        let Some(settings) = settings else { return unknown(span) };
+        self.construct(&format!("{} holds", spell_variable(variable.text)), type_id, settings, span)
+    }
+
+    /// They are read as those of `a new` are. It gives nothing after an error.
+    fn settings_with_phrases(&mut self, type_id: TypeId, terms: Phrase<'a>) -> Option<Vec<Setting<'a>>> {
+        let span = terms[0].span;
+        let mut pieces = vec![Piece::of_word(Some("a"), span), Piece::of_word(Some("new"), span)];
+        pieces.push(Piece::of_value(self.type_value(type_id, span), span));
+        pieces.extend(self.pieces(terms)?);
+        let (mut has_form, mut is_sound) = (true, true);
+        for (name, value) in split_settings(&pieces)? {
+            let name = pieces[name].field?;
+            let is_named = name == "value" || self.setting(type_id, name).is_some();
+            has_form &= is_named && self.has_form(&pieces[value.clone()]);
+            is_sound &= is_named && self.meaning(&pieces[value]).is_some();
+        }
+        let pieces = if is_sound { pieces } else { self.nest(pieces, Goal::Settings, has_form, terms)? };
+        Some(self.settings(pieces, terms))
+    }
+
+    /// Whether a setting gives all of a value, rather than a field of it.
+    pub(super) fn is_whole_value(&mut self, type_id: TypeId, name: &str, value: &Node) -> bool {
+        name == "value"
+            && self.setting(type_id, name).is_none_or(|(_, held)| !fits(value, held) && value.type_id == type_id)
+    }
+
+    /// `subject` starts the error for a whole value of another type.
+    pub(super) fn construct(&mut self, subject: &str, type_id: TypeId, settings: Vec<Setting>, span: Span) -> Node {
+        let (mut fields, is_alone) = (Vec::new(), settings.len() == 1);
         let mut given = FxHashSet::default();
-        for &(name, terms) in settings {
-            let (value, value_span) = (self.argument(terms), span_of(terms));
+        for Setting { name, value, span: value_span } in settings {
             let field = self.setting(type_id, name.text);
             self.note_field(name.span, type_id, field.map(|(index, _)| index));
-            let is_whole =
-                name.text == "value" && field.is_none_or(|(_, held)| !fits(&value, held) && value.type_id == type_id);
+            let is_whole = self.is_whole_value(type_id, name.text, &value);
             match field {
                 _ if type_id == UNKNOWN => {}
-                _ if is_whole && settings.len() == 1 => {
-                    return self
-                        .expect(value, type_id, value_span, || format!("{} holds", spell_variable(variable.text)));
+                _ if is_whole && is_alone => {
+                    return self.expect(value, type_id, value_span, || subject.to_owned());
                 }
                 _ if is_whole => self.report(
                     Diagnostic::error(name.span, "a variable cannot be given both a whole value and fields")
@@ -44,7 +82,10 @@ impl<'a> Checker<'_, 'a> {
                 Some((index, held)) => {
                     fields.push((index, self.expect(value, held, value_span, || format!("the {} is", name.text))));
                 }
-                None => self.report(self.unknown_field(type_id, name)),
+                None => {
+                    let error = self.unknown_field(type_id, name);
+                    self.report(error);
+                }
             }
         }
         match self.types.element(type_id) {
@@ -92,7 +133,7 @@ impl<'a> Checker<'_, 'a> {
     }
 
     /// The index and the type of something that a definition can give. An array has one: its size.
-    fn setting(&mut self, type_id: TypeId, name: &str) -> Option<(u32, TypeId)> {
+    pub(super) fn setting(&mut self, type_id: TypeId, name: &str) -> Option<(u32, TypeId)> {
         if self.types.element(type_id).is_some() {
             return matches!(name, "size" | "length").then_some((0, TypeId::NUMBER));
         }

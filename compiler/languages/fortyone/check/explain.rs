@@ -1,6 +1,7 @@
 //! Errors about phrases and types, in plain words.
 
 use super::Checker;
+use super::meaning::Meaning;
 use super::names::outline;
 use super::overload::Failure;
 use super::parentheses::Readings;
@@ -57,6 +58,13 @@ impl Checker<'_, '_> {
                     inside.contains(|letter: char| letter.is_ascii_digit()) && inside.parse::<f64>().is_ok();
                 if is_numeral { error.hint("a number has no quotes").replacement(span, inside) } else { error }
             }
+            // What has just been put together as a string is unlikely to read as anything else.
+            (_, TypeId::TEXT) if written.contains("joined with") || written.contains("as a string") => error,
+            _ if [wanted, found].map(|array| self.types.element(array))
+                == [Some(TypeId::TEXT), Some(TypeId::CHARACTER)] =>
+            {
+                error.hint("a list of single letters holds characters, unless one of them is followed by `as a string`")
+            }
             (TypeId::TEXT, _)
             | (TypeId::NUMBER | TypeId::CHARACTER, TypeId::TEXT)
             | (TypeId::CHARACTER, TypeId::NUMBER) => {
@@ -64,7 +72,7 @@ impl Checker<'_, '_> {
             }
             (TypeId::NUMBER, TypeId::CHARACTER) => {
                 let error = error.hint("a character has a code, and a digit has a value");
-                self.suggest_phrase(self.suggest_phrase(error, "the code of _", span), "_ as a number", span)
+                self.suggest_number_of_character(error, span)
             }
             (TypeId::BOOL, TypeId::NUMBER) => {
                 error.hint("compare it").replacement(span, format!("{} is not equal to 0", self.as_argument(span)))
@@ -73,22 +81,43 @@ impl Checker<'_, '_> {
         }
     }
 
-    pub(super) fn unknown_field(&self, whole: TypeId, field: Name) -> Diagnostic {
+    /// What has been calculated, as `_c - '0'` is, is no digit.
+    pub(super) fn suggest_number_of_character(&self, error: Diagnostic, span: Span) -> Diagnostic {
+        let error = self.suggest_phrase(error, "the code of _", span);
+        let written = &self.text[span.range()];
+        let may_be_digit = !written.contains(['+', '-'])
+            && (!self.is_literal(span) || written.contains(|letter: char| letter.is_ascii_digit()));
+        if may_be_digit { self.suggest_phrase(error, "_ as a number", span) } else { error }
+    }
+
+    pub(super) fn unknown_field(&mut self, whole: TypeId, field: Name) -> Diagnostic {
         let error =
             Diagnostic::error(field.span, format!("{} has no field called {}", self.types.one(whole), field.text));
         if !self.wants_hint(field.span) {
             return error;
         }
+        let outlines = self.outlines();
+        let mut phrases: Vec<&str> =
+            outlines.iter().filter_map(|name| name.strip_prefix("the ")?.strip_suffix(" of _")).collect();
+        phrases.retain(|&name| {
+            let mut pieces: Vec<Piece> = ["the"]
+                .into_iter()
+                .chain(name.split(' '))
+                .chain(["of"])
+                .map(|word| Piece::of_word(Some(word), field.span))
+                .collect();
+            pieces.push(Piece::of_value(self.stand_in(Meaning::Of(whole)), field.span));
+            name != field.text && self.meaning(&pieces).is_some()
+        });
         let fields = self.types.fields(whole).iter().map(|field| field.name);
-        let phrases = self.outlines();
-        let phrases = phrases.iter().filter_map(|name| name.strip_prefix("the ")?.strip_suffix(" of _"));
-        match nearest(field.text, fields.clone()).or_else(|| nearest(field.text, phrases.filter(|&name| name != field.text))) {
+        match nearest(field.text, fields.clone()).or_else(|| nearest(field.text, phrases)) {
             Some(nearest) => error.label(format!("did you mean {nearest}?")).replacement(field.span, nearest),
             None if self.types.element(whole).is_some() => {
                 error.hint("an array gets its size where it is defined, and changes it by `Append` and `Remove the last element of`")
             }
             None if fields.len() > 0 => error.hint(format!("it has {}", listed(fields.map(str::to_owned)))),
-            None => error,
+None if self.types.structure(whole).is_none() => error.hint(format!("there is no function called `the {} of _` for it either", field.text)),
+None => error,
         }
     }
 
@@ -149,7 +178,9 @@ impl Checker<'_, '_> {
         // A name that leaves out words or arguments is less likely than missing parentheses.
         let is_slip =
             |name: &&str| near.is_empty() || (slots(name) >= slots(&written) && name.len() + 2 >= written.len());
-        let nearest = nearest(&written, outlines.iter().map(String::as_str)).filter(is_slip);
+        let nearest =
+            nearest(&written, outlines.iter().map(String::as_str).filter(|name| has_like_words(name, &written)))
+                .filter(is_slip);
         let replacements = match nearest {
             _ if !sound.is_empty() => sound,
             Some(name) => {
@@ -165,6 +196,24 @@ impl Checker<'_, '_> {
     fn outlines(&self) -> Vec<String> {
         self.function_names.all().map(|name| self.function_names.outline(name)).collect()
     }
+}
+
+/// Whether the words in which two names differ are a slip of the fingers, or only one of the names has them.
+fn has_like_words(name: &str, written: &str) -> bool {
+    let words = |outline: &str| -> Vec<String> {
+        outline.split(' ').filter(|word| word.contains(char::is_alphabetic)).map(str::to_lowercase).collect()
+    };
+    let (name, written) = (words(name), words(written));
+    let own = |words: &[String], others: &[String]| {
+        words.iter().filter(|word| !others.contains(word)).cloned().collect::<String>()
+    };
+    let (meant, typed) = (own(&name, &written), own(&written, &name));
+    if name.is_empty() || typed.len() > QUOTED_BYTES {
+        return false;
+    }
+    let shared = name.iter().filter(|word| written.contains(word)).count();
+    let tolerance = (typed.len() / 2).max(if shared > 2 { 2 } else { 1 });
+    if meant.is_empty() || typed.is_empty() { shared > 0 } else { strsim::osa_distance(&typed, &meant) <= tolerance }
 }
 
 /// Source text for a message: short, with single spaces.

@@ -58,7 +58,7 @@ fn noun(slot: Slot) -> &'static str {
         Slot::ArrayOf(_) => "array",
         Slot::Map => "map",
         Slot::Matrix => "matrix",
-        Slot::Nothing | Slot::Any | Slot::MapValue => "value",
+        Slot::Nothing | Slot::Any | Slot::Shared | Slot::MapValue => "value",
     }
 }
 

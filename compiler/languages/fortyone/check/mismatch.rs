@@ -64,6 +64,18 @@ impl Checker<'_, '_> {
                     pieces[text].span,
                 )
             }
+            "_ + _" | "_ - _" | "_ * _" | "_ / _" | "_ // _" | "_ % _"
+                if found.contains(&TypeId::NUMBER)
+                    && let Some(slot) = slot_of(TypeId::CHARACTER) =>
+            {
+                self.suggest_number_of_character(
+                    error.hint("a character is no number until it is converted"),
+                    pieces[slot].span,
+                )
+            }
+            "a copy of _" => {
+                error.hint("only arrays, maps and structures are shared, so nothing else needs to be copied")
+            }
             "_ + _" if found.contains(&TypeId::TEXT) => {
                 reworded(error.hint("strings are put together by `joined with`"), "joined with")
             }

@@ -1,15 +1,22 @@
 //! Matches phrases with functions, checks types, and builds the typed IR.
 
 mod call_style;
+mod characters;
+mod chart;
+mod compound;
+mod constructors;
 mod declare;
 mod define;
 mod explain;
 mod findings;
 mod for_each;
+mod growth;
 mod instance;
 mod library;
+mod meaning;
 mod mismatch;
 mod names;
+mod nesting;
 mod operators;
 mod overload;
 mod parentheses;
@@ -19,6 +26,7 @@ mod ready;
 mod recipe;
 mod row;
 mod scope;
+mod shapes;
 mod statement;
 mod stuck;
 mod suggest;
@@ -136,6 +144,8 @@ struct Body<'a> {
     site: Option<Span>,
     /// The call that stands as the statement being checked.
     sentence: Span,
+    /// How many of that statement's pieces have been parsed for phrases without parentheses.
+    charted: usize,
     /// How many loops are open.
     loops: usize,
     /// The sentences that end the program.
@@ -175,7 +185,8 @@ impl<'a> Checker<'_, 'a> {
             self.check_new_types(start);
         }
         if !self.diagnostics.has_errors() {
-            stuck::warnings(&self.program).into_iter().for_each(|warning| self.diagnostics.report(warning));
+            let found = [stuck::warnings, growth::warnings, characters::warnings].map(|find| find(&self.program));
+            found.into_iter().flatten().for_each(|warning| self.warn(warning));
         }
     }
 

@@ -55,6 +55,17 @@ impl<'a, T> Names<'a, T> {
 
     /// The names that fit. Where a piece can be read both ways, those that have it as a word come first.
     pub fn matches<'r>(&self, readings: impl IntoIterator<Item = Reading<'r>>) -> Vec<NameId> {
+        let mut names = self.follow(readings);
+        names.retain(|name| self.nodes[name.0].meaning.is_some());
+        names
+    }
+
+    /// Whether some name fits, or starts so.
+    pub fn has_prefix<'r>(&self, readings: impl IntoIterator<Item = Reading<'r>>) -> bool {
+        !self.follow(readings).is_empty()
+    }
+
+    fn follow<'r>(&self, readings: impl IntoIterator<Item = Reading<'r>>) -> Vec<NameId> {
         let mut names = vec![NameId(0)];
         for reading in readings {
             let parts = [reading.word.map(|word| Some(canonical(word))), reading.is_value.then_some(None)];
@@ -64,7 +75,6 @@ impl<'a, T> Names<'a, T> {
                 break;
             }
         }
-        names.retain(|name| self.nodes[name.0].meaning.is_some());
         names
     }
 

@@ -4,6 +4,7 @@ use super::library::LIBRARY;
 use super::names::NameId;
 use super::piece::Piece;
 use super::ready::READY;
+use super::row::Slot;
 use super::types::{Bindings, UNKNOWN};
 use super::{Checker, unknown};
 use crate::languages::fortyone::syntax::Phrase;
@@ -147,9 +148,20 @@ impl Checker<'_, '_> {
 
     /// What the program's function outputs, if one of them is what the pieces call.
     pub(super) fn output_of(&mut self, pieces: &[Piece]) -> Option<TypeId> {
-        let Choice { overload, bindings, .. } = self.resolve(pieces).ok()?;
-        let Target::Program(declared) = overload.target else { return None };
-        Some(self.types.substitute(self.signatures[declared].result, &bindings))
+        let choice = self.resolve(pieces).ok()?;
+        matches!(choice.overload.target, Target::Program(_)).then(|| self.result_of(&choice, pieces))
+    }
+
+    /// The type that the chosen call gives.
+    pub(super) fn result_of(&mut self, Choice { overload, slots, bindings }: &Choice, pieces: &[Piece]) -> TypeId {
+        let pattern = match overload.target {
+            Target::Program(declared) => self.signatures[declared].result,
+            Target::Field(_) if slots.len() == 2 => TypeId::NOTHING,
+            Target::Field(index) => return self.types.field_type(arguments(pieces, slots)[0].type_id, index),
+            Target::Ready(index) => self.slot_type(READY[index].2),
+            Target::Library(index) => self.slot_type(LIBRARY[index].2),
+        };
+        self.types.substitute(pattern, bindings)
     }
 
     /// Builds the call that was chosen, or reports why none was.
@@ -228,16 +240,25 @@ impl Checker<'_, '_> {
     /// How many letters must be strings for the overload to fit, and what its type variables stand for.
     fn bind(&self, overload: &Overload, arguments: &[&Node]) -> Option<(usize, Bindings)> {
         let mut bindings = Vec::new();
+        if let Target::Library(index) = overload.target
+            && let [[Slot::Shared]] = LIBRARY[index].1
+            && !self.types.is_shared(arguments[0].type_id)
+        {
+            return None;
+        }
+        // The other arguments bind the type variables first. The library takes any character for a string.
+        let is_flexible =
+            |value: &Node| is_letter(value) || (overload.target.is_of_library() && value.type_id == TypeId::CHARACTER);
         let pairs = || overload.parameters.iter().copied().zip(arguments);
         let mut unify = |pattern, actual| {
             self.types.unify(pattern, actual, &mut bindings)
                 || (overload.target.is_of_library() && (pattern, actual) == (TypeId::TEXT, TypeId::CHARACTER))
         };
-        if !pairs().filter(|(_, value)| !is_letter(value)).all(|(pattern, value)| unify(pattern, value.type_id)) {
+        if !pairs().filter(|(_, value)| !is_flexible(value)).all(|(pattern, value)| unify(pattern, value.type_id)) {
             return None;
         }
         let mut strings = 0;
-        for (pattern, _) in pairs().filter(|(_, value)| is_letter(value)) {
+        for (pattern, _) in pairs().filter(|(_, value)| is_flexible(value)) {
             if !unify(pattern, TypeId::CHARACTER) {
                 strings += unify(pattern, TypeId::TEXT).then_some(1)?;
             }

@@ -1,4 +1,4 @@
-//! Finds where a phrase that went wrong was meant to have parentheses.
+//! Finds where a phrase that stands next to an operator was meant to have parentheses, for a hint.
 //!
 //! Pairs are added from the right and from the inside out. Each must enclose something that has a type, which
 //! the checker itself is asked. The readings that remain are ranked by how a person would hear the words.
@@ -134,7 +134,7 @@ impl Checker<'_, '_> {
         term.word().is_none_or(|word| word.parse::<bool>().is_ok() || self.one_word_type(word).is_some())
     }
 
-    fn with_pairs(&self, whole: Span, added: &[Span]) -> String {
+    pub(super) fn with_pairs(&self, whole: Span, added: &[Span]) -> String {
         let mut marks: Vec<(u32, char)> = added.iter().flat_map(|span| [(span.start, '('), (span.end, ')')]).collect();
         marks.sort_by_key(|&(offset, mark)| (offset, mark == '('));
         let mut text = self.text[whole.range()].to_owned();

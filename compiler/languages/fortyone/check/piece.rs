@@ -1,8 +1,12 @@
 //! The pieces into which a phrase falls once its operators and parentheses have been checked.
 
 use super::names::Reading;
+use crate::languages::fortyone::syntax::canonical;
 use crate::models::typed::Node;
 use crate::source::Span;
+
+/// The words that can link any number of arguments.
+pub(super) const CHAINS: [&[&str]; 3] = [&["and"], &["or"], &["joined", "with"]];
 
 /// A word or an argument of a phrase. Some can be read as either.
 pub(super) struct Piece<'a> {
@@ -27,10 +31,43 @@ impl<'a> Piece<'a> {
     }
 
     pub fn is(&self, word: &str) -> bool {
-        self.word == Some(word)
+        self.word.map(canonical) == Some(word)
     }
 }
 
 pub(super) fn span_of_pieces(pieces: &[Piece]) -> Span {
     pieces[0].span.to(pieces[pieces.len() - 1].span)
+}
+
+/// Whether the pieces are the start of a pattern, or all of it. In that, `_` is a value and `?` the name of a field.
+pub(super) fn starts_pattern(pieces: &[Piece], pattern: &str) -> bool {
+    let mut parts = pattern.split(' ');
+    pieces.iter().all(|piece| match parts.next() {
+        Some("_") => piece.value.is_some(),
+        Some("?") => piece.field.is_some(),
+        Some(word) => piece.is(word),
+        None => false,
+    })
+}
+
+pub(super) fn is_pattern(pieces: &[Piece], pattern: &str) -> bool {
+    starts_pattern(pieces, pattern) && pieces.len() == pattern.split(' ').count()
+}
+
+/// Whether the pieces are two values or more, with these words between each and the next.
+pub(super) fn are_linked(pieces: &[Piece], words: &[&str]) -> bool {
+    let step = words.len() + 1;
+    let is_in_place = |(index, piece): (usize, &Piece)| match index % step {
+        0 => piece.value.is_some(),
+        position => piece.is(words[position - 1]),
+    };
+    pieces.len() > step && pieces.len() % step == 1 && pieces.iter().enumerate().all(is_in_place)
+}
+
+/// How many words make each link, if the pieces are a chain of three arguments or more.
+pub(super) fn chain_words(pieces: &[Piece]) -> Option<usize> {
+    CHAINS
+        .into_iter()
+        .find(|words| pieces.len() > 2 * (words.len() + 1) && are_linked(pieces, words))
+        .map(<[&str]>::len)
 }

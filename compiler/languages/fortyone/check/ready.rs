@@ -2,10 +2,9 @@
 
 use super::row::Recipe::{self, Apply};
 use super::row::Slot::{self, Any, ArrayOf, Bool, Character, Matrix, Nothing, Number, Text, Type};
-use super::row::{NUMBERS, Ready, TEXTS, primitive};
+use super::row::{CHARACTERS, NUMBERS, Ready, TEXTS, primitive};
 use crate::models::typed::{Arithmetic, Comparison, Operation, Primitive};
 
-const CHARACTERS: &[Slot] = &[Character, Character];
 const MIXED: &[Slot] = &[Character, Number];
 
 const fn compare(comparison: Comparison) -> Recipe {

@@ -56,6 +56,9 @@ impl Checker<'_, '_> {
                 if result == TypeId::CHARACTER { node(Operation::ToCharacter, vec![number], result) } else { number }
             }
             Recipe::Written(name) => self.call_written(name, operands, origin),
+            Recipe::Extreme(beats) => self.extreme([operands.remove(0), operands.remove(0)], *beats, origin),
+            Recipe::RoundToward(wrong) => self.round_toward(operands.remove(0), *wrong, origin),
+            Recipe::LastElement => self.last_element(operands.remove(0), result, origin),
             Recipe::Differs => {
                 node(Operation::Not, vec![node(Operation::Compare(Comparison::Equal), operands, result)], result)
             }
@@ -107,7 +110,7 @@ impl Checker<'_, '_> {
         )))
     }
 
-    fn slot_type(&mut self, slot: Slot) -> TypeId {
+    pub(super) fn slot_type(&mut self, slot: Slot) -> TypeId {
         match slot {
             Slot::Nothing => TypeId::NOTHING,
             Slot::Number => TypeId::NUMBER,
@@ -115,7 +118,7 @@ impl Checker<'_, '_> {
             Slot::Bool => TypeId::BOOL,
             Slot::Text => TypeId::TEXT,
             Slot::Type => TypeId::TYPE,
-            Slot::Any => self.types.parameter(0),
+            Slot::Any | Slot::Shared => self.types.parameter(0),
             Slot::ArrayOf(element) => {
                 let element = self.slot_type(*element);
                 self.types.apply(ARRAY, &[element])

@@ -1,6 +1,6 @@
 //! What a row of the table of ready functions, or of the library, says.
 
-use crate::models::typed::{Arithmetic, Operation, Primitive};
+use crate::models::typed::{Arithmetic, Comparison, Operation, Primitive};
 
 /// Its names, the lists of types that it takes, what it gives, and how.
 pub(super) struct Ready(pub &'static [&'static str], pub &'static [&'static [Slot]], pub Slot, pub Recipe);
@@ -15,6 +15,8 @@ pub(super) enum Slot {
     Text,
     Type,
     Any,
+    /// `Any`, if that is an array, a map or a structure. It stands alone in its signature.
+    Shared,
     ArrayOf(&'static Slot),
     /// From `Any` to `MapValue`.
     Map,
@@ -30,6 +32,11 @@ pub(super) enum Recipe {
     Jump(Operation),
     /// The function of `ready.41pp` that has this name. It is generic in the elements of its first argument.
     Written(&'static str),
+    /// The second argument if it stands so to the first, or else the first.
+    Extreme(Comparison),
+    /// To a whole number, which must not stand so to the argument.
+    RoundToward(Comparison),
+    LastElement,
     Differs,
     Itself,
     Assign,
@@ -41,6 +48,7 @@ pub(super) enum Recipe {
 }
 
 pub(super) const NUMBERS: &[Slot] = &[Slot::Number, Slot::Number];
+pub(super) const CHARACTERS: &[Slot] = &[Slot::Character, Slot::Character];
 pub(super) const TEXTS: &[Slot] = &[Slot::Text, Slot::Text];
 
 pub(super) const fn primitive(primitive: Primitive) -> Recipe {

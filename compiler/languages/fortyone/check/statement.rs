@@ -1,6 +1,7 @@
 //! Statements, other than definitions and calls.
 
 use super::overload::{fits, settle};
+use super::types::UNKNOWN;
 use super::{Checker, unknown};
 use crate::languages::fortyone::syntax::{Arm, Function, Phrase, Statement, StatementKind, after, span_of};
 use crate::models::typed::{Node, Operation, TypeId};
@@ -10,7 +11,7 @@ impl<'a> Checker<'_, 'a> {
     pub(super) fn statements(&mut self, statements: &'a [Statement<'a>]) -> Vec<Node> {
         let mut nodes = Vec::with_capacity(statements.len());
         for statement in statements {
-            self.scopes.reached = statement.span.end;
+            (self.scopes.reached, self.body.charted) = (statement.span.end, 0);
             nodes.extend(self.count(statement.span));
             nodes.push(self.statement(statement));
             self.check_new_types(statement.span);
@@ -88,9 +89,9 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn arm(&mut self, arm: &'a Arm<'a>, statement: Span) -> [Node; 2] {
-        self.scopes.reached = arm.heading.end;
+        (self.scopes.reached, self.body.charted) = (arm.heading.end, 0);
         let mut condition = arm.condition.map_or(unknown(arm.heading), |terms| {
-            let value = self.expression(terms);
+            let value = self.expression_of(terms, TypeId::BOOL);
             self.expect(value, TypeId::BOOL, span_of(terms), || "a condition is".to_owned())
         });
         // The first arm is counted as its statement.
@@ -114,7 +115,8 @@ impl<'a> Checker<'_, 'a> {
     }
 
     fn exit(&mut self, output: Option<Phrase<'a>>, span: Span) -> Node {
-        let value = output.map(|terms| (self.expression(terms), span_of(terms)));
+        let value =
+            output.map(|terms| (self.expression_of(terms, self.body.result.unwrap_or(UNKNOWN)), span_of(terms)));
         let error = |message: String| Diagnostic::error(span, message);
         let operands = match (self.body.result, value) {
             (None, _) => return self.reject(error("there is no function here to exit".to_owned())),

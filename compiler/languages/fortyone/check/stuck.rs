@@ -17,9 +17,7 @@ pub(super) fn warnings(program: &Program) -> Vec<Diagnostic> {
     });
     let mut walk = Walk { program, by_calls, last_seen: FxHashMap::default(), clock: 0, stuck: Vec::new() };
     program.functions.iter().for_each(|function| walk.visit(&function.body));
-    // A generic function is here once for each set of types.
-    walk.stuck.sort();
-    walk.stuck.dedup();
+
     let warn = |span| {
         Diagnostic::warning(span, "nothing in this loop can change its condition, so once begun it never ends")
             .hint("change what the condition looks at in the body, and check that the line is indented as part of it")

@@ -139,6 +139,11 @@ impl<'a> Types<'a> {
         }
     }
 
+    /// Whether it is an array, a map or a structure.
+    pub fn is_shared(&self, id: TypeId) -> bool {
+        self.content(id).is_some() || self.structure(id).is_some()
+    }
+
     pub fn fields(&self, id: TypeId) -> &[Field<'a>] {
         self.structure(id).map_or(&[], |constructor| &self.constructors[constructor].fields)
     }

@@ -5,7 +5,7 @@ use crate::languages::fortyone::syntax::{self, Document};
 use crate::source::outline::{Part, Phrase};
 
 /// What the parser knows. A word in braces is a gap.
-const SENTENCES: [&str; 15] = [
+const SENTENCES: [&str; 17] = [
     "Define a {type} called {_name}",
     "Define a {type} called {_name} with a value of {value}",
     "Define an array of {type} called {_name} with a size of {number}",
@@ -17,10 +17,19 @@ const SENTENCES: [&str; 15] = [
     "While {condition}",
     "For each {_item} in {array}",
     "For each {_i} from {first} to {last}",
+    "For each {_i} from {first} to {last} by {step}",
+    "For each {_i} from {first} down to {last}",
     "Exit the function",
     "Exit the function and output {value}",
     "Do the following",
     "That's all",
+];
+
+/// The phrases of the library that take any number of arguments, and what each gives.
+const CONSTRUCTORS: [(&str, &str); 3] = [
+    ("the list of {value} and {value}", "array"),
+    ("a new {type}", "value"),
+    ("a new {type} with a {field} of {value}", "value"),
 ];
 
 const TYPES: [&str; 8] = [
@@ -42,7 +51,8 @@ pub(super) fn all(document: &Document) -> Vec<Phrase> {
     let structures = document.structures.iter().map(|structure| from_name(structure.name, "type".to_owned()));
     let sentences = SENTENCES.map(|pattern| from_pattern(pattern, "sentence"));
     let types = TYPES.map(|pattern| from_pattern(pattern, "type"));
-    functions.chain(structures).chain(sentences).chain(types).chain(ready_phrases()).collect()
+    let constructors = CONSTRUCTORS.map(|(pattern, gives)| from_pattern(pattern, gives));
+    functions.chain(structures).chain(sentences).chain(types).chain(ready_phrases()).chain(constructors).collect()
 }
 
 fn from_name(name: syntax::Phrase, description: String) -> Phrase {

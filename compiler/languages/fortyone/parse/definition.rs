@@ -3,7 +3,7 @@
 use super::Parser;
 use crate::languages::fortyone::clauses::{Clause, Ending};
 use crate::languages::fortyone::syntax::{
-    Declaration, Function, Name, Phrase, StatementKind, Structure, Term, TermKind, after, span_of,
+    Declaration, Function, Name, Phrase, Settings, StatementKind, Structure, Term, TermKind, after, span_of,
 };
 use crate::source::{Diagnostic, Span};
 
@@ -161,7 +161,8 @@ impl<'a> Cursor<'a> {
     }
 
     /// `with a FIELD of VALUE`, and more of them.
-    fn settings(&mut self) -> Result<Vec<(Name<'a>, Phrase<'a>)>, Diagnostic> {
+    fn settings(&mut self) -> Result<Settings<'a>, Diagnostic> {
+        let terms = self.rest;
         let field = |rest: &'a [Term<'a>]| {
             let (field, rest) = after(after(rest, "and").unwrap_or(rest), "a")?.split_first()?;
             field.name().zip(after(rest, "of"))
@@ -169,13 +170,16 @@ impl<'a> Cursor<'a> {
         if !self.rest.is_empty() && (!self.take("with") || self.rest.is_empty()) {
             return Err(self.expected("`with a value of ...` or a period"));
         }
-        let mut settings = Vec::new();
+        let mut split = Vec::new();
         while !self.rest.is_empty() {
             let (name, rest) = field(self.rest).ok_or_else(|| self.expected("`a value of ...` or `a FIELD of ...`"))?;
             self.rest = rest;
-            settings.push((name, self.until(|rest| field(rest).is_some()).ok_or_else(|| self.expected("a value"))?));
+            // A value may itself start as a setting does: `a copy of _x`.
+            let is_next =
+                |later: &'a [Term<'a>]| field(later).is_some() && (later.len() < rest.len() || later[0].is("and"));
+            split.push((name, self.until(is_next).ok_or_else(|| self.expected("a value"))?));
         }
-        Ok(settings)
+        Ok(Settings { terms, split })
     }
 }
 

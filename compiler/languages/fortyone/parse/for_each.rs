@@ -31,7 +31,7 @@ fn visited<'a>(terms: &'a [Term<'a>]) -> Option<Visited<'a>> {
     }
     let ends = after(terms, "from")?;
     match ends.split_at(ends.iter().position(|term| term.is("to"))?) {
-        (first @ [_, ..], [_, last @ ..]) if !last.is_empty() => Some(Visited::Numbers(first, last)),
+        ([_, ..], [_, _, ..]) => Some(Visited::Numbers(terms)),
         _ => None,
     }
 }

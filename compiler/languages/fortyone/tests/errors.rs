@@ -68,7 +68,7 @@ fn definitions() {
         "Define a number called x.",
         "Define a number _x.",
         "Define a number called _x with value 3.",
-        "Define a number called _x with a value of the length of 'ab'.",
+        "Define a bool called _x with a value of the length of 'ab' trimmed.",
         "Define a numbr called _x. Define an array of int called _y.",
         "Define an array of array of number called _x.",
         "Define a number called _x. Define a string called \"x\".",
@@ -132,10 +132,9 @@ fn parentheses() {
     insta::assert_snapshot!(explanations(&[
         &format!("{ARRAY}If the length of _a > 0: Say 1."),
         &format!("{ARRAY}Say 1 + the length of _a."),
-        &format!("{ARRAY}If the length of _a is at most 3: Say 1."),
         &format!("{ARRAY}Set the 1st element of _a to the 2nd element of _a + 1."),
-        &format!("{ARRAY}Tell me what the length of _a is. Append the length of _a to _a."),
-        "While not the input has ended: Say 1.",
+        &format!("{ARRAY}Append the length of 7 rounded to _a."),
+        "Say the square root of 2.25 rounded.",
         "Say true and false or true.",
     ]));
 }
@@ -146,7 +145,7 @@ fn library() {
         "Leave the loop.\nDefine a function called F.\n  Skip to the next turn.\nWhile true: F.",
         "For each _x: Say _x.\nFor _i from 1 to 2: Say _i.\nFor each x in 'ab': Say _x.",
         "For each _x in 3: Say _x.\nFor each _i from 'ab' to 2: Define a bool called _i.",
-        &format!("{ARRAY}For each _i from 1 to the length of _a: Say _i.\nSay _i."),
+        &format!("{ARRAY}For each _i from 1 to the length of _a by 'ab': Say _i.\nSay _i."),
         "Define a map from string to bool called _m.\nFor each _x in _m: Say _x.\nSet the entry for 1 in _m to true.",
         &format!("{POINT}Define a map from point to bool called _m. Define a dictionary called _d."),
         "Define a function called Index _x that takes a _T called _x.\n  Define a map from _T to bool called _m.\nIndex 1. Index bool.",

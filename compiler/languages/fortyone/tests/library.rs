@@ -208,7 +208,7 @@ fn for_each() {
         "Define a number called _n with a value of 3.
          For each _i from 1 to _n: Write _i; set the value of _i to 9; set the value of _n to 0.
          For each _i from 0.5 to 2: Write _i.
-         For each _i from 3 to 2: Say 'never'.
+         For each _i from 3 to _n: Say 'never'.
          For each _i from 4611686018427387903 to 4611686018427387904: Write _i % 10.
          For each _letter in 'x': Write the code of _letter.
          Define a string called _s with a value of 'añb'.

@@ -2,11 +2,14 @@
 
 mod advice;
 mod behaviour;
+mod costs;
 mod differential;
 mod errors;
+mod everyday;
 mod generator;
 mod library;
 mod limits;
+mod nesting;
 mod passes;
 mod priority;
 
