@@ -4,6 +4,8 @@
 
 use super::Span;
 
+pub(crate) type ReadName = fn(&str) -> Option<Vec<Part>>;
+
 #[derive(Default)]
 pub(crate) struct Outline {
     /// The main file's tokens, in order.
@@ -18,6 +20,12 @@ pub(crate) struct Outline {
     pub phrases: Vec<Phrase>,
     /// Spells a name as a variable of this language, for renaming. It gives nothing if the name is not allowed.
     pub spell_variable: Option<fn(&str) -> Option<String>>,
+    /// Reads the name of a function or a field, for renaming. Each gap holds a parameter's name, without its marks.
+    pub read_name: Option<ReadName>,
+    /// Gives one spelling for the words that count as the same word.
+    pub canonical_word: Option<fn(&str) -> &str>,
+    /// For each call of a function, and for its name in its definition, where the arguments lie among the words.
+    pub arguments: Vec<(Span, Vec<Span>)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -30,8 +30,22 @@ struct Replies(Vec<Value>);
 
 impl Session {
     fn new(encoding: &str) -> Self {
+        let document = json!({
+            "hover": { "contentFormat": ["markdown"] },
+            "documentSymbol": { "hierarchicalDocumentSymbolSupport": true, "symbolKind": { "valueSet": [23] } },
+            "codeAction": {
+                "codeActionLiteralSupport": { "codeActionKind": { "valueSet": [] } },
+                "isPreferredSupport": true,
+            },
+            "publishDiagnostics": { "relatedInformation": true, "versionSupport": true },
+            "rename": { "prepareSupport": true },
+            "signatureHelp": { "signatureInformation": { "parameterInformation": { "labelOffsetSupport": true } } },
+        });
+        Self::with(json!({ "general": { "positionEncodings": [encoding] }, "textDocument": document }))
+    }
+
+    fn with(capabilities: Value) -> Self {
         let mut session = Self { folder: Folder::new(), input: Vec::new(), uri: String::new(), requests: 0 };
-        let capabilities = json!({ "general": { "positionEncodings": [encoding] } });
         session.send(json!({ "id": "first", "method": "initialize", "params": { "capabilities": capabilities } }));
         session
     }
@@ -43,7 +57,11 @@ impl Session {
 
     fn open(&mut self, name: &str, text: &str) -> &mut Self {
         let path = self.folder.path(name).to_str().unwrap().replace('\\', "/").replace(' ', "%20");
-        self.uri = format!("file:///{}", path.trim_start_matches('/'));
+        self.open_at(format!("file:///{}", path.trim_start_matches('/')), text)
+    }
+
+    fn open_at(&mut self, uri: String, text: &str) -> &mut Self {
+        self.uri = uri;
         let item = json!({ "uri": self.uri, "languageId": "", "version": 1, "text": text });
         self.send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": item } }));
         self
@@ -54,6 +72,7 @@ impl Session {
         (parameters["textDocument"], parameters["range"]) =
             (json!({ "uri": self.uri }), json!({ "start": position, "end": position }));
         parameters["position"] = position;
+        (parameters["context"]["diagnostics"], parameters["context"]["includeDeclaration"]) = (json!([]), json!(true));
         self.send(json!({ "id": self.requests, "method": format!("textDocument/{method}"), "params": parameters }));
         self.requests += 1;
         self
@@ -107,8 +126,7 @@ fn ranges_and_edits_are_in_the_agreed_encoding() {
         let mut session = Session::new(encoding);
         session.open("a.41pp", "Say 1.\r\nSay '😀é'. Say 2.");
         let range = json!({ "start": { "line": 1, "character": start }, "end": { "line": 1, "character": start + 1 } });
-        let change =
-            json!({ "textDocument": { "uri": session.uri }, "contentChanges": [{ "range": range, "text": "_é" }] });
+        let change = json!({ "textDocument": { "uri": session.uri, "version": 2 }, "contentChanges": [{ "range": range, "text": "_é" }] });
         session.send(json!({ "method": "textDocument/didChange", "params": change }));
         let replies = session.finish();
         assert_eq!(starts(replies.diagnostics()), [[1, start]]);
@@ -221,6 +239,7 @@ fn every_request_is_answered_while_each_example_is_typed() {
                 "hover",
                 "references",
                 "semanticTokens/full",
+                "signatureHelp",
             ] {
                 session.ask(method, cursor, json!({}));
             }
@@ -228,4 +247,193 @@ fn every_request_is_answered_while_each_example_is_typed() {
     }
     let replies = session.finish();
     assert_eq!(replies.0.iter().filter(|reply| reply.get("result").is_some()).count(), session.requests + 2);
+}
+
+/// The answer to one request about a document, at the `|` in its text.
+fn answer(name: &str, marked: &str, method: &str, parameters: Value) -> Value {
+    let before = marked.rsplit_once('|').unwrap().0;
+    let cursor = [before.matches('\n').count(), before.rsplit('\n').next().unwrap().len()];
+    let text = format!("{before}{}", &marked[before.len() + 1..]);
+    Session::new("utf-8").open(name, &text).ask(method, cursor, parameters).finish().to(0).clone()
+}
+
+/// The text after renaming what is at the `|`, or else why that was refused.
+fn renamed(marked: &str, name: &str) -> String {
+    let result = answer("a.41pp", marked, "rename", json!({ "newName": name }));
+    let Some(changes) = result["changes"].as_object() else { return result.as_str().unwrap().to_owned() };
+    let mut lines: Vec<String> = marked.replace('|', "").lines().map(str::to_owned).collect();
+    for edit in changes.values().next().unwrap().as_array().unwrap().iter().rev() {
+        let at = |end: &str, part: &str| edit["range"][end][part].as_u64().unwrap() as usize;
+        lines[at("start", "line")]
+            .replace_range(at("start", "character")..at("end", "character"), edit["newText"].as_str().unwrap());
+    }
+    lines.join("\n")
+}
+
+#[test]
+fn nothing_is_completed_in_a_string_or_a_comment() {
+    let count = |name, text| answer(name, text, "completion", json!({})).as_array().unwrap().len();
+    for text in ["Say 'th|e'.", "Say 'th|", "Say 'it\\'|", "[th|e]", "Say 1. [th |", "[a\nth|\n]"] {
+        assert_eq!(count("a.41pp", text), 0, "{text}");
+    }
+    for text in ["Say 'a' |", "Say 'a'|", "[a] S|", "Say 'a\nS|"] {
+        assert_ne!(count("a.41pp", text), 0, "{text}");
+    }
+    assert_eq!([count("a.bfpp", "|up:+| some wor|ds"), count("a.bfpp", "|up:+| {u|")], [0, 1]);
+}
+
+#[test]
+fn the_likeliest_completion_comes_first() {
+    let first = |typed: &str| {
+        let items = answer("a.41pp", &format!("{PROGRAM}{typed}|"), "completion", json!({}));
+        let best = items.as_array().unwrap().iter().min_by_key(|item| item["sortText"].as_str().unwrap()).unwrap();
+        best["label"].as_str().unwrap().to_owned()
+    };
+    assert_eq!(first("Say the square r"), "the square root of <number>");
+    assert_eq!(first("Say the a"), "the area of <b>");
+    assert_eq!(first("Say the w"), "width");
+    assert_eq!(first("Say _s"), "_scale");
+    assert_eq!(first("For each _inner in 'ab':\n    Say "), "_inner");
+    assert_eq!(first("Wri"), "Write <value>");
+    assert_eq!(first("Say 1 wri"), "written with <number> places");
+}
+
+#[test]
+fn signature_help_marks_the_gap_at_the_cursor() {
+    let help = |typed: &str| {
+        let help = answer("a.41pp", &format!("{PROGRAM}{typed}|"), "signatureHelp", json!({}));
+        let signature = &help["signatures"][0];
+        let mut label = signature["label"].as_str()?.to_owned();
+        label.insert(
+            signature["parameters"][help["activeParameter"].as_u64()? as usize]["label"][0].as_u64()? as usize,
+            '|',
+        );
+        Some(label)
+    };
+    assert_eq!(help("Say the area of ").unwrap(), "the area of |<b>");
+    assert_eq!(
+        help("Say the letters 1 to (the area of _b) + ").unwrap(),
+        "the letters <number> to |<number> of <string>"
+    );
+    assert_eq!(help("Set the 1st element of ").unwrap(), "Set the <number> th element of |<array> to <value>");
+    assert_eq!(
+        help("Say ('to the. power' padded on the left to ").unwrap(),
+        "<string> padded on the left to |<number>"
+    );
+    assert_eq!([help("Say 1. "), help("Say the area of [the")], [None, None]);
+}
+
+#[test]
+fn a_function_is_renamed_round_its_arguments() {
+    let program = |name: &str, calls: &str| {
+        format!(
+            "Define a function called {name} that takes a number called _n and outputs a number.\n  Exit the function and output _n * 2.\n{calls}"
+        )
+    };
+    let old = program("_n doubled", "Say 1 + 2 doubled dou|bled. Say (3 doubled) rounded.");
+    assert_eq!(renamed(&old, "twice _n"), program("twice _n", "Say twice twice 1 + 2. Say (twice 3) rounded."));
+    assert_eq!(
+        renamed(&old, "the _n th even"),
+        program("the _n th even", "Say the the 1 + 2 th even th even. Say (the 3 th even) rounded.")
+    );
+    assert!(renamed(&old, "twice").contains("with the parameters of `_n doubled`"));
+    assert!(renamed(&old, "_n rounded").contains("would mean something else"));
+    assert!(renamed(&format!("{old} Say _missing."), "twice _n").contains("errors first"));
+    assert!(renamed(&program("twice _n", "Say tw|ice [why] 1."), "_n doubled").contains("a comment on line 3"));
+}
+
+#[test]
+fn a_field_is_renamed_in_its_own_structure_alone() {
+    let program = |field: &str| {
+        format!(
+            "Define a type called box that contains a number called {field} and a number called depth.\n\
+             Define a type called road that contains a number called width.\n\
+             Define a box called _b with a {field} of 1. Set the {field} of _b to the width of a new road.\n\
+             Say the {field} of a new box with a {field} of 2."
+        )
+    };
+    let old = program("width").replacen("width", "wid|th", 1);
+    assert_eq!(renamed(&old, "breadth"), program("breadth"));
+    assert!(renamed(&old, "depth").contains("already a field called depth"));
+    assert_eq!(renamed(&old, "two words"), "`two words` cannot be the name of a field");
+}
+
+#[test]
+fn a_client_gets_only_what_it_can_take() {
+    let ask = |mut session: Session| {
+        session.open("a.41pp", &format!("{PROGRAM}Say _scael. Define a box called _b."));
+        for method in ["hover", "documentSymbol", "foldingRange", "codeAction"] {
+            session.ask(method, if method == "hover" { [3, 14] } else { [10, 0] }, json!({}));
+        }
+        session.finish()
+    };
+    let rich = ask(Session::new("utf-16"));
+    let plain = ask(Session::with(json!({ "textDocument": { "foldingRange": { "rangeLimit": 1 }, "rename": 7 } })));
+    let offered = |replies: &Replies, what: &str| replies.0[0]["result"]["capabilities"][what].clone();
+    assert_eq!(
+        [offered(&rich, "renameProvider"), offered(&plain, "renameProvider")],
+        [json!({ "prepareProvider": true }), json!(true)]
+    );
+    assert_eq!(plain.to(0)["contents"], json!({ "kind": "plaintext", "value": "_i is a number" }));
+    assert_eq!([&rich.to(1)[0]["kind"], &plain.to(1)[0]["kind"]], [23, 5]);
+    assert_eq!([&rich.to(1)[0]["children"][0]["name"], &plain.to(1)[1]["containerName"]], ["width", "box"]);
+    assert_eq!(*plain.to(2), json!([{ "startLine": 1, "endLine": 5, "kind": "region" }]));
+    assert_eq!((&rich.to(3)[0]["isPreferred"], plain.to(3)), (&json!(true), &json!([])));
+    assert!(offered(&plain, "codeActionProvider").is_null());
+    assert_eq!(rich.diagnostics()[1]["relatedInformation"][0]["message"], "it is first defined here");
+    assert!(plain.diagnostics()[1].get("relatedInformation").is_none());
+    assert!(plain.diagnostics()[1]["message"].as_str().unwrap().ends_with("note: a.41pp:9: it is first defined here"));
+}
+
+#[test]
+fn only_the_kinds_of_action_that_are_asked_for_are_given() {
+    for (only, count) in [(json!(null), 1), (json!(["quickfix"]), 1), (json!(["refactor", "source.fixAll"]), 0)] {
+        let actions = answer("a.41pp", "|say 1.", "codeAction", json!({ "context": { "only": only } }));
+        assert_eq!(actions.as_array().unwrap().len(), count);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn imports_are_found_from_every_form_of_address() {
+    for start in ["file://", "file:", "FILE://", "file://localhost", "git:"] {
+        let mut session = Session::new("utf-16");
+        session.folder.write("library.bfpp", "|up:+|");
+        let path = |name: &str| session.folder.path(name).display().to_string().replace(' ', "%20");
+        let (library, main) = (path("library.bfpp"), path("main.bfpp"));
+        // An old version of the library is not the library.
+        session.open_at(format!("git:{library}?%7B%22ref%22%3A%22HEAD%22%7D"), "|down:-|");
+        let query = if start == "git:" { "?HEAD" } else { "" };
+        session.open_at(format!("{start}{main}{query}"), "@library.bfpp\n{up}");
+        let replies = session.ask("definition", [1, 1], json!({})).finish();
+        assert_eq!(replies.to(0)["uri"], format!("file://{library}"), "{start}");
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn the_parent_of_a_symbolic_link_is_that_of_its_target() {
+    let mut session = Session::new("utf-16");
+    fs::create_dir_all(session.folder.path("real/inner")).unwrap();
+    session.folder.write("real/library.bfpp", "|up:+|");
+    std::os::unix::fs::symlink(session.folder.path("real/inner"), session.folder.path("link")).unwrap();
+    let replies =
+        session.open("link/main.bfpp", "@../library.bfpp\n{up}").ask("definition", [1, 1], json!({})).finish();
+    assert!(replies.to(0)["uri"].as_str().unwrap().ends_with("/real/library.bfpp"), "{}", replies.to(0));
+}
+
+#[test]
+fn half_a_surrogate_pair_keeps_the_text_in_step() {
+    let mut session = Session::new("utf-16");
+    session.open("a.41pp", "Say '😀'. Say 1.");
+    for (start, end, text) in [(6, 7, ""), (5, 5, r"\ud83d\\ud83d"), (20, 21, "_x")] {
+        let at = |character| json!({ "line": 0, "character": character });
+        let changes = json!([{ "range": { "start": at(start), "end": at(end) }, "text": "TEXT" }]);
+        let change = json!({ "textDocument": { "uri": session.uri, "version": 2 }, "contentChanges": changes });
+        session.send(json!({ "method": "textDocument/didChange", "params": change }).to_string().replace("TEXT", text));
+    }
+    let replies = session.finish();
+    let last = replies.diagnostics().as_array().unwrap().last().unwrap();
+    assert_eq!(last["message"], "there is no variable called _x");
+    assert_eq!(last["range"]["start"]["character"], 20);
 }

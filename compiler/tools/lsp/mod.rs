@@ -3,20 +3,28 @@
 //! A document is analysed as a whole, when the client pauses or asks about it. Every answer comes from
 //! the diagnostics and the outline of that analysis, so nothing here knows a language.
 
+mod client;
 mod completion;
 mod diagnostics;
 mod documents;
 mod navigation;
 mod positions;
+mod prose;
+mod renaming;
+mod signatures;
 mod structure;
 mod transport;
+mod uris;
 
 pub(crate) use documents::Configure;
 
+use client::Client;
 use documents::{Analysis, Documents};
+use gen_lsp_types as lsp;
 use lsp_server::{ErrorCode, Message, Notification, Request, Response};
-use positions::Encoding;
-use serde_json::{Value, json};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
 use std::io::{self, BufRead, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::mpsc;
@@ -25,14 +33,7 @@ use std::thread;
 /// Why a request has no result.
 struct Refusal(ErrorCode, String);
 
-type Answer = Result<Value, Refusal>;
-
-/// What the client said that it can take.
-#[derive(Clone, Copy, Default)]
-struct Client {
-    encoding: Encoding,
-    has_snippets: bool,
-}
+type Answer<T = Value> = Result<T, Refusal>;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
@@ -92,64 +93,61 @@ impl<Output: Write> Server<Output> {
 
     fn answer(&mut self, method: &str, parameters: &Value) -> Answer {
         let refuse = |code, message: &str| Err(Refusal(code, message.to_owned()));
-        let handler: fn(&Analysis, &Value) -> Answer = match (self.phase, method) {
-            (Phase::Starting, "initialize") => return Ok(self.initialise(parameters)),
-            (Phase::Starting, _) => return refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
-            (Phase::ShutDown, _) => return refuse(ErrorCode::InvalidRequest, "the server has been shut down"),
-            (_, "initialize") => return refuse(ErrorCode::InvalidRequest, "the server is initialised already"),
+        match (self.phase, method) {
+            (Phase::Starting, "initialize") => {
+                (self.phase, self.documents.client) = (Phase::Serving, Client::new(parameters));
+                encode(self.documents.client.offer())
+            }
+            (Phase::Starting, _) => refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
+            (Phase::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "the server has been shut down"),
+            (_, "initialize") => refuse(ErrorCode::InvalidRequest, "the server is initialised already"),
             (_, "shutdown") => {
                 self.phase = Phase::ShutDown;
-                return Ok(Value::Null);
+                Ok(Value::Null)
             }
-            (_, "textDocument/codeAction") => diagnostics::fixes,
-            (_, "textDocument/completion") => completion::complete,
-            (_, "textDocument/definition") => navigation::definition,
-            (_, "textDocument/documentSymbol") => structure::symbols,
-            (_, "textDocument/foldingRange") => structure::folds,
-            (_, "textDocument/hover") => navigation::hover,
-            (_, "textDocument/prepareRename") => navigation::prepare_rename,
-            (_, "textDocument/references") => navigation::references,
-            (_, "textDocument/rename") => navigation::rename,
-            (_, "textDocument/semanticTokens/full") => structure::tokens,
-            _ => return refuse(ErrorCode::MethodNotFound, &format!("there is no method {method}")),
-        };
-        let uri = parameters["textDocument"]["uri"].as_str().ok_or_else(|| Refusal::lacking("textDocument.uri"))?;
-        self.documents.analysis(uri).map_or(Ok(Value::Null), |analysis| handler(analysis, parameters))
+            (_, "textDocument/codeAction") => self.handle(parameters, diagnostics::fixes),
+            (_, "textDocument/completion") => self.handle(parameters, completion::complete),
+            (_, "textDocument/definition") => self.handle(parameters, navigation::definition),
+            (_, "textDocument/documentSymbol") => self.handle(parameters, structure::symbols),
+            (_, "textDocument/foldingRange") => self.handle(parameters, structure::folds),
+            (_, "textDocument/hover") => self.handle(parameters, navigation::hover),
+            (_, "textDocument/prepareRename") => self.handle(parameters, renaming::prepare),
+            (_, "textDocument/references") => self.handle(parameters, navigation::references),
+            (_, "textDocument/rename") => self.handle(parameters, renaming::rename),
+            (_, "textDocument/semanticTokens/full") => self.handle(parameters, structure::tokens),
+            (_, "textDocument/signatureHelp") => self.handle(parameters, signatures::help),
+            _ => refuse(ErrorCode::MethodNotFound, &format!("there is no method {method}")),
+        }
     }
 
-    fn initialise(&mut self, parameters: &Value) -> Value {
-        let capabilities = &parameters["capabilities"];
-        let encoding = Encoding::agreed(&capabilities["general"]["positionEncodings"]);
-        let has_snippets = capabilities["textDocument"]["completion"]["completionItem"]["snippetSupport"] == true;
-        (self.phase, self.documents.client) = (Phase::Serving, Client { encoding, has_snippets });
-        json!({
-            "serverInfo": { "name": "esoc", "version": env!("CARGO_PKG_VERSION") },
-            "capabilities": {
-                "positionEncoding": encoding.name(),
-                "textDocumentSync": { "openClose": true, "change": documents::INCREMENTAL_CHANGES, "save": true },
-                "codeActionProvider": { "codeActionKinds": ["quickfix"] },
-                "completionProvider": { "triggerCharacters": ["_", "{"] },
-                "definitionProvider": true,
-                "documentSymbolProvider": true,
-                "foldingRangeProvider": true,
-                "hoverProvider": true,
-                "referencesProvider": true,
-                "renameProvider": { "prepareProvider": true },
-                "semanticTokensProvider": { "legend": structure::legend(), "full": true },
-            },
-        })
+    /// Answers a request about a document. For one that is not open, the result is null.
+    fn handle<Parameters: DeserializeOwned, T: Serialize>(
+        &self,
+        parameters: &Value,
+        handler: fn(&Analysis, Parameters) -> Answer<T>,
+    ) -> Answer {
+        let (document, parameters): (lsp::TextDocumentIdentifier, _) =
+            (decode(&parameters["textDocument"])?, decode(parameters)?);
+        self.documents
+            .analysis(&document.uri.0)
+            .map_or(Ok(Value::Null), |analysis| encode(handler(analysis, parameters)?))
     }
 
     /// One that is malformed cannot be answered, and so is dropped.
     fn heed(&mut self, Notification { method, params }: &Notification) -> io::Result<()> {
-        let uri = params["textDocument"]["uri"].as_str().unwrap_or_default();
         match method.as_str() {
             _ if self.phase != Phase::Serving => {}
-            "textDocument/didOpen" => self.documents.open(uri, &params["textDocument"]),
-            "textDocument/didChange" => self.documents.change(uri, params),
-            "textDocument/didClose" => {
-                self.documents.close(uri);
-                return self.publish(json!({ "uri": uri, "diagnostics": [] }));
+            "textDocument/didOpen" if let Ok(lsp::DidOpenTextDocumentParams { text_document }) = decode(params) => {
+                self.documents.open(text_document)
+            }
+            "textDocument/didChange" if let Ok(changes) = decode(params) => self.documents.change(changes),
+            "textDocument/didClose" if let Ok(lsp::DidCloseTextDocumentParams { text_document }) = decode(params) => {
+                self.documents.close(&text_document.uri.0);
+                return self.publish(lsp::PublishDiagnosticsParams {
+                    uri: text_document.uri,
+                    version: None,
+                    diagnostics: Vec::new(),
+                });
             }
             // Settings or an import may have changed on the disk.
             "textDocument/didSave" | "workspace/didChangeWatchedFiles" => self.documents.forget_analyses(),
@@ -160,20 +158,25 @@ impl<Output: Write> Server<Output> {
 
     /// Analyses one document that needs it, and says whether there was one.
     fn publish_next(&mut self) -> io::Result<bool> {
-        let Some(uri) = self.documents.take_stale().filter(|_| self.phase == Phase::Serving) else { return Ok(false) };
+        if self.phase != Phase::Serving {
+            return Ok(false);
+        }
+        let Some(uri) = self.documents.take_stale() else { return Ok(false) };
         let report =
             panic::catch_unwind(AssertUnwindSafe(|| self.documents.analyse(&uri).map(diagnostics::publication)));
         report.ok().flatten().map_or(Ok(()), |report| self.publish(report)).map(|()| true)
     }
 
-    fn publish(&mut self, params: Value) -> io::Result<()> {
-        Message::from(Notification { method: "textDocument/publishDiagnostics".to_owned(), params })
+    fn publish(&mut self, diagnostics: lsp::PublishDiagnosticsParams) -> io::Result<()> {
+        Message::from(Notification::new("textDocument/publishDiagnostics".to_owned(), diagnostics))
             .write(&mut self.output)
     }
 }
 
-impl Refusal {
-    fn lacking(parameter: &str) -> Self {
-        Self(ErrorCode::InvalidParams, format!("{parameter} is missing or malformed"))
-    }
+fn decode<T: DeserializeOwned>(parameters: &Value) -> Answer<T> {
+    T::deserialize(parameters).map_err(|error| Refusal(ErrorCode::InvalidParams, error.to_string()))
+}
+
+fn encode(result: impl Serialize) -> Answer {
+    serde_json::to_value(result).map_err(|error| Refusal(ErrorCode::InternalError, error.to_string()))
 }

@@ -1,14 +1,9 @@
-//! Between the protocol's lines, characters and URIs, and the compiler's offsets and paths.
+//! Between the protocol's lines and characters, and the compiler's offsets.
 
-use super::Refusal;
 use super::documents::Analysis;
+use super::uris::uri_of;
 use crate::source::Span;
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
-use serde::{Deserialize, Serialize};
-use serde_json::{Value, json};
-use std::path::{Component, Path, PathBuf};
-
-const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
+use gen_lsp_types::{Location, Position, PositionEncodingKind, Range, Uri};
 
 /// What the characters of a line are counted in.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -19,31 +14,20 @@ pub(super) enum Encoding {
     Utf32,
 }
 
-/// Both count from 0.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Position {
-    pub line: u32,
-    pub character: u32,
-}
-
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Range {
-    pub start: Position,
-    pub end: Position,
-}
-
 impl Encoding {
     /// The client lists those that it has, its favourite first.
-    pub fn agreed(offered: &Value) -> Self {
-        let named = |name: &Value| [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|each| name == each.name());
-        offered.as_array().and_then(|names| names.iter().find_map(named)).unwrap_or_default()
+    pub fn agreed(offered: &[PositionEncodingKind]) -> Self {
+        let named = |kind: &PositionEncodingKind| {
+            [Self::Utf8, Self::Utf16, Self::Utf32].into_iter().find(|each| *kind == each.kind())
+        };
+        offered.iter().find_map(named).unwrap_or_default()
     }
 
-    pub fn name(self) -> &'static str {
+    pub fn kind(self) -> PositionEncodingKind {
         match self {
-            Self::Utf8 => "utf-8",
-            Self::Utf16 => "utf-16",
-            Self::Utf32 => "utf-32",
+            Self::Utf8 => PositionEncodingKind::UTF8,
+            Self::Utf16 => PositionEncodingKind::UTF16,
+            Self::Utf32 => PositionEncodingKind::UTF32,
         }
     }
 
@@ -71,11 +55,7 @@ impl Encoding {
 }
 
 impl Analysis {
-    /// The offset in the main file of a request's position.
-    pub fn cursor(&self, parameters: &Value) -> Result<u32, Refusal> {
-        Ok(self.offset(Position::deserialize(&parameters["position"]).map_err(|_| Refusal::lacking("position"))?))
-    }
-
+    /// In the main file.
     pub fn offset(&self, Position { line, character }: Position) -> u32 {
         let file = self.sources().main();
         if line >= file.line_count() {
@@ -97,11 +77,11 @@ impl Analysis {
         Range { start: self.position(span.start), end: self.position(span.end) }
     }
 
-    pub fn location(&self, span: Span) -> Value {
-        json!({ "uri": self.uri_at(span), "range": self.range(span) })
+    pub fn location(&self, span: Span) -> Location {
+        Location { uri: self.uri_at(span), range: self.range(span) }
     }
 
-    pub fn uri_at(&self, span: Span) -> String {
+    pub fn uri_at(&self, span: Span) -> Uri {
         match self.sources().locate(span.start).file {
             0 => self.uri.clone(),
             index => uri_of(&self.sources().files()[index].path),
@@ -116,27 +96,4 @@ impl Analysis {
     fn dropped_before(&self, line_start: u32) -> u32 {
         if line_start == 0 && self.has_mark { self.client.encoding.width('\u{FEFF}') } else { 0 }
     }
-}
-
-/// A document that is no file still has a name to go by.
-pub(super) fn path_of(uri: &str) -> PathBuf {
-    let Some(rest) = uri.strip_prefix("file://") else { return uri.into() };
-    let path = percent_decode_str(rest.strip_prefix("localhost").unwrap_or(rest)).decode_utf8_lossy();
-    match path.strip_prefix('/') {
-        Some(with_drive) if cfg!(windows) => with_drive.into(),
-        Some(_) => path.as_ref().into(),
-        None => format!("//{path}").into(),
-    }
-}
-
-fn uri_of(path: &Path) -> String {
-    let mut names: Vec<String> = Vec::new();
-    for component in path.components() {
-        match component {
-            Component::ParentDir => drop(names.pop()),
-            Component::RootDir | Component::CurDir => {}
-            Component::Prefix(_) | Component::Normal(_) => names.push(component.as_os_str().to_string_lossy().into()),
-        }
-    }
-    format!("file:///{}", utf8_percent_encode(&names.join("/"), ESCAPED))
 }

@@ -23,6 +23,8 @@ pub(in crate::languages::fortyone) struct Findings {
     /// The names of fields, which may be spelled as variables are.
     pub fields: Vec<Span>,
     pub notes: Vec<(Span, String)>,
+    /// For each call of one of the program's functions, where its arguments are.
+    pub arguments: Vec<(Span, Vec<Span>)>,
 }
 
 pub(in crate::languages::fortyone) struct FoundVariable {
@@ -123,7 +125,7 @@ impl Checker<'_, '_> {
             }
         }
         if let Target::Program(declared) = target {
-            return self.note_callee(pieces, declared);
+            return self.note_callee(pieces, slots, declared);
         }
         let gives = if matches!(result, TypeId::NOTHING | UNKNOWN) {
             String::new()
@@ -137,10 +139,13 @@ impl Checker<'_, '_> {
     pub(super) fn note_failed_call(&mut self, pieces: &[Piece]) {
         if self.is_noting() {
             let names = self.function_names.matches(pieces.iter().map(Piece::reading));
-            let mut targets =
-                names.into_iter().flat_map(|name| self.function_names.meaning(name)).map(|overload| overload.target);
-            if let Some(Target::Program(declared)) = targets.find(|target| matches!(target, Target::Program(_))) {
-                self.note_callee(pieces, declared);
+            let mut targets = names
+                .into_iter()
+                .flat_map(|name| self.function_names.meaning(name).iter().map(move |overload| (name, overload.target)));
+            if let Some((name, Target::Program(declared))) =
+                targets.find(|(_, target)| matches!(target, Target::Program(_)))
+            {
+                self.note_callee(pieces, &self.function_names.slots(name), declared);
             }
         }
     }
@@ -150,9 +155,13 @@ impl Checker<'_, '_> {
         self.findings.is_some() && self.body.site.is_none() && self.speculation.is_none()
     }
 
-    fn note_callee(&mut self, pieces: &[Piece], declared: usize) {
+    fn note_callee(&mut self, pieces: &[Piece], slots: &[usize], declared: usize) {
         let definition = span_of(self.functions[declared].name);
-        self.note(|findings| findings.mentions.push((span_of_pieces(pieces), definition)));
+        let call = span_of_pieces(pieces);
+        self.note(|findings| {
+            findings.mentions.push((call, definition));
+            findings.arguments.push((call, slots.iter().map(|&slot| pieces[slot].span).collect()));
+        });
     }
 
     fn note(&mut self, add: impl FnOnce(&mut Findings)) {

@@ -5,7 +5,7 @@ mod variables;
 
 use super::check::{Findings, spell_name};
 use super::clauses::Clause;
-use super::syntax::{Document, Statement, StatementKind, span_of};
+use super::syntax::{Document, Statement, StatementKind, canonical, span_of};
 use super::tokens::{Rule, Tokens};
 use crate::source::outline::{Region, SymbolKind, Token};
 use crate::source::{Outline, Span};
@@ -37,7 +37,8 @@ pub(super) fn describe(
     findings: Findings,
     outline: &mut Outline,
 ) {
-    let Findings { variables, mentions, fields, notes } = findings;
+    let Findings { variables, mentions, fields, notes, arguments } = findings;
+    outline.arguments = arguments;
     define(text, document, outline);
     let symbols: FxHashMap<Span, usize> = outline.symbols.iter().map(|symbol| symbol.span).zip(0..).collect();
     outline.mentions.extend(mentions.into_iter().filter_map(|(span, named)| Some((span, *symbols.get(&named)?))));
@@ -51,6 +52,8 @@ pub(super) fn describe(
     add_regions(&document.statements, outline);
     variables::add(text, clauses, variables, outline);
     outline.phrases = phrases::all(document);
+    outline.read_name = Some(phrases::read_name);
+    outline.canonical_word = Some(canonical);
 }
 
 fn define(text: &str, document: &Document, outline: &mut Outline) {
@@ -68,6 +71,8 @@ fn define(text: &str, document: &Document, outline: &mut Outline) {
         let span = span_of(function.name);
         let whole = Span { end: add_regions(&function.body, outline).max(function.heading.end), ..function.heading };
         outline.regions.push((whole, Region::Block));
+        let parameters = function.name.iter().filter(|term| term.variable().is_some());
+        outline.arguments.push((span, parameters.map(|term| term.span).collect()));
         outline.define(
             &spell_name(function.name),
             SymbolKind::Function,

@@ -1,7 +1,10 @@
 //! All that a program can say.
 
+use super::variables::bare;
 use crate::languages::fortyone::check::{ready_phrases, spell_name};
 use crate::languages::fortyone::syntax::{self, Document};
+use crate::languages::fortyone::tokens::{Rule, Tokens};
+use crate::source::Span;
 use crate::source::outline::{Part, Phrase};
 
 /// What the parser knows. A word in braces is a gap.
@@ -53,6 +56,16 @@ pub(super) fn all(document: &Document) -> Vec<Phrase> {
     let types = TYPES.map(|pattern| from_pattern(pattern, "type"));
     let constructors = CONSTRUCTORS.map(|(pattern, gives)| from_pattern(pattern, gives));
     functions.chain(structures).chain(sentences).chain(types).chain(ready_phrases()).chain(constructors).collect()
+}
+
+/// Gives nothing unless the text is only words and variables.
+pub(super) fn read_name(text: &str) -> Option<Vec<Part>> {
+    let part = |&(rule, span): &(Rule, Span)| match (rule, &text[span.range()]) {
+        (Rule::word, word) => Some(Part::Word(word.to_owned())),
+        (Rule::variable | Rule::quoted_variable, variable) => Some(Part::Gap(bare(variable).to_owned())),
+        _ => None,
+    };
+    Tokens::read(text).list.iter().filter(|&&(rule, _)| rule != Rule::EOI).map(part).collect()
 }
 
 fn from_name(name: syntax::Phrase, description: String) -> Phrase {

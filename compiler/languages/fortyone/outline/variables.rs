@@ -52,7 +52,7 @@ pub(super) fn add(text: &str, clauses: &[Clause], variables: BTreeMap<Span, Foun
 }
 
 /// Without its underscore or quotes.
-fn bare(written: &str) -> &str {
+pub(super) fn bare(written: &str) -> &str {
     written.strip_prefix('_').unwrap_or_else(|| written.trim_matches('"'))
 }
 
