@@ -11,9 +11,37 @@ pub(super) struct Pattern<'p> {
     borders: Vec<usize>,
 }
 
-/// Looks from `start` on, a word at a time.
+/// Looks from `start` on.
 #[inline]
 pub(super) fn find_byte(wanted: u8, bytes: &[u8], start: usize) -> Option<usize> {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(last) = bytes.len().checked_sub(16)
+        && start <= bytes.len()
+    {
+        use core::arch::x86_64::{_mm_cmpeq_epi8, _mm_loadu_si128, _mm_movemask_epi8, _mm_set1_epi8};
+        // SAFETY: every x86-64 processor has SSE2, and each offset is at most `last`.
+        let matches_at = |offset: usize| unsafe {
+            _mm_movemask_epi8(_mm_cmpeq_epi8(
+                _mm_loadu_si128(bytes.as_ptr().add(offset).cast()),
+                _mm_set1_epi8(wanted as i8),
+            )) as u32
+        };
+        let mut offset = start;
+        while offset < last {
+            if let matches @ 1.. = matches_at(offset) {
+                return Some(offset + matches.trailing_zeros() as usize);
+            }
+            offset += 16;
+        }
+        // The last sixteen overlap those that have been seen.
+        let matches = matches_at(last) >> (offset - last);
+        return (matches != 0).then(|| offset + matches.trailing_zeros() as usize);
+    }
+    find_byte_by_words(wanted, bytes, start)
+}
+
+#[inline]
+fn find_byte_by_words(wanted: u8, bytes: &[u8], start: usize) -> Option<usize> {
     const ONES: u64 = u64::MAX / 0xFF;
     let (words, rest) = bytes.get(start..)?.as_chunks();
     for (index, word) in words.iter().enumerate() {

@@ -1,14 +1,17 @@
 //! A number that has only been estimated, as a rule with what it takes to work it out.
 //!
-//! Only formulas are ever given one. Its own formula cannot fail, since it could be estimated.
+//! Only formulas and comparisons are ever given one. Its own formula cannot fail, since it could be estimated.
 
 use super::machine::{self, Rest};
 use super::{Form, Instruction};
 use crate::typed::number::estimate::Estimate;
+use crate::typed::number::float::Float;
+use crate::typed::number::long::Long;
 use crate::typed::number::pair::Pair;
-use crate::typed::number::scratch::Scratch;
+use crate::typed::number::scratch::{self, Scratch};
 use crate::typed::value::{Holder, Kind, Value};
 use core::cell::Cell;
+use core::cmp::Ordering;
 
 /// The exact number follows, and then the inputs. It owns all of them.
 #[repr(C)]
@@ -40,18 +43,40 @@ pub(super) unsafe fn new(estimate: Estimate<Pair>, formula: Option<Rest>) -> Val
 }
 
 #[inline(always)]
-pub(super) fn is_deferred(number: Value) -> bool {
+pub(in crate::typed) fn is_deferred(number: Value) -> bool {
     number.is_object() && number.kind() == Kind::Deferred
 }
 
+/// This and the next two take any number, deferred or not.
 #[inline(always)]
-pub(super) fn estimate(number: Value) -> Estimate<Pair> {
-    body(&number).estimate
+pub(super) fn estimate<F: Float>(number: Value) -> Option<Estimate<F>> {
+    if is_deferred(number) { Some(Estimate::of_finer(body(&number).estimate)) } else { Estimate::of(number) }
+}
+
+/// Gives nothing for an estimate that has kept no formula.
+#[inline(always)]
+pub(super) fn long<'a>(number: &'a Value, scratch: &mut Scratch<'a>) -> Option<Long<'a>> {
+    let number = if is_deferred(*number) { exact(number, scratch)? } else { number };
+    Some(Long::of(number, scratch))
+}
+
+#[inline(never)]
+pub(in crate::typed) fn compare(left: Value, right: Value) -> Ordering {
+    if let (Some(left), Some(right)) = (estimate::<f64>(left), estimate(right))
+        && let Some(order) = left.compare(right)
+    {
+        return order;
+    }
+    scratch::with([left, right], |scratch, both| {
+        let [left, right] =
+            both.each_ref().map(|side| long(side, scratch).expect("no comparison reads a bare estimate"));
+        left.compare(right, scratch)
+    })
 }
 
 /// It is worked out once at most, and stays the deferred number's.
 #[inline(never)]
-pub(super) fn exact<'a>(number: &'a Value, scratch: &mut Scratch<'a>) -> Option<&'a Value> {
+fn exact<'a>(number: &'a Value, scratch: &mut Scratch<'a>) -> Option<&'a Value> {
     let (deferred, (exact, inputs)) = (body(number), held(number).split_at(1));
     if inputs.is_empty() {
         return None;

@@ -339,11 +339,7 @@ impl<F: Float> Arithmetic<'_> for Roughly<F> {
 
     #[inline(always)]
     fn load(&mut self, &input: &Value) -> Option<Estimate<F>> {
-        if deferred::is_deferred(input) {
-            Some(Estimate::of_finer(deferred::estimate(input)))
-        } else {
-            Estimate::of(input)
-        }
+        deferred::estimate(input)
     }
 
     #[inline(always)]
@@ -362,8 +358,7 @@ impl<'a> Arithmetic<'a> for Scratch<'a> {
 
     #[inline(always)]
     fn load(&mut self, input: &'a Value) -> Option<Long<'a>> {
-        let number = if deferred::is_deferred(*input) { deferred::exact(input, self)? } else { input };
-        Some(Long::of(number, self))
+        deferred::long(input, self)
     }
 
     #[inline(always)]

@@ -8,6 +8,7 @@ mod machine;
 
 use super::layout;
 use super::number::Operation;
+use super::number::multiply_add::multiply_add;
 use super::value::{self, Value};
 use crate::abi::Location;
 use crate::fault;
@@ -63,6 +64,20 @@ struct Heading {
     /// A bit for each input.
     consumed: u16,
     instructions: u8,
+    idiom: Idiom,
+}
+
+/// The formulas that have a routine of their own.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+enum Idiom {
+    None,
+    /// `a + b * c`
+    AddProduct,
+    /// `a - b * c`
+    SubtractProduct,
+    /// `a * b + c`
+    ProductAndAddend,
 }
 
 /// A step of a machine that keeps the top of its stack in registers.
@@ -119,7 +134,12 @@ pub fn encode(steps: &[Step]) -> Vec<u8> {
     let bytes = |&Instruction { form, operation, leads_to_rounding, location }: &Instruction| {
         [form as u8, operation as u8, leads_to_rounding.into()].into_iter().chain(location.0.to_le_bytes())
     };
-    consumed.to_le_bytes().into_iter().chain([count]).chain(instructions.iter().flat_map(bytes)).collect()
+    consumed
+        .to_le_bytes()
+        .into_iter()
+        .chain([count, Idiom::of(steps) as u8])
+        .chain(instructions.iter().flat_map(bytes))
+        .collect()
 }
 
 fn leads_to_rounding(instructions: &[Instruction]) -> bool {
@@ -133,6 +153,18 @@ fn leads_to_rounding(instructions: &[Instruction]) -> bool {
         }
     }
     false
+}
+
+impl Idiom {
+    fn of(steps: &[Step]) -> Self {
+        use Step::{Add, Consume, Input, Multiply, Subtract};
+        match steps {
+            [Input | Consume, Input | Consume, Input | Consume, Multiply, Add] => Self::AddProduct,
+            [Input | Consume, Input | Consume, Input | Consume, Multiply, Subtract] => Self::SubtractProduct,
+            [Input | Consume, Input | Consume, Multiply, Input | Consume, Add] => Self::ProductAndAddend,
+            _ => Self::None,
+        }
+    }
 }
 
 impl Step {
@@ -168,6 +200,28 @@ impl Instruction {
 /// The steps come from [`encode`], and each input that they take is a number. The caller gives up a share of each
 /// input that they consume, as for [`value::release`].
 pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value {
+    fault::set_current_place(location);
+    // SAFETY: the caller's promise. Each idiom has three inputs, and what is reused is consumed next.
+    unsafe {
+        let Heading { consumed, idiom, .. } = *steps.cast::<Heading>();
+        let (sum, factors) = if idiom == Idiom::ProductAndAddend { (2, 0) } else { (0, 1) };
+        if idiom != Idiom::None
+            && let Some(result) = multiply_add(
+                *inputs.add(sum),
+                *inputs.add(factors).cast(),
+                idiom == Idiom::SubtractProduct,
+                consumed >> sum & 1 == 1,
+            )
+        {
+            consume(steps, inputs);
+            return result;
+        }
+        evaluate_by_steps(steps, inputs, location)
+    }
+}
+
+#[inline(never)]
+unsafe fn evaluate_by_steps(steps: *const u8, inputs: *const Value, location: Location) -> Value {
     // SAFETY: the caller's promise.
     unsafe {
         let result = machine::evaluate(decode(&steps, inputs, location));

@@ -6,6 +6,7 @@ pub(super) mod digits;
 pub(super) mod estimate;
 pub(super) mod float;
 pub(super) mod long;
+pub(super) mod multiply_add;
 pub(super) mod natural;
 pub(super) mod pair;
 pub(super) mod scratch;
@@ -19,6 +20,7 @@ mod powers;
 #[cfg(test)]
 mod tests;
 
+use super::formula::deferred;
 use super::value::{self, Value};
 use crate::abi::Location;
 use crate::fault;
@@ -34,7 +36,7 @@ exports! {
     DIVIDE = divide_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
     QUOTIENT = quotient_of_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
     REMAINDER = remainder_of_numbers(left: Value, right: Value, consumed: u64, location: Location) -> Value;
-    /// Gives -1, 0 or 1.
+    /// Gives -1, 0 or 1. Either number may be a deferred one.
     COMPARE = compare_numbers(left: Value, right: Value, consumed: u64, location: Location) -> i64;
 }
 
@@ -161,7 +163,8 @@ unsafe fn remainder_of_numbers(left: Value, right: Value, consumed: u64, locatio
 
 unsafe fn compare_numbers(left: Value, right: Value, consumed: u64, location: Location) -> i64 {
     fault::set_current_place(location);
-    let order = compare(left, right);
+    let has_deferred = deferred::is_deferred(left) || deferred::is_deferred(right);
+    let order = if has_deferred { deferred::compare(left, right) } else { compare(left, right) };
     // SAFETY: the caller's promise.
     unsafe { value::consume(left, right, consumed) };
     order as i64

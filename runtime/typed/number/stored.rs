@@ -70,14 +70,20 @@ impl<'a> Long<'a> {
         if let Some(short) = self.short() {
             return short.value();
         }
-        // Each trailing zero needs a factor of two, which costs nothing to find, and takes less than four bits.
-        let twos = self.limbs[0].trailing_zeros() as usize;
-        let may_shrink = twos >= self.scale.min(KEPT_ZEROS) || limbs::bits(self.limbs) <= MANTISSA_BITS + 4 * twos;
-        if self.scale == 0 || !may_shrink {
+        if self.needs_no_trimming() {
             return new(self);
         }
         let trimmed = self.trimmed(scratch);
         trimmed.word().unwrap_or_else(|| new(trimmed))
+    }
+
+    /// Whether it can be an object as it is: it is too long for a word, and has few trailing zeros if any.
+    #[inline(always)]
+    pub fn needs_no_trimming(self) -> bool {
+        // Each trailing zero needs a factor of two, which costs nothing to find, and takes less than four bits.
+        let (twos, bits) = (self.limbs.first().map_or(0, |low| low.trailing_zeros() as usize), limbs::bits(self.limbs));
+        bits >= u64::BITS as usize
+            && (self.scale == 0 || (twos < self.scale.min(KEPT_ZEROS) && bits > MANTISSA_BITS + 4 * twos))
     }
 
     /// The same number with no trailing zero after its point.
@@ -159,6 +165,11 @@ fn pack(mantissa: i64, scale: usize) -> Option<Value> {
 #[inline(never)]
 fn wide_value(mantissa: i128, mut scale: usize) -> Value {
     let mut magnitude = mantissa.unsigned_abs();
+    let limbs = limbs::split(magnitude);
+    let whole = Long::new(limbs::significant(&limbs), mantissa < 0, scale);
+    if whole.needs_no_trimming() {
+        return new(whole);
+    }
     while scale > 0 && magnitude.is_multiple_of(10) {
         (magnitude, scale) = (magnitude / 10, scale - 1);
     }
@@ -175,15 +186,47 @@ fn new_narrow(mantissa: i64, scale: usize) -> Value {
     new(Long::new(&[mantissa.unsigned_abs()], mantissa < 0, scale))
 }
 
+/// Writes a number over an object that has one owner and as many limbs, and says whether it could.
+///
+/// # Safety
+/// If it has one owner, that has no more use for the old number, and no reference into it.
 #[inline(always)]
-fn new(number: Long) -> Value {
+pub(super) unsafe fn overwrite(old: Value, number: Long) -> bool {
+    if !old.is_object() || old.owners() != 1 || object(&old).limbs.len() != number.limbs.len() {
+        return false;
+    }
+    let Some(heading) = number.heading() else { return false };
+    // SAFETY: the caller's promise, and the object has room for the limbs after its `Big`.
+    unsafe {
+        old.body::<Big>().write(heading);
+        write_limbs(old, number.limbs);
+    }
+    true
+}
+
+/// # Safety
+/// The object has room for them.
+#[inline(always)]
+unsafe fn write_limbs(object: Value, limbs: &[u64]) {
+    // SAFETY: the caller's promise.
+    unsafe {
+        let start = object.body::<Big>().add(1).cast::<u64>();
+        // The usual lengths are copied without a call.
+        match limbs.len() {
+            2 => start.copy_from_nonoverlapping(limbs.as_ptr(), 2),
+            3 => start.copy_from_nonoverlapping(limbs.as_ptr(), 3),
+            count => limbs::unrolled(count, |count| start.copy_from_nonoverlapping(limbs.as_ptr(), count)),
+        }
+    }
+}
+
+#[inline(always)]
+pub(super) fn new(number: Long) -> Value {
     // No number with more places could ever be added to another, or written.
     let heading = number.heading().unwrap_or_else(|| memory::exhausted(fault::current_place()));
     // SAFETY: the limbs that the heading counts are filled next.
     let value = unsafe { Value::allocate(Kind::Number, heading, size_of_val(number.limbs)) };
     // SAFETY: the object has room for the limbs after its `Big`.
-    limbs::unrolled(number.limbs.len(), |count| unsafe {
-        value.body::<Big>().add(1).cast::<u64>().copy_from_nonoverlapping(number.limbs.as_ptr(), count);
-    });
+    unsafe { write_limbs(value, number.limbs) };
     value
 }

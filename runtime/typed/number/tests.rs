@@ -203,6 +203,32 @@ proptest! {
         });
     }
 
+    /// Half of the sums nearly cancel the product. The sum is sometimes one that may be overwritten.
+    #[test]
+    fn products_are_added_exactly(
+        (left, right, offset) in (numbers(), numbers(), numbers()),
+        (cancels, form, is_shared) in (any::<bool>(), 0..3, any::<bool>()),
+    ) {
+        let [left, right, offset] = [left, right, offset].map(|Exact(mantissa, scale)| Exact(mantissa % (BigInt::from(1) << 200), scale % 25));
+        let product = left.apply(Operation::Multiply, &right).unwrap();
+        let (operation, opposite) = if form == 1 { (Operation::Subtract, Operation::Add) } else { (Operation::Add, Operation::Subtract) };
+        let sum = if cancels { offset.apply(opposite, &product).unwrap() } else { offset };
+        alone(|owner| {
+            let [left, right] = [&left, &right].map(|factor| owner.number(&factor.text()));
+            let addend = super::digits::Literal::new(sum.text().as_bytes()).unwrap().value();
+            let kept = is_shared.then(|| owner.own(addend.retained()));
+            let (steps, inputs) = match form {
+                0 => ([Step::Consume, Step::Input, Step::Input, Step::Multiply, Step::Add], [addend, left, right]),
+                1 => ([Step::Consume, Step::Input, Step::Input, Step::Multiply, Step::Subtract], [addend, left, right]),
+                _ => ([Step::Input, Step::Input, Step::Multiply, Step::Consume, Step::Add], [left, right, addend]),
+            };
+            // SAFETY: the steps are encoded, have their inputs, and consume the number that was made for them.
+            let result = unsafe { formula::evaluate_formula(formula::encode(&steps).as_ptr(), inputs.as_ptr(), LOCATION) };
+            check(owner.own(result), &sum.apply(operation, &product).unwrap(), owner);
+            kept.into_iter().for_each(|kept| check(kept, &sum, owner));
+        });
+    }
+
     /// Here a quotient's estimate from the top limbs is at its worst.
     #[test]
     fn dividends_next_to_a_multiple_are_exact(quotient in numbers(), divisor in numbers(), nudge in -1..2) {

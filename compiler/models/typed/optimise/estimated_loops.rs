@@ -1,6 +1,7 @@
 //! Runs a loop speculatively on floating-point estimates, in place of exact numbers with 100 decimal places.
 //!
-//! It applies to a loop that has no side effects, and whose results are rounded or truncated straight afterwards.
+//! It applies to a loop that has no side effects, and whose results are rounded or truncated afterwards.
+//! A rounding that cannot fail is first moved up past whatever stands between, such as output.
 //! A copy of the loop carries each such number as an estimate with an error bound. If the bound ever leaves a
 //! rounding in doubt, the original loop runs from its start. The copy has changed nothing, so the program cannot
 //! tell.
@@ -30,6 +31,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// The most instructions that one copy has.
 const SIZE: usize = 500;
+/// How far a rounding may be moved.
+const REACH: usize = 64;
 
 type Registers = BTreeSet<Register>;
 
@@ -49,6 +52,11 @@ pub(super) fn run(procedure: &mut Procedure) {
     if !procedure.instructions().any(rounds_or_truncates) {
         return;
     }
+    for each in order::loops(procedure) {
+        if let Some(exit) = only_exit(procedure, &each) {
+            hoist_roundings(&mut procedure[exit].instructions);
+        }
+    }
     let (liveness, predecessors) = (Liveness::find(procedure), order::predecessors(procedure));
     let mut planned: Vec<EstimatedLoop> = Vec::new();
     for each in order::loops(procedure) {
@@ -59,14 +67,36 @@ pub(super) fn run(procedure: &mut Procedure) {
     planned.iter().for_each(|copy| copy.add_to(procedure));
 }
 
+fn only_exit(procedure: &Procedure, original: &Loop) -> Option<BlockId> {
+    let mut exits =
+        original.blocks.iter().flat_map(|&block| &procedure[block].targets).filter(|&&to| !original.contains(to));
+    let exit = *exits.next()?;
+    exits.all(|&other| other == exit).then_some(exit)
+}
+
+/// Moves roundings to just before the first instruction that cannot be repeated, where nobody could tell.
+fn hoist_roundings(instructions: &mut [Instruction]) {
+    let Some(mut barrier) = instructions.iter().position(|each| !is_repeatable(each)) else { return };
+    for index in barrier + 1..instructions.len().min(barrier + REACH) {
+        let rounding = &instructions[index];
+        let is_independent = |passed: &Instruction| {
+            !passed.reads().chain(passed.result).any(|register| Some(register) == rounding.result)
+                && !rounding.reads().any(|read| Some(read) == passed.result)
+        };
+        if rounds_or_truncates(rounding)
+            && rounding.only_reads()
+            && !rounding.can_fail()
+            && instructions[barrier..index].iter().all(is_independent)
+        {
+            instructions[barrier..=index].rotate_right(1);
+            barrier += 1;
+        }
+    }
+}
+
 impl EstimatedLoop {
     fn plan(procedure: &Procedure, original: Loop, liveness: &Liveness, predecessors: &[Vec<BlockId>]) -> Option<Self> {
-        let mut exits =
-            original.blocks.iter().flat_map(|&block| &procedure[block].targets).filter(|&&to| !original.contains(to));
-        let exit = *exits.next()?;
-        if exits.any(|&other| other != exit) {
-            return None;
-        }
+        let exit = only_exit(procedure, &original)?;
         let after = &procedure[exit].instructions;
         let tail = 1 + after[..after.iter().position(|each| !is_repeatable(each) || each.action.ends_block())?]
             .iter()

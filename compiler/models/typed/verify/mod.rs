@@ -5,6 +5,7 @@ mod references;
 #[cfg(test)]
 mod tests;
 
+use super::Comparison;
 use super::analysis::clobbers::Clobbers;
 use super::analysis::liveness::Liveness;
 use super::analysis::order;
@@ -110,7 +111,9 @@ fn check_deferred(procedure: &Procedure) -> Verdict {
     let deferred: FxHashSet<_> = procedure.instructions().filter(defers).filter_map(|each| each.result).collect();
     let needs_digits = |instruction: &&Instruction| match &instruction.action {
         Action::Formula { .. } => false,
-        Action::Branch(Test::Numbers(_, steps)) => steps.len() == instruction.operands.len(),
+        Action::Branch(Test::Numbers(comparison, steps)) => {
+            *comparison == Comparison::Equal && steps.len() == instruction.operands.len()
+        }
         action => action.is_call() || matches!(action, Action::Store(_) | Action::Return),
     };
     let mut needed = procedure.instructions().filter(needs_digits).flat_map(Instruction::reads);

@@ -78,7 +78,16 @@ impl Float for f64 {
         self * reciprocal
     }
 
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn root(self) -> Self {
+        use core::arch::x86_64::{_mm_cvtsd_f64, _mm_set_sd, _mm_sqrt_pd};
+        // SAFETY: every x86-64 processor has SSE2.
+        unsafe { _mm_cvtsd_f64(_mm_sqrt_pd(_mm_set_sd(self))) }
+    }
+
     /// `core` has none. Halving the exponent is right to a sixteenth, and each of Newton's steps squares that.
+    #[cfg(not(target_arch = "x86_64"))]
     #[inline(always)]
     fn root(self) -> Self {
         let guess = Self::from_bits(self.to_bits().midpoint(1_f64.to_bits()));
