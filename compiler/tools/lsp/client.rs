@@ -1,7 +1,6 @@
 //! What the client says that it can take, and what the server offers it in return.
 
-use super::positions::Encoding;
-use super::structure;
+use super::encoding::Encoding;
 use gen_lsp_types as lsp;
 use serde::de::DeserializeOwned;
 use serde_json::Value;
@@ -56,7 +55,7 @@ impl Client {
         }
     }
 
-    pub fn offer(self) -> lsp::InitializeResult {
+    pub fn offer(self, legend: lsp::SemanticTokensLegend) -> lsp::InitializeResult {
         let strings = |all: &[&str]| Some(all.iter().map(|&each| each.to_owned()).collect());
         let synchronisation = lsp::TextDocumentSyncOptions {
             open_close: Some(true),
@@ -69,8 +68,7 @@ impl Client {
             ..Default::default()
         };
         let rename = lsp::RenameOptions { prepare_provider: Some(true), ..Default::default() };
-        let tokens =
-            lsp::SemanticTokensOptions { legend: structure::legend(), full: Some(true.into()), ..Default::default() };
+        let tokens = lsp::SemanticTokensOptions { legend, full: Some(true.into()), ..Default::default() };
         let capabilities = lsp::ServerCapabilities {
             position_encoding: Some(self.encoding.kind()),
             text_document_sync: Some(synchronisation.into()),

@@ -1,7 +1,7 @@
 //! The documents that the client has open, and the latest analysis of each.
 
 use super::client::Client;
-use super::positions::Encoding;
+use super::encoding::Encoding;
 use super::uris::{is_file, path_of};
 use crate::source::{Outline, Sources};
 use crate::{Language, Options, Report, Source, driver};

@@ -7,6 +7,7 @@ mod client;
 mod completion;
 mod diagnostics;
 mod documents;
+mod encoding;
 mod navigation;
 mod positions;
 mod prose;
@@ -96,7 +97,7 @@ impl<Output: Write> Server<Output> {
         match (self.phase, method) {
             (Phase::Starting, "initialize") => {
                 (self.phase, self.documents.client) = (Phase::Serving, Client::new(parameters));
-                encode(self.documents.client.offer())
+                encode(self.documents.client.offer(structure::legend()))
             }
             (Phase::Starting, _) => refuse(ErrorCode::ServerNotInitialized, "`initialize` comes first"),
             (Phase::ShutDown, _) => refuse(ErrorCode::InvalidRequest, "the server has been shut down"),

@@ -1,6 +1,7 @@
 //! What people write because another language taught them to. It is looked for only beside an error, so no
 //! word or mark here is reserved.
 
+use super::finder::{Finder, Habit, operand_length, span_of};
 use super::line::{Line, Token, apostrophes, lines_of};
 use super::spellings::SPELLINGS;
 use super::spellings::Where::{self, Anywhere, BeforeValue, First};
@@ -8,13 +9,6 @@ use crate::source::{Diagnostic, Span};
 
 /// An error on lines longer than this was not typed by hand.
 const LONGEST_LINES: usize = 2_000;
-
-pub(super) struct Habit {
-    /// Its further replacements are only for when the first cannot be made sound.
-    pub error: Diagnostic,
-    /// Whether it is worth naming even if no replacement turns out sound.
-    pub is_certain: bool,
-}
 
 /// The habits that could have caused an error at `span`, the likeliest first.
 pub(super) fn near(text: &str, span: Span, own_words: &[String]) -> Vec<Habit> {
@@ -49,11 +43,6 @@ pub(super) fn near(text: &str, span: Span, own_words: &[String]) -> Vec<Habit> {
         offset += line_text.len() + 1;
     }
     habits
-}
-
-pub(super) struct Finder<'a> {
-    pub text: &'a str,
-    own_words: &'a [String],
 }
 
 impl Finder<'_> {
@@ -236,21 +225,6 @@ impl Finder<'_> {
         let gap = if before.is_empty() || before.ends_with('(') { "" } else { " " };
         format!("{before}{gap}{words} {after}").trim_end().to_owned()
     }
-
-    /// Whether the program's own functions give the word a meaning.
-    pub(super) fn is_own(&self, word: &str) -> bool {
-        self.own_words.iter().any(|own| own == word)
-    }
-
-    fn quote(&self, tokens: &[Token]) -> &str {
-        &self.text[span_of(tokens).range()]
-    }
-
-    /// In parentheses, unless it is one value already.
-    pub(super) fn operand(&self, tokens: &[Token]) -> String {
-        let is_single = operand_length(tokens.iter(), ["(", ")"]) == Some(tokens.len());
-        if is_single { self.quote(tokens).to_owned() } else { format!("({})", self.quote(tokens)) }
-    }
 }
 
 fn contraction(string: Token) -> Habit {
@@ -265,25 +239,4 @@ fn contraction(string: Token) -> Habit {
 fn bracketed(comment: &str) -> String {
     let words = comment.trim_end().trim_end_matches("*/").trim_start_matches(['#', '/', '*']).trim();
     format!("[{}]", words.replace('[', "(").replace(']', ")"))
-}
-
-/// How many tokens make up the value, or the group in parentheses, that comes first.
-pub(super) fn operand_length<'t>(
-    mut tokens: impl Iterator<Item = &'t Token<'t>>,
-    [open, close]: [&str; 2],
-) -> Option<usize> {
-    let first = tokens.next()?;
-    if first.text != open {
-        return first.is_value().then_some(1);
-    }
-    let mut depth = 1;
-    let closes = |token: &Token| {
-        depth += i32::from(token.text == open) - i32::from(token.text == close);
-        depth == 0
-    };
-    tokens.position(closes).map(|index| index + 2)
-}
-
-pub(super) fn span_of(tokens: &[Token]) -> Span {
-    tokens[0].span.to(tokens[tokens.len() - 1].span)
 }

@@ -9,6 +9,7 @@
 //!
 //! An error that comes from a habit of another language gives way to one that names the habit.
 
+mod finder;
 mod habits;
 mod line;
 mod spellings;
@@ -18,7 +19,7 @@ use super::tokens::Tokens;
 use super::{Wishes, analyse};
 use crate::source::diagnostic::Replacement;
 use crate::source::{Diagnostic, Diagnostics, Span};
-use habits::Habit;
+use finder::Habit;
 
 /// In bytes of source checked again, or in work that takes as long. Past it, hints have words but no code.
 const WORK_LIMIT: usize = 4 << 20;

@@ -1,6 +1,6 @@
 //! The habits of writing values that other languages teach: `1,000`, `1e-9`, `(1, 2)`, `[1, 2]` and `len(_a)`.
 
-use super::habits::{Finder, Habit, operand_length, span_of};
+use super::finder::{Finder, Habit, operand_length, span_of};
 use super::line::{Line, Token};
 use super::spellings::FUNCTIONS;
 use crate::source::{Diagnostic, Span};

@@ -1,14 +1,21 @@
 //! The two phrases of the library that take any number of arguments: `the list of` and `a new`.
 
-use super::define::Setting;
 use super::overload::{fits, settle};
 use super::piece::{Piece, are_linked, is_pattern, span_of_pieces, starts_pattern};
 use super::types::{ARRAY, UNKNOWN};
 use super::{Checker, unknown};
 use crate::languages::fortyone::syntax::{Name, Phrase};
 use crate::models::typed::{Node, Operation, TypeId};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Span};
 use std::ops::Range;
+
+/// `a NAME of VALUE`.
+pub(super) struct Setting<'p> {
+    pub name: Name<'p>,
+    pub value: Node,
+    /// Of the value.
+    pub span: Span,
+}
 
 /// Whether the pieces are `the list of _`, and any number of `and _`.
 pub(super) fn is_list(pieces: &[Piece]) -> bool {

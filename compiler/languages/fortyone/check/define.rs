@@ -1,6 +1,6 @@
 //! The value that a variable starts with: a default, a whole value, or fields.
 
-use super::constructors::split_settings;
+use super::constructors::{Setting, split_settings};
 use super::instance::Job;
 use super::nesting::Goal;
 use super::operators::run_length;
@@ -15,14 +15,6 @@ use rustc_hash::FxHashSet;
 
 /// A larger structure's default is made by a function, and not on the spot.
 const FEW_FIELDS: usize = 16;
-
-/// `a NAME of VALUE`.
-pub(super) struct Setting<'p> {
-    pub name: Name<'p>,
-    pub value: Node,
-    /// Of the value.
-    pub span: Span,
-}
 
 impl<'a> Checker<'_, 'a> {
     pub(super) fn first_value(&mut self, variable: Name, type_id: TypeId, written: &Settings<'a>, span: Span) -> Node {

@@ -1,9 +1,9 @@
 //! `For each`, as a `While` with a counter that the program cannot see.
 
 use super::compound::{calculate, compare, fail_if, integer};
-use super::nesting::Goal;
+use super::nesting::{Goal, is_count};
 use super::overload::{fits, settle};
-use super::piece::{Piece, is_pattern, span_of_pieces};
+use super::piece::{Piece, span_of_pieces};
 use super::types::UNKNOWN;
 use super::{Checker, unknown};
 use crate::languages::fortyone::syntax::{ForEach, Phrase, Visited, span_of};
@@ -20,12 +20,6 @@ struct Count {
     is_downward: bool,
     /// The value of the loop's variable in each iteration.
     item: Node,
-}
-
-pub(super) fn is_count(pieces: &[Piece]) -> bool {
-    ["from _ to _", "from _ to _ by _", "from _ down to _", "from _ down to _ by _"]
-        .iter()
-        .any(|pattern| is_pattern(pieces, pattern))
 }
 
 impl<'a> Checker<'_, 'a> {

@@ -10,7 +10,7 @@
 use super::Checker;
 use super::chart::{Chart, Way};
 use super::constructors::is_new;
-use super::for_each::is_count;
+
 use super::overload::fits;
 use super::piece::{Piece, is_pattern, span_of_pieces};
 use super::types::UNKNOWN;
@@ -20,7 +20,7 @@ use crate::source::{Diagnostic, Span};
 use std::ops::Range;
 
 /// How many words and values of one statement may be parsed in this way. A longer one is refused.
-pub(in crate::languages::fortyone) const PIECE_LIMIT: usize = 3_000;
+const PIECE_LIMIT: usize = 3_000;
 /// No wrong phrase that is longer is searched for the reading that comes closest.
 const LONGEST_MISFIT: usize = 100;
 
@@ -45,6 +45,12 @@ impl Goal {
             Self::Settings => 4,
         }
     }
+}
+
+pub(super) fn is_count(pieces: &[Piece]) -> bool {
+    ["from _ to _", "from _ to _ by _", "from _ down to _", "from _ down to _ by _"]
+        .iter()
+        .any(|pattern| is_pattern(pieces, pattern))
 }
 
 impl Checker<'_, '_> {
