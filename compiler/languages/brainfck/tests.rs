@@ -236,3 +236,14 @@ fn routines_do_what_the_expanded_text_does() {
         tape::compare(&text, &program, &options, b"5").unwrap();
     }
 }
+
+/// The walk out looks far to the left only once the cell beside the row has been counted down to 0.
+#[test]
+fn a_later_round_trip_may_fail_where_the_first_did_not() {
+    let (left, right) = ("<".repeat(9), ">".repeat(9));
+    let text = format!("~>>~>~>~>~>~<<<<<<[->>>[>({left}{right})>]>+<<-<[<<]<]>>>>>>p");
+    let program = testing::with_context(&text, &options(&[]), read).unwrap();
+    for input in ["5 0 1 2 0 0", "5 0 1 9 0 0"] {
+        tape::compare(&text, &program, &options(&[]), input.as_bytes()).unwrap();
+    }
+}

@@ -188,6 +188,9 @@ fn loop_heading(repeat: &Loop) -> String {
     let test = slot(repeat.test);
     let mut heading =
         if repeat.is_entered { format!("repeat until {test} == 0") } else { format!("while {test} != 0") };
+    if repeat.round_trip.is_some() {
+        heading += ", as round trips";
+    }
     match &repeat.registers {
         Registers::None => {}
         Registers::Promoted => heading += ", with its cells in registers",

@@ -12,10 +12,12 @@
 mod condition;
 mod cost;
 mod operation;
+mod round_trip;
 
 pub(super) use condition::{Check, Condition, Edge, Side};
 pub(super) use cost::Cost;
 pub(super) use operation::{Bound, Operation};
+pub(super) use round_trip::{Extent, Point, RoundTrip};
 
 use super::known::Known;
 use super::polynomial::Polynomial;
@@ -103,6 +105,7 @@ pub(super) struct Loop {
     pub body: Body,
     pub registers: Registers,
     pub inline_buffers: Buffers,
+    pub round_trip: Option<Box<RoundTrip>>,
 }
 
 /// Which slots a loop keeps in registers from one iteration to the next.
@@ -304,7 +307,14 @@ impl Switch {
 
 impl Loop {
     pub fn new(test: Slot, is_entered: bool, body: Body) -> Self {
-        Self { test, is_entered, body, registers: Registers::None, inline_buffers: Buffers::default() }
+        Self {
+            test,
+            is_entered,
+            body,
+            registers: Registers::None,
+            inline_buffers: Buffers::default(),
+            round_trip: None,
+        }
     }
 
     /// Its stride, if the zeros beyond the tape are sure to stop it before anything could tell that it had left.

@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{Block, BlockArg, InstBuilder};
 
 impl<'n> Lowering<'_, '_, '_, 'n> {
     /// The test is made before the first iteration and at the end of each, so an iteration takes one jump.
-    pub(super) fn repeat(&mut self, Loop { test, is_entered, body, registers, inline_buffers }: &'n Loop) {
+    pub(super) fn repeat(&mut self, Loop { test, is_entered, body, registers, inline_buffers, .. }: &'n Loop) {
         let [entry, head, exit, after] = [(); 4].map(|()| self.builder.create_block());
         if !is_entered {
             let value = self.read(*test);

@@ -10,6 +10,7 @@ mod devices;
 mod loops;
 mod phi;
 mod ring;
+mod round_trips;
 mod scan;
 mod splitting;
 mod steps;
@@ -167,6 +168,7 @@ impl<'l, 'f, 'a, 'n> Lowering<'l, 'f, 'a, 'n> {
             Kind::Template(template) => self.template(template, *span),
             Kind::If(branch) => self.branch(branch),
             Kind::Switch(switch) => self.switch(switch),
+            Kind::Loop(repeat) if let Some(trip) = &repeat.round_trip => self.round_trips(repeat, trip),
             Kind::Loop(repeat) => self.repeat(repeat),
             Kind::Scan(scan) if self.wraps_each_access() => self.scan_wrapped_ring(scan),
             Kind::Scan(scan) if self.machine.wraps => self.scan_recentred_ring(scan),

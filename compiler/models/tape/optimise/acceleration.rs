@@ -16,8 +16,8 @@
 //!
 //! A loop with such a cycle also has its first iteration peeled off. In a division no other is needed.
 
-use super::Context;
 use super::paths::Path;
+use super::{Context, round_trips};
 use crate::backend::Level;
 use crate::models::tape::Machine;
 use crate::models::tape::ir::{Bound, Condition, Cost, Kind, Loop, Node, Operation, Stores};
@@ -75,6 +75,10 @@ fn shortcuts(repeat: &Loop, context: &Context) -> Vec<Shortcut> {
     let is_obstacle =
         |node: &Node| matches!(node.kind, Kind::Input(..) | Kind::Output(..) | Kind::Text(_) | Kind::Call(..));
     if !machine.wraps && (least > 0 || most < 0) || repeat.body.nodes.iter().any(is_obstacle) {
+        return Vec::new();
+    }
+    // A shortcut would serve only the shortest trips, and would hide the loop's shape.
+    if round_trips::will_take(repeat, context) {
         return Vec::new();
     }
     // The loop's own test holds at the start of every iteration, so no shortcut needs to ask.

@@ -25,7 +25,7 @@ fn forward(nodes: &mut [Node], machine: &Machine) -> bool {
     let mut has_changed = false;
     for node in nodes {
         if let Kind::Loop(repeat) = &mut node.kind {
-            if repeat.registers == Registers::Promoted {
+            if repeat.registers == Registers::Promoted || repeat.round_trip.is_some() {
                 continue;
             }
             let slots = slots_to_carry(repeat, machine);

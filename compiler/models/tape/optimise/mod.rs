@@ -18,6 +18,7 @@ mod paths;
 mod promotion;
 pub(super) mod recentring;
 mod rerolling;
+mod round_trips;
 mod scan_skipping;
 mod simplify;
 mod switch_formation;
@@ -58,6 +59,7 @@ const PASSES: &[Pass] = &[
     Pass { name: "check-motion", level: Level::Basic, run: check_motion::run },
     Pass { name: "scan-skipping", level: Level::Full, run: scan_skipping::run },
     // The rest only annotate the tree for lowering, so no pass that rewrites it may follow.
+    Pass { name: round_trips::NAME, level: Level::Full, run: round_trips::run },
     Pass { name: "vector-scans", level: Level::Basic, run: vector_scans::run },
     Pass { name: "promotion", level: Level::Basic, run: promotion::run },
     Pass { name: "load-forwarding", level: Level::Basic, run: load_forwarding::run },
@@ -82,6 +84,10 @@ pub(super) struct Context<'a> {
 impl<'a> Context<'a> {
     pub fn new(machine: &'a Machine, level: Level, selection: &'a Selection, budget: &'a Budget) -> Self {
         Self { machine, level, selection, budget, routine_entry: None, least_saving: 1_500, routines: 0 }
+    }
+
+    fn runs(&self, name: &str) -> bool {
+        PASSES.iter().any(|pass| pass.name == name && pass.level <= self.level) && !self.selection.skips(name)
     }
 
     pub fn with_routines(self, routines: usize) -> Self {

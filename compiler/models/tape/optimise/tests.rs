@@ -231,6 +231,7 @@ fn each_optimisation_shows_in_the_listing() {
         ("a message on unknown cells", ",>,<.+.>++.<--."),
         ("a scan for a constant", ",[>,]+[-<+]."),
         ("round trips", ">,[>,]<[<]>>,[-[>]<+[<]>>]"),
+        ("a value that is carried along a row", ",>>,[>,]<[<]<[->>[>]>+<<[<]<]>>[>]>."),
         ("a loop that carries a cell", ",>,<[>[->+<]]>."),
         ("a loop that travels", ",[>,]<[-<<]."),
     ];

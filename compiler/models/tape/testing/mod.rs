@@ -5,6 +5,7 @@ mod generated;
 pub(super) mod notation;
 mod random_trees;
 mod rings;
+mod round_trips;
 mod small_loops;
 mod tree_generator;
 
@@ -64,6 +65,8 @@ const IDIOMS: &[&str] = &[
     "--[++>>--]++",
     ">[>]<[-<[<]>+[>]<]",
     "[->>[>>]+[<<]>>]",
+    "[->>>[>>]>+<<<[<<]<]",
+    "[>>[>]>+<<[<]<-]",
     "[->>[>>]<+<[<<]]",
     "[>+>]<<[<<]>>[[-]>>[>>]<<[-]<<[<<]>>]",
     "[-<+[-<+]->+>++[-->++]--<]",
