@@ -87,7 +87,7 @@ def doubling(first: str, count: int) -> str:
 
 def fortyone_callers(count: int) -> str:
     def function(index: int) -> str:
-        callees = [f"(step{(index + distance) % count} of (_n - {distance}))" for distance in (1, 2)]
+        callees = [f"(step{(index * factor + 1) % count} of (_n - 1))" for factor in (1, 7)]
         return (
             f"Define a function called step{index} of _n that takes a number called _n and outputs a number.\n"
             "If _n < 1: exit the function and output 1.\n"
@@ -114,6 +114,7 @@ SHAPES = [
     Shape("loops.shift", 50_000, lambda n: each(n, lambda i: f"$A+$B>@$B\n$B+~#1>$B?^{2 * i + 1}:#0\n")),
     Shape("jumps.shift", 50_000, shift_jumps),
     Shape("nest.shift", 1_000, lambda n: ("_PRINT_ " + "@($A+" * n + "#1" + ")" * n + "\n") * 20),
+    Shape("overlaps.shift", 20_000, lambda n: each(n, lambda i: f"($B+#1>$B)_LT_#{i}?^{max(1, i - 150)}:#0\n")),
     Shape("expression.shift", 100_000, lambda n: "_PRINT_ " + "$A*@$B+" * n + "#1"),
     Shape("arguments.shift", 100_000, lambda n: "_PRINT_" + " @$A" * n),
     Shape("straight.41pp", 20_000, lambda n: fortyone("Set the value of _x to _x * 3 % 7.\n" * n)),
@@ -168,7 +169,10 @@ def main() -> int:
         cost = build(arguments.esoc, shape, shape.size)
         too_dear = cost.seconds > MOST_SECONDS or cost.megabytes > MOST_MEGABYTES
         failures += too_dear
-        print(f"{shape.name:18}{shape.size:8}{cost.seconds:9.2f}{cost.megabytes:15.0f}{'  too dear' * too_dear}", flush=True)
+        print(
+            f"{shape.name:18}{shape.size:8}{cost.seconds:9.2f}{cost.megabytes:15.0f}{'  too dear' * too_dear}",
+            flush=True,
+        )
     return 1 if failures else 0
 
 

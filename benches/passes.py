@@ -69,7 +69,7 @@ def run(program: Program, executable: Path, limit: float) -> float:
 
 def pass_names(esoc: str, program: Program) -> list[str]:
     """The error for an unknown name lists the known ones."""
-    command = [esoc, "check", "--skip-pass", "?", "--message-format", "human", program.source]
+    command = [esoc, "check", "--skip-pass", "?", "--message-format", "human", str(program.source)]
     message = subprocess.run(command, capture_output=True, text=True, check=False).stderr
     return [name for name in message.split("the names are ")[1].replace(",", " ").split() if name != "all"]
 
