@@ -23,9 +23,6 @@ pub struct Function {
 #[repr(transparent)]
 pub struct Location(pub u64);
 
-/// Another name for [`Location`], in the modules that have not changed over.
-pub type Place = Location;
-
 impl Location {
     /// Enough for any line or column of 256 MiB of source. Only one of the two gets so many.
     const WIDE_BITS: u32 = 28;

@@ -1,6 +1,6 @@
 //! Run-time errors and warnings.
 
-use crate::abi::{FAULT_STATUS, Place};
+use crate::abi::{FAULT_STATUS, Location};
 use crate::console::{self, Decimal};
 use crate::global::Global;
 use crate::{streams, sys};
@@ -10,11 +10,11 @@ exports! {
     /// Takes the names of the source files, each ended by a zero byte. It is called first.
     NAME_SOURCES = name_sources(names: *const u8, length: usize);
     /// Stops the program with the given message.
-    FAIL = fail_with_text(place: Place, text: *const u8, length: usize);
+    FAIL = fail_with_text(location: Location, text: *const u8, length: usize);
 }
 
 static SOURCE_NAMES: Global<Cell<&[u8]>> = Global(Cell::new(&[]));
-static CURRENT_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
+static CURRENT_LOCATION: Global<Cell<Location>> = Global(Cell::new(Location::START));
 static AFTER_ERROR: Global<Hook> = Global(Cell::new(None));
 
 type Hook = Cell<Option<fn()>>;
@@ -26,10 +26,10 @@ pub fn after_error(hook: fn()) {
     AFTER_ERROR.set(core::hint::black_box(Some(hook)));
 }
 
-/// Adds a line about a place to the report of an error.
+/// Adds a line about a location to the report of an error.
 #[cold]
-pub fn note(place: Place, message: &[&[u8]]) {
-    report(place, b": note: ", message);
+pub fn note(location: Location, message: &[&[u8]]) {
+    report(location, b": note: ", message);
 }
 
 /// Adds any other line to it.
@@ -40,23 +40,23 @@ pub fn write_line(parts: &[&[u8]]) {
 }
 
 /// Gives `show` the parts of `FILE:LINE:COLUMN`.
-pub fn with_place(place: Place, show: impl FnOnce(&[&[u8]])) {
+pub fn with_location(location: Location, show: impl FnOnce(&[&[u8]])) {
     let mut names = SOURCE_NAMES.get().split(|&byte| byte == 0);
-    let name = names.nth(place.file()).unwrap_or_default();
-    let (line, column) = (digits(place.line()), digits(place.column()));
+    let name = names.nth(location.file()).unwrap_or_default();
+    let (line, column) = (digits(location.line()), digits(location.column()));
     show(&[name, b":", line.bytes(), b":", column.bytes()]);
 }
 
 /// Delivers all earlier output, reports the concatenated `message`, lets any debugger look, and exits.
 #[cold]
-pub(crate) fn fail(place: Place, message: &[&[u8]]) -> ! {
-    fail_with_status(FAULT_STATUS, place, message)
+pub(crate) fn fail(location: Location, message: &[&[u8]]) -> ! {
+    fail_with_status(FAULT_STATUS, location, message)
 }
 
 #[cold]
-pub(crate) fn fail_with_status(status: u8, place: Place, message: &[&[u8]]) -> ! {
+pub(crate) fn fail_with_status(status: u8, location: Location, message: &[&[u8]]) -> ! {
     console::flush_quietly();
-    report(place, b": error: ", message);
+    report(location, b": error: ", message);
     if let Some(hook) = AFTER_ERROR.take() {
         hook();
     }
@@ -66,21 +66,21 @@ pub(crate) fn fail_with_status(status: u8, place: Place, message: &[&[u8]]) -> !
 
 /// It flushes nothing, so that it can be called in the middle of a flush.
 #[cold]
-pub(crate) fn warn(place: Place, message: &[&[u8]]) {
-    report(place, b": warning: ", message);
+pub(crate) fn warn(location: Location, message: &[&[u8]]) {
+    report(location, b": warning: ", message);
 }
 
-/// Notes the place to blame for a fault that is found where no place is at hand: in the allocator.
-pub(crate) fn set_current_place(place: Place) {
-    CURRENT_PLACE.set(place);
+/// Notes the location to blame for a fault that is found where no location is at hand: in the allocator.
+pub(crate) fn set_current_location(location: Location) {
+    CURRENT_LOCATION.set(location);
 }
 
-pub(crate) fn current_place() -> Place {
-    CURRENT_PLACE.get()
+pub(crate) fn current_location() -> Location {
+    CURRENT_LOCATION.get()
 }
 
-fn report(place: Place, severity: &[u8], message: &[&[u8]]) {
-    with_place(place, write_parts);
+fn report(location: Location, severity: &[u8], message: &[&[u8]]) {
+    with_location(location, write_parts);
     write_parts(&[severity]);
     write_line(message);
 }
@@ -108,7 +108,7 @@ unsafe fn name_sources(names: *const u8, length: usize) {
 
 /// # Safety
 /// The bytes are readable.
-unsafe fn fail_with_text(place: Place, text: *const u8, length: usize) -> ! {
+unsafe fn fail_with_text(location: Location, text: *const u8, length: usize) -> ! {
     // SAFETY: the caller's promise.
-    fail(place, &[unsafe { core::slice::from_raw_parts(text, length) }])
+    fail(location, &[unsafe { core::slice::from_raw_parts(text, length) }])
 }

@@ -2,7 +2,7 @@
 //!
 //! Each function takes the current cell's value, and any result is the cell's new value.
 
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::channel::{self, FAILED, Incoming, OPENED};
 use crate::console::{self, Buffer};
 use crate::global::{Global, Slot};
@@ -15,16 +15,16 @@ exports! {
     /// `#`, at the cell with that index.
     TOGGLE = toggle_file(index: u64, value: u64, create: u64, truncate: u64) -> u64;
     /// `:`, which gives `at_end` at the end of the file.
-    READ = read_file(value: u64, at_end: u64, fold_newlines: u64, place: Place) -> u64;
+    READ = read_file(value: u64, at_end: u64, fold_newlines: u64, location: Location) -> u64;
     /// `;`
-    WRITE = write_file(value: u64, place: Place);
+    WRITE = write_file(value: u64, location: Location);
 }
 
 static FILE: Global<Slot<File>> = Global(Slot::new());
 static INCOMING: Global<Incoming> = Global(Incoming::new());
 static OUTGOING: Global<Buffer> = Global(Buffer::new());
 /// Where the oldest undelivered byte was written.
-static OLDEST_PLACE: Global<Cell<Place>> = Global(Cell::new(Place::START));
+static OLDEST_LOCATION: Global<Cell<Location>> = Global(Cell::new(Location::START));
 static TRUNCATES: Global<Cell<bool>> = Global(Cell::new(false));
 /// Where the file is to end, if it is to be truncated and has been written to.
 static WRITTEN_END: Global<Cell<Option<u64>>> = Global(Cell::new(None));
@@ -51,9 +51,9 @@ fn toggle_file(index: u64, value: u64, create: u64, truncate: u64) -> u64 {
     if FILE.get().is_some() { OPENED } else { FAILED }
 }
 
-fn read_file(value: u64, at_end: u64, fold_newlines: u64, place: Place) -> u64 {
+fn read_file(value: u64, at_end: u64, fold_newlines: u64, location: Location) -> u64 {
     let Some(file) = FILE.get() else {
-        warn_in_order(place, b"`:` does nothing, because no file is open");
+        warn_in_order(location, b"`:` does nothing, because no file is open");
         return value;
     };
     INCOMING.read(at_end, fold_newlines != 0, |buffer| {
@@ -64,15 +64,15 @@ fn read_file(value: u64, at_end: u64, fold_newlines: u64, place: Place) -> u64 {
     })
 }
 
-fn write_file(value: u64, place: Place) {
+fn write_file(value: u64, location: Location) {
     let Some(file) = FILE.get() else {
-        return warn_in_order(place, b"`;` does nothing, because no file is open");
+        return warn_in_order(location, b"`;` does nothing, because no file is open");
     };
     if !file.is_writable {
-        return warn_in_order(place, b"what `;` wrote is lost, because the file is read-only");
+        return warn_in_order(location, b"what `;` wrote is lost, because the file is read-only");
     }
     if OUTGOING.is_empty() {
-        OLDEST_PLACE.set(place);
+        OLDEST_LOCATION.set(location);
         // Reading ahead has taken the system's position past the program's.
         if INCOMING.unread() == 0 || file.rewind_by(INCOMING.unread()) {
             INCOMING.discard();
@@ -102,7 +102,7 @@ fn flush() {
         result
     });
     if let Err(error) = written {
-        warn_once(OLDEST_PLACE.get(), &[b"what `;` wrote to the file is lost: ", error.text()]);
+        warn_once(OLDEST_LOCATION.get(), &[b"what `;` wrote to the file is lost: ", error.text()]);
     }
 }
 
@@ -117,16 +117,16 @@ fn finish() {
 
 /// The warning follows the output that came before it.
 #[cold]
-fn warn_in_order(place: Place, message: &[u8]) {
+fn warn_in_order(location: Location, message: &[u8]) {
     if !HAS_WARNED.get() {
         console::flush();
-        warn_once(place, &[message]);
+        warn_once(location, &[message]);
     }
 }
 
 #[cold]
-fn warn_once(place: Place, message: &[&[u8]]) {
+fn warn_once(location: Location, message: &[&[u8]]) {
     if !HAS_WARNED.replace(true) {
-        fault::warn(place, message);
+        fault::warn(location, message);
     }
 }

@@ -130,7 +130,7 @@ unsafe fn give_back(block: *mut u8, size: usize) {
 
 fn or_exhausted(block: *mut u8) -> *mut u8 {
     if block.is_null() {
-        memory::exhausted(fault::current_place());
+        memory::exhausted(fault::current_location());
     }
     block
 }

@@ -19,5 +19,5 @@ pub(crate) extern "C" fn run() -> ! {
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo) -> ! {
     // Formatting the cause would put kilobytes of `core::fmt` into every program.
-    fault::fail(fault::current_place(), &[b"the runtime failed; this is a bug in esoc"])
+    fault::fail(fault::current_location(), &[b"the runtime failed; this is a bug in esoc"])
 }

@@ -1,6 +1,6 @@
 //! The tape, and the input commands that work on it.
 
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::console::{self, Decimal};
 use crate::global::Global;
 use crate::{fault, memory, sys};
@@ -34,20 +34,20 @@ exports! {
     /// How many cells the tape was given.
     LENGTH = tape_length() -> usize;
     /// Stops the program because the pointer has left the tape.
-    LEAVE_LEFT = leave_tape_left(place: Place);
-    LEAVE_LEFT_WITH_CURE = leave_tape_left_with_cure(place: Place);
-    LEAVE_RIGHT = leave_tape_right(place: Place);
-    LEAVE_RIGHT_WITH_CURE = leave_tape_right_with_cure(place: Place);
+    LEAVE_LEFT = leave_tape_left(location: Location);
+    LEAVE_LEFT_WITH_CURE = leave_tape_left_with_cure(location: Location);
+    LEAVE_RIGHT = leave_tape_right(location: Location);
+    LEAVE_RIGHT_WITH_CURE = leave_tape_right_with_cure(location: Location);
     /// Writes a byte for each pair: the byte of `values` that the first numbers, plus the second.
-    WRITE_TEMPLATE = write_template(pairs: *const u8, length: usize, values: u64, place: Place);
+    WRITE_TEMPLATE = write_template(pairs: *const u8, length: usize, values: u64, location: Location);
     /// Writes the pointer and the cells around it to standard error.
-    DUMP = dump_tape(index: usize, place: Place);
+    DUMP = dump_tape(index: usize, location: Location);
     /// Brainfck++'s `~`.
-    READ_INTEGER = read_integer(place: Place) -> i64;
+    READ_INTEGER = read_integer(location: Location) -> i64;
     /// Brainfck++'s `_`: stores up to `limit` bytes of a line, and gives the index after them.
-    READ_LINE = read_line_to_tape(index: usize, limit: i64, place: Place) -> usize;
+    READ_LINE = read_line_to_tape(index: usize, limit: i64, location: Location) -> usize;
     /// The same for one word, of which `limit` only decides between all and the first byte.
-    READ_WORD = read_word_to_tape(index: usize, limit: i64, place: Place) -> usize;
+    READ_WORD = read_word_to_tape(index: usize, limit: i64, location: Location) -> usize;
 }
 
 /// The first cell, under a name that a debugger can find.
@@ -82,7 +82,7 @@ fn create_tape(cells: usize, least: usize, cell_bytes: usize, wraps: u64, paddin
         match sys::map((shape.length + 2 * padding) * cell_bytes) {
             Some(padded) => break padded.as_ptr(),
             None if shape.length > least => shape.length = (shape.length / 2).max(least),
-            None => memory::exhausted(Place::START),
+            None => memory::exhausted(Location::START),
         }
     };
     SHAPE.set(shape);
@@ -94,47 +94,47 @@ fn tape_length() -> usize {
     SHAPE.get().length
 }
 
-fn leave_tape_left(place: Place) -> ! {
-    fault::fail(place, &[LEFT_OF_THE_TAPE])
+fn leave_tape_left(location: Location) -> ! {
+    fault::fail(location, &[LEFT_OF_THE_TAPE])
 }
 
-fn leave_tape_left_with_cure(place: Place) -> ! {
-    fault::fail(place, &[LEFT_OF_THE_TAPE, b"; ", LEFT_CURE.as_bytes(), b"; ", DIALECT_CURE.as_bytes()])
+fn leave_tape_left_with_cure(location: Location) -> ! {
+    fault::fail(location, &[LEFT_OF_THE_TAPE, b"; ", LEFT_CURE.as_bytes(), b"; ", DIALECT_CURE.as_bytes()])
 }
 
-fn leave_tape_right(place: Place) -> ! {
-    fail_on_the_right(place, [b"", b""])
+fn leave_tape_right(location: Location) -> ! {
+    fail_on_the_right(location, [b"", b""])
 }
 
-fn leave_tape_right_with_cure(place: Place) -> ! {
-    fail_on_the_right(place, [b"; ", DIALECT_CURE.as_bytes()])
+fn leave_tape_right_with_cure(location: Location) -> ! {
+    fail_on_the_right(location, [b"; ", DIALECT_CURE.as_bytes()])
 }
 
-fn fail_on_the_right(place: Place, ending: [&[u8]; 2]) -> ! {
+fn fail_on_the_right(location: Location, ending: [&[u8]; 2]) -> ! {
     let Shape { wanted, length, .. } = SHAPE.get();
     if length < wanted {
-        memory::exhausted(place)
+        memory::exhausted(location)
     }
     let cells = Decimal::new(length as i64);
     let cure: [&[u8]; 2] = if length < LONGEST { [b"; ", RIGHT_CURE.as_bytes()] } else { [b"", b""] };
     let start = b"the pointer moved right of the last cell (see --cells, which is ";
-    fault::fail(place, &[start, cells.bytes(), b")", cure[0], cure[1], ending[0], ending[1]])
+    fault::fail(location, &[start, cells.bytes(), b")", cure[0], cure[1], ending[0], ending[1]])
 }
 
 /// # Safety
 /// `pairs` points to `length` bytes.
-unsafe fn write_template(pairs: *const u8, length: usize, values: u64, place: Place) {
+unsafe fn write_template(pairs: *const u8, length: usize, values: u64, location: Location) {
     // SAFETY: the caller's promise.
     for &[number, constant] in unsafe { core::slice::from_raw_parts(pairs, length) }.as_chunks().0 {
-        console::write_byte(constant.wrapping_add((values >> (8 * number)) as u8), place);
+        console::write_byte(constant.wrapping_add((values >> (8 * number)) as u8), location);
     }
 }
 
-fn dump_tape(index: usize, place: Place) {
+fn dump_tape(index: usize, location: Location) {
     let shown = index.saturating_sub(DUMPED_CELLS)..SHAPE.get().length.min(index + DUMPED_CELLS + 1);
     let [pointer, first, last] = [index, shown.start, shown.end - 1].map(|cell| Decimal::new(cell as i64));
     console::flush_quietly();
-    fault::with_place(place, fault::write_parts);
+    fault::with_location(location, fault::write_parts);
     fault::write_parts(&[b": pointer ", pointer.bytes(), b", cells ", first.bytes(), b" to ", last.bytes(), b":"]);
     for (cell, value) in shown.clone().zip(cells_from(shown.start as u64, 0)) {
         // The last digit goes by itself, since the largest cells are no `i64`.
@@ -145,45 +145,45 @@ fn dump_tape(index: usize, place: Place) {
     fault::write_line(&[]);
 }
 
-fn read_integer(place: Place) -> i64 {
+fn read_integer(location: Location) -> i64 {
     const MALFORMED: &[u8] = b"`~` needs an integer from -2147483648 to 2147483647, but the input holds something else";
-    console::skip_white_space(place);
-    let Some(first) = console::peek_byte(place) else {
-        fault::fail(place, &[b"`~` needs an integer, but the input has ended"])
+    console::skip_white_space(location);
+    let Some(first) = console::peek_byte(location) else {
+        fault::fail(location, &[b"`~` needs an integer, but the input has ended"])
     };
     if matches!(first, b'+' | b'-') {
-        console::read_byte(place);
+        console::read_byte(location);
     }
     let mut value = None;
-    while let Some(byte) = read_in_word(place) {
+    while let Some(byte) = read_in_word(location) {
         let digit =
             char::from(byte).to_digit(10).map(|digit| if first == b'-' { -(digit as i32) } else { digit as i32 });
         let next = digit.and_then(|digit| value.unwrap_or(0i32).checked_mul(10)?.checked_add(digit));
-        value = Some(next.unwrap_or_else(|| fault::fail(place, &[MALFORMED])));
+        value = Some(next.unwrap_or_else(|| fault::fail(location, &[MALFORMED])));
     }
-    value.unwrap_or_else(|| fault::fail(place, &[MALFORMED])).into()
+    value.unwrap_or_else(|| fault::fail(location, &[MALFORMED])).into()
 }
 
-fn read_line_to_tape(index: usize, limit: i64, place: Place) -> usize {
-    store_input(index, limit, place, || match console::read_byte(place)? {
+fn read_line_to_tape(index: usize, limit: i64, location: Location) -> usize {
+    store_input(index, limit, location, || match console::read_byte(location)? {
         b'\n' => None,
-        b'\r' if console::peek_byte(place) == Some(b'\n') => console::read_byte(place).and(None),
+        b'\r' if console::peek_byte(location) == Some(b'\n') => console::read_byte(location).and(None),
         byte => Some(byte),
     })
 }
 
-fn read_word_to_tape(index: usize, limit: i64, place: Place) -> usize {
-    store_input(index, if limit > 0 { i64::MAX } else { 1 }, place, || read_in_word(place))
+fn read_word_to_tape(index: usize, limit: i64, location: Location) -> usize {
+    store_input(index, if limit > 0 { i64::MAX } else { 1 }, location, || read_in_word(location))
 }
 
-fn read_in_word(place: Place) -> Option<u8> {
-    if console::peek_byte(place).is_some_and(console::is_white_space) { None } else { console::read_byte(place) }
+fn read_in_word(location: Location) -> Option<u8> {
+    if console::peek_byte(location).is_some_and(console::is_white_space) { None } else { console::read_byte(location) }
 }
 
 /// Stores the first `limit` bytes that `next` gives, and drops the others.
-fn store_input(mut index: usize, mut limit: i64, place: Place, mut next: impl FnMut() -> Option<u8>) -> usize {
+fn store_input(mut index: usize, mut limit: i64, location: Location, mut next: impl FnMut() -> Option<u8>) -> usize {
     let Shape { length, cell_bytes, .. } = SHAPE.get();
-    console::skip_white_space(place);
+    console::skip_white_space(location);
     while let Some(byte) = next() {
         if limit > 0 {
             limit -= 1;
@@ -191,7 +191,7 @@ fn store_input(mut index: usize, mut limit: i64, place: Place, mut next: impl Fn
             unsafe { address(index).copy_from(u64::from(byte).to_le_bytes().as_ptr(), cell_bytes) };
             index += 1;
             if index == length {
-                leave_tape_right(place);
+                leave_tape_right(location);
             }
         }
     }

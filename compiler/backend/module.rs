@@ -200,9 +200,9 @@ impl<'a> Module<'a> {
     }
 
     /// Where `span` starts, as the runtime names it.
-    pub fn location_of(&self, span: Span) -> abi::Place {
+    pub fn location_of(&self, span: Span) -> abi::Location {
         let location = self.sources.locate(span.start);
-        abi::Place::new(location.file, location.line, location.column)
+        abi::Location::new(location.file, location.line, location.column)
     }
 
     /// It is None unless something will read it.

@@ -2,7 +2,7 @@
 
 use super::decode::decode;
 use super::{Diagnostic, Lookalike, SOURCE_LIMIT, Span};
-use esoc_runtime::abi::Place;
+use esoc_runtime::abi;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -101,8 +101,8 @@ impl Sources {
                 "{name} takes the program past the limit of {limit} MiB of source"
             )));
         }
-        if self.files.len() == Place::FILE_LIMIT {
-            let limit = Place::FILE_LIMIT;
+        if self.files.len() == abi::Location::FILE_LIMIT {
+            let limit = abi::Location::FILE_LIMIT;
             return Err(Diagnostic::general(format!("{name} takes the program past the limit of {limit} files")));
         }
         let decoded = decode(source.bytes).map_err(|encoding| {

@@ -1,7 +1,7 @@
 //! Standard input.
 
 use super::buffer::{Buffer, CAPACITY};
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::global::Global;
 use crate::streams::Stream;
 use crate::{fault, sys};
@@ -22,8 +22,8 @@ enum End {
 }
 
 #[inline]
-pub(crate) fn read_byte(place: Place) -> Option<u8> {
-    let Some(byte) = peek_byte(place) else {
+pub(crate) fn read_byte(location: Location) -> Option<u8> {
+    let Some(byte) = peek_byte(location) else {
         pass_end();
         return None;
     };
@@ -32,15 +32,15 @@ pub(crate) fn read_byte(place: Place) -> Option<u8> {
 }
 
 #[inline]
-pub(crate) fn peek_byte(place: Place) -> Option<u8> {
-    (BUFFER.is_ready() || refill(place)).then(|| BUFFER.current().get())
+pub(crate) fn peek_byte(location: Location) -> Option<u8> {
+    (BUFFER.is_ready() || refill(location)).then(|| BUFFER.current().get())
 }
 
 /// Lends the bytes that have arrived, of which there are none only at the end of input. `take`
 /// gives how many it has used, and must not read from the console itself.
 #[inline]
-pub fn with_waiting<T>(place: Place, take: impl FnOnce(&[u8]) -> (usize, T)) -> T {
-    if peek_byte(place).is_none() {
+pub fn with_waiting<T>(location: Location, take: impl FnOnce(&[u8]) -> (usize, T)) -> T {
+    if peek_byte(location).is_none() {
         pass_end();
     }
     let (used, result) = take(BUFFER.part(BUFFER.next.get()..BUFFER.limit.get()));
@@ -53,9 +53,9 @@ pub(crate) fn is_white_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
-pub(crate) fn skip_white_space(place: Place) {
-    while peek_byte(place).is_some_and(is_white_space) {
-        read_byte(place);
+pub(crate) fn skip_white_space(location: Location) {
+    while peek_byte(location).is_some_and(is_white_space) {
+        read_byte(location);
     }
 }
 
@@ -79,7 +79,7 @@ fn pass_end() {
 
 #[cold]
 #[inline(never)]
-fn refill(place: Place) -> bool {
+fn refill(location: Location) -> bool {
     if END.get() != End::NotSeen {
         return false;
     }
@@ -101,7 +101,7 @@ fn refill(place: Place) -> bool {
     let length = match sys::read(sys::standard_input(), unsafe { &mut *BUFFER.bytes.as_ptr() }) {
         Ok(length) => length,
         Err(sys::Error::NotOpen) => 0,
-        Err(error) => fault::fail(place, &[b"cannot read standard input: ", error.text()]),
+        Err(error) => fault::fail(location, &[b"cannot read standard input: ", error.text()]),
     };
     BUFFER.limit.set(length);
     if length == 0 {

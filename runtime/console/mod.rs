@@ -14,21 +14,21 @@ pub(crate) use newlines::NewlineFolder;
 pub(crate) use output::{finish, flush, flush_quietly, show, show_on_terminal, write, write_byte};
 pub use output::{finish_with, write_error};
 
-use crate::abi::Place;
+use crate::abi::Location;
 use crate::global::Global;
 use core::cell::RefCell;
 use input::preset_input;
 
 exports! {
     /// Writes the low byte.
-    WRITE_BYTE = write_low_byte(value: u64, place: Place);
-    WRITE_BYTES = write_bytes(bytes: *const u8, length: usize, place: Place);
+    WRITE_BYTE = write_low_byte(value: u64, location: Location);
+    WRITE_BYTES = write_bytes(bytes: *const u8, length: usize, location: Location);
     /// Writes a signed decimal with nothing after it.
-    WRITE_DECIMAL = write_decimal(value: i64, place: Place);
+    WRITE_DECIMAL = write_decimal(value: i64, location: Location);
     /// Gives the next byte, or `at_end` when there is none.
-    READ_BYTE = read_byte_or(at_end: u64, place: Place) -> u64;
+    READ_BYTE = read_byte_or(at_end: u64, location: Location) -> u64;
     /// The same, reading CRLF or CR as one LF.
-    READ_FOLDED_BYTE = read_folded_byte_or(at_end: u64, place: Place) -> u64;
+    READ_FOLDED_BYTE = read_folded_byte_or(at_end: u64, location: Location) -> u64;
     /// Has these bytes read before standard input. It is called before any read.
     PRESET_INPUT = preset_input(bytes: *const u8, length: usize);
     /// For a loop that reads or writes so often that it should make no call for each byte.
@@ -38,28 +38,28 @@ exports! {
     EXIT = finish();
 }
 
-pub(crate) fn write_decimal(value: i64, place: Place) {
-    write(Decimal::new(value).bytes(), place);
+pub(crate) fn write_decimal(value: i64, location: Location) {
+    write(Decimal::new(value).bytes(), location);
 }
 
-fn write_low_byte(value: u64, place: Place) {
-    write_byte(value as u8, place);
+fn write_low_byte(value: u64, location: Location) {
+    write_byte(value as u8, location);
 }
 
 /// # Safety
 /// The bytes are readable.
-unsafe fn write_bytes(bytes: *const u8, length: usize, place: Place) {
+unsafe fn write_bytes(bytes: *const u8, length: usize, location: Location) {
     // SAFETY: the caller's promise.
-    write(unsafe { core::slice::from_raw_parts(bytes, length) }, place);
+    write(unsafe { core::slice::from_raw_parts(bytes, length) }, location);
 }
 
-fn read_byte_or(at_end: u64, place: Place) -> u64 {
-    read_byte(place).map_or(at_end, u64::from)
+fn read_byte_or(at_end: u64, location: Location) -> u64 {
+    read_byte(location).map_or(at_end, u64::from)
 }
 
-fn read_folded_byte_or(at_end: u64, place: Place) -> u64 {
+fn read_folded_byte_or(at_end: u64, location: Location) -> u64 {
     static FOLDER: Global<RefCell<NewlineFolder>> = Global(RefCell::new(NewlineFolder::new()));
-    FOLDER.borrow_mut().read(|| read_byte(place)).map_or(at_end, u64::from)
+    FOLDER.borrow_mut().read(|| read_byte(location)).map_or(at_end, u64::from)
 }
 
 fn input_buffer() -> &'static Buffer {

@@ -95,7 +95,7 @@ pub(super) unsafe fn push(value: Value, element: Value) {
     // SAFETY: the caller's promise. There is room for one more element before it is written, and then it is filled.
     unsafe {
         if array.length() == array.capacity.get() {
-            grow_array(value, fault::current_place());
+            grow_array(value, fault::current_location());
         }
         match value.kind() {
             Kind::Flags => array.elements.get().add(array.length()).write(element.word() as u8),
@@ -181,7 +181,7 @@ fn layout(kind: Kind, capacity: usize) -> core::alloc::Layout {
 
 #[inline(always)]
 fn new_array(size: Value, element_bytes: usize, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     zeros(if element_bytes == 1 { Kind::Flags } else { Kind::Words }, count(size, b"the size of an array", location))
 }
 
@@ -192,7 +192,7 @@ pub(super) fn new_cyclic_array(size: Value, element_bytes: usize, location: Loca
 /// # Safety
 /// No reference to the elements is in use.
 unsafe fn grow_array(value: Value, location: Location) {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // SAFETY: the caller's promise.
     unsafe { reserve(value, (value.array().capacity.get() * 2).max(SMALLEST_CAPACITY)) };
 }
@@ -217,7 +217,7 @@ fn fail_index(array: Value, index: Value, location: Location) -> ! {
 }
 
 fn position_in_array(value: Value, array: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let index = match array.kind() {
         Kind::Flags => array.flags().iter().position(|&flag| u64::from(flag) == value.word()),
         _ if !value.is_object() => array.elements().iter().position(|element| element.get() == value),

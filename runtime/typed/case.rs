@@ -21,7 +21,7 @@ pub(super) fn text_in_lower_case(text: Value, location: Location) -> Value {
 
 #[inline(always)]
 fn convert(text: Value, location: Location, of_ascii: fn(&u8) -> u8, of_any: fn(&str) -> String) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let bytes = text.bytes();
     let is_ascii = text::count_letters(text) == bytes.len();
     if is_ascii && !text.is_object() {

@@ -14,7 +14,7 @@ exports! {
 }
 
 pub(super) fn repeat_text(text: Value, times: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     if text == Value::ZERO && stored::is_whole(times) && !stored::is_negative(times) {
         return text;
     }
@@ -36,7 +36,7 @@ pub(super) fn pad_on_right(text: Value, width: Value, location: Location) -> Val
 }
 
 fn pad(text: Value, width: Value, is_on_left: bool, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let is_below_zero = stored::is_whole(width) && stored::is_negative(width);
     let width = if is_below_zero { 0 } else { array::count(width, b"the width", location) };
     let blanks @ 1.. = width.saturating_sub(text::count_letters(text)) else { return text.retained() };

@@ -41,7 +41,7 @@ pub(super) fn letter_at(position: Value, text: Value, location: Location) -> Val
 }
 
 pub(super) fn slice_text(first: Value, last: Value, text: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let letters = text::count_letters(text);
     let fail = |position| array::fail_position(b"the string", letters, b"letter", position, location);
     let start = within(first, 1, letters + 1).unwrap_or_else(|| fail(first)) - 1;
@@ -80,7 +80,7 @@ fn look_up_offset(letters: usize, text: Value, scan: usize, location: Location) 
     if letters.min(after) <= scan {
         return if letters <= after { utf8::advance(bytes, 0, letters) } else { utf8::retreat(bytes, after) };
     }
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let mut index: Box<Index> = text.text().index.take().unwrap_or_default();
     while index.milestones.len() <= letters / STRIDE {
         index.milestones.push(index.milestones.last().map_or(0, |&last| utf8::advance(bytes, last, STRIDE)));

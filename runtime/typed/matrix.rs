@@ -30,7 +30,7 @@ pub(super) fn element(matrix: Value, index: usize) -> Option<Value> {
 }
 
 fn new_matrix(location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     with_cells([Value::ZERO; MATRIX_STRIDE + 1].into_iter(), array::zeros(Kind::Words, 0))
 }
 
@@ -47,7 +47,7 @@ fn with_cells(fields: impl ExactSizeIterator<Item = Value>, cells: Value) -> Val
 /// # Safety
 /// No reference to the cells is in use, and the numbers that go are used again only through other owners.
 unsafe fn resize_matrix(matrix: Value, field: usize, size: Value, location: Location) {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     array::count(
         size,
         if field == MATRIX_WIDTH { b"the width of a matrix" } else { b"the height of a matrix" },

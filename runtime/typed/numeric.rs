@@ -22,7 +22,7 @@ pub(super) fn round_number(number: Value, places: Value, location: Location) -> 
 }
 
 pub(super) fn number_with_places(number: Value, places: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let count = array::count(places, b"the number of places", location);
     // The digits are in a buffer, and then in the string.
     natural::ensure_room(count.saturating_mul(2));
@@ -54,7 +54,7 @@ pub(super) fn square_root(number: Value, location: Location) -> Value {
 }
 
 pub(super) fn raise_to_power(base: Value, exponent: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     if !base.is_object()
         && let Some(exponent) = exponent.integer()
         && let Some(power) = stored::unpack(base).power(exponent)

@@ -16,7 +16,7 @@ exports! {
 }
 
 fn list_arguments(location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let arguments = array::zeros(Kind::Words, 0);
     for argument in process::arguments().iter() {
         // SAFETY: the array and the string are new.
@@ -26,7 +26,7 @@ fn list_arguments(location: Location) -> Value {
 }
 
 fn warn_with_text(text: Value, location: Location) {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     text::with_scratch(|line| {
         utf8::unescape(text.bytes(), |piece| line.extend_from_slice(piece));
         line.push(b'\n');

@@ -65,7 +65,7 @@ unsafe fn make_constants(list: *const u8, length: usize, mut slots: *mut Value) 
 }
 
 fn values_are_equal(left: Value, right: Value, location: Location) -> u64 {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     walk::are_equal(left, right, location).into()
 }
 

@@ -13,7 +13,7 @@ exports! {
 }
 
 pub(super) fn copy_value(original: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let copy = match original.kind() {
         Kind::Words | Kind::Flags => array::copy(original),
         Kind::Map => map::copy(original),

@@ -78,7 +78,7 @@ unsafe fn write_value(value: Value, description: usize, style: u64, location: Lo
     if description.0.form == Form::Text {
         return write_text(value, style, location);
     }
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // Nothing is written of a value that turns out to be a cycle.
     text::with_scratch(|shown| {
         show(value, description, style & style::QUOTED != 0, shown, location);
@@ -103,7 +103,7 @@ fn write_any_number(number: Value, style: u64, location: Location) {
     if let Some(integer) = number.integer() {
         console::write_decimal(integer, location);
     } else {
-        fault::set_current_place(location);
+        fault::set_current_location(location);
         text::with_scratch(|shown| {
             digits::show(number, shown);
             console::write(shown, location);
@@ -123,14 +123,14 @@ fn end_line(style: u64, location: Location) {
 }
 
 unsafe fn value_to_text(value: Value, description: usize, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // SAFETY: the caller's promise.
     let description = unsafe { Described::at(description) };
     text::build(|shown| show(value, description, false, shown, location))
 }
 
 pub(super) fn number_to_text(number: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     match number.integer() {
         Some(integer) => text::new(Decimal::new(integer).bytes()),
         None => text::build(|shown| digits::show(number, shown)),

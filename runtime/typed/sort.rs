@@ -23,7 +23,7 @@ const KEY_BYTES: usize = 7;
 /// # Safety
 /// No reference to the elements is in use, which also goes for [`sort_texts`].
 pub(super) unsafe fn sort_numbers(mut array: Value, location: Location) {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // SAFETY: the caller's promise.
     let numbers = unsafe { array.elements_mut() };
     if numbers.iter().all(|number| number.integer().is_some()) {
@@ -43,7 +43,7 @@ pub(super) unsafe fn sort_numbers(mut array: Value, location: Location) {
 /// Sorts by a word of each string, and then each run with the same word by the next. A comparison
 /// thus follows no pointer, and a shared prefix is read once.
 pub(super) unsafe fn sort_texts(mut array: Value, location: Location) {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // SAFETY: the caller's promise.
     let texts = unsafe { array.elements_mut() };
     let mut keyed: Vec<_> = texts.iter().map(|&text| (0, text)).collect();

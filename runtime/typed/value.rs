@@ -271,7 +271,7 @@ pub(super) unsafe fn consume(left: Value, right: Value, consumed: u64) {
 /// # Safety
 /// The caller fills every field before anything else sees the structure.
 pub(super) unsafe fn new_structure(fields: usize, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // SAFETY: the caller's promise.
     let structure = unsafe { Value::allocate(Kind::Structure, (), fields * size_of::<Value>()) };
     structure.header().set(structure.header().get() | (fields as u64) << FIELD_COUNT_SHIFT);
@@ -298,7 +298,7 @@ pub(super) fn live_objects() -> usize {
 
 /// The layout of that many bytes, aligned to a word.
 pub(super) fn words(bytes: usize) -> Layout {
-    Layout::from_size_align(bytes, align_of::<Value>()).unwrap_or_else(|_| memory::exhausted(fault::current_place()))
+    Layout::from_size_align(bytes, align_of::<Value>()).unwrap_or_else(|_| memory::exhausted(fault::current_location()))
 }
 
 /// # Safety

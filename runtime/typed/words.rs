@@ -22,7 +22,7 @@ exports! {
 }
 
 pub(super) fn position_in_text(part: Value, text: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let bytes = text.bytes();
     if part.bytes().len() > bytes.len() {
         return Value::ZERO;
@@ -41,12 +41,12 @@ pub(super) fn ends_with(text: Value, part: Value, _: Location) -> u64 {
 }
 
 pub(super) fn text_contains(text: Value, part: Value, location: Location) -> u64 {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     (part.bytes().len() <= text.bytes().len() && Pattern::new(part.bytes()).find(text.bytes()).is_some()).into()
 }
 
 pub(super) fn replace_in_text(text: Value, old: Value, new: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     if old == Value::ZERO {
         fault::fail(location, &[b"cannot replace an empty string"]);
     }
@@ -67,7 +67,7 @@ pub(super) fn replace_in_text(text: Value, old: Value, new: Value, location: Loc
 }
 
 pub(super) fn split_at_separator(text: Value, separator: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     if separator == Value::ZERO {
         fault::fail(location, &[b"cannot split at an empty separator"]);
     }
@@ -85,7 +85,7 @@ pub(super) fn split_at_separator(text: Value, separator: Value, location: Locati
 }
 
 pub(super) fn split_into_words(text: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let words = array::zeros(Kind::Words, 0);
     let is_ascii = text::count_letters(text) == text.bytes().len();
     let mut rest = trim_start(text.bytes());
@@ -99,7 +99,7 @@ pub(super) fn split_into_words(text: Value, location: Location) -> Value {
 }
 
 pub(super) fn join_by_separator(pieces: Value, separator: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let Some((first, others)) = pieces.elements().split_first() else { return Value::ZERO };
     if others.is_empty() {
         return first.get().retained();
@@ -114,7 +114,7 @@ pub(super) fn join_by_separator(pieces: Value, separator: Value, location: Locat
 }
 
 pub(super) fn trim_text(text: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let bytes = text.bytes();
     let mut kept = trim_start(bytes);
     let start = bytes.len() - kept.len();

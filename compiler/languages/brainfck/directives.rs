@@ -28,15 +28,15 @@ pub(super) enum Kind {
 pub(super) fn scan(sources: &Sources, text: Span, is_in_string: bool) -> Vec<Directive> {
     let rule = if is_in_string { Rule::written_in_string } else { Rule::written };
     let pairs = Grammar::parse(rule, sources.text(text)).expect("any text parses");
-    let place = |span: pest::Span| Span::from(span).shifted(text.start as usize);
+    let span_of = |span: pest::Span| Span::from(span).shifted(text.start as usize);
     let directives = pairs.map(|pair| {
-        let span = place(pair.as_span());
+        let span = span_of(pair.as_span());
         let kind = match pair.as_rule() {
             Rule::import => Kind::Import,
             Rule::usage => Kind::Use { is_in_string: false },
             Rule::usage_in_string => Kind::Use { is_in_string: true },
             _ => {
-                let mut parts = pair.into_inner().map(|part| place(part.as_span()));
+                let mut parts = pair.into_inner().map(|part| span_of(part.as_span()));
                 parts.next().zip(parts.next()).map_or(Kind::Malformed, |(name, value)| Kind::Definition { name, value })
             }
         };

@@ -80,17 +80,17 @@ impl Walk<'_> {
         self.outline.add_token(span, Token::Text);
         if let Some(&Ok(index)) = self.library.imports.get(&span.start) {
             let file = &self.sources.files()[index];
-            let places = [Span::new(file.start, file.start), file.span()];
-            let symbol = self.outline.define("", SymbolKind::Anchor, places, file.path.display().to_string());
+            let spans = [Span::new(file.start, file.start), file.span()];
+            let symbol = self.outline.define("", SymbolKind::Anchor, spans, file.path.display().to_string());
             self.outline.mentions.push((span, symbol));
         }
     }
 
     fn commands(&mut self, whole: Span) {
         let (text, mut end) = (self.sources.text(whole), 0);
-        let place = |start: usize, end: usize| Span::new(start, end).shifted(whole.range().start);
+        let span_of = |start: usize, end: usize| Span::new(start, end).shifted(whole.range().start);
         for (rule, range) in commands::tokens(text) {
-            let span = place(range.start, range.end);
+            let span = span_of(range.start, range.end);
             let token = match rule {
                 Rule::classic_transfer | Rule::typographic_quote => continue,
                 Rule::number => Token::Number,
@@ -99,7 +99,7 @@ impl Walk<'_> {
                 Rule::write_byte | Rule::write_number | Rule::read_text | Rule::read_number => Token::Device,
                 _ => Token::Operator,
             };
-            self.outline.add_comment(place(end, range.start), &text[end..range.start]);
+            self.outline.add_comment(span_of(end, range.start), &text[end..range.start]);
             self.outline.add_token(span, token);
             end = range.end;
             if rule == Rule::open {
@@ -110,6 +110,6 @@ impl Walk<'_> {
                     .push((opening.to(span), if text[range] == *"]" { Region::Loop } else { Region::Block }));
             }
         }
-        self.outline.add_comment(place(end, text.len()), &text[end..]);
+        self.outline.add_comment(span_of(end, text.len()), &text[end..]);
     }
 }

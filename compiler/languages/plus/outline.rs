@@ -13,9 +13,8 @@ pub(super) fn describe(sources: &Sources, graph: &Graph, outline: &mut Outline) 
     let (file, mut symbols) = (sources.main(), FxHashMap::default());
     for (number, line) in file.trimmed_lines() {
         if let Some(name) = labels::name_of(sources.text(line)) {
-            let (places, description) =
-                ([Span { end: line.end - 1, ..line }, line], format!("{name} is line {number}"));
-            symbols.entry(name).or_insert_with(|| outline.define(name, SymbolKind::Label, places, description));
+            let (spans, description) = ([Span { end: line.end - 1, ..line }, line], format!("{name} is line {number}"));
+            symbols.entry(name).or_insert_with(|| outline.define(name, SymbolKind::Label, spans, description));
         }
     }
     for (_, line) in file.trimmed_lines() {

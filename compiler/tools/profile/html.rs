@@ -35,8 +35,8 @@ impl Profile<'_> {
         let _ = writeln!(page, "<table><tr><th>Total<th>Own<th colspan=\"2\">{title}");
         for &Entry { span, total, own } in entries {
             let (location, total, own) = (self.sources.locate(span.start), self.percent(total), self.percent(own));
-            let (place, source) = (escaped(&self.place(span)), escaped(&self.excerpt(span)));
-            let link = format!("<a href=\"#f{}l{}\">{place}</a>", location.file, location.line);
+            let (label, source) = (escaped(&self.location_text(span)), escaped(&self.excerpt(span)));
+            let link = format!("<a href=\"#f{}l{}\">{label}</a>", location.file, location.line);
             let _ = writeln!(page, "<tr><td>{total:.1}%<td>{own:.1}%<td>{link}<td><code>{source}</code>");
         }
         *page += "</table>\n";

@@ -77,7 +77,7 @@ impl<'a> Profile<'a> {
         100.0 * samples as f64 / self.samples as f64
     }
 
-    fn place(&self, span: Span) -> String {
+    fn location_text(&self, span: Span) -> String {
         let blanks = self.sources.text(span).len() - self.sources.text(span).trim_start().len();
         let location = self.sources.locate(span.start + blanks as u32);
         format!("{}:{}:{}", self.sources.files()[location.file].short_name(), location.line, location.column)

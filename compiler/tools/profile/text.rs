@@ -15,12 +15,12 @@ impl Profile<'_> {
             samples => format!("\nprofile: {samples} samples\n"),
         };
         for (title, entries) in self.tables() {
-            let places: Vec<String> = entries.iter().map(|entry| visible(&self.place(entry.span))).collect();
-            let width = places.iter().map(|place| place.chars().count()).max().unwrap_or(0);
+            let locations: Vec<String> = entries.iter().map(|entry| visible(&self.location_text(entry.span))).collect();
+            let width = locations.iter().map(|location| location.chars().count()).max().unwrap_or(0);
             let _ = writeln!(text, "\n total     own  {title}");
-            for (&Entry { span, total, own }, place) in entries.iter().zip(places) {
+            for (&Entry { span, total, own }, location) in entries.iter().zip(locations) {
                 let (total, own, source) = (self.percent(total), self.percent(own), visible(&self.excerpt(span)));
-                let _ = writeln!(text, "{total:5.1}%  {own:5.1}%  {place:width$}  {source}");
+                let _ = writeln!(text, "{total:5.1}%  {own:5.1}%  {location:width$}  {source}");
             }
         }
         inert(&text, r"\[")

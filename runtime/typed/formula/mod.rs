@@ -200,7 +200,7 @@ impl Instruction {
 /// The steps come from [`encode`], and each input that they take is a number. The caller gives up a share of each
 /// input that they consume, as for [`value::release`].
 pub(super) unsafe fn evaluate_formula(steps: *const u8, inputs: *const Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // SAFETY: the caller's promise. Each idiom has three inputs, and what is reused is consumed next.
     unsafe {
         let Heading { consumed, idiom, .. } = *steps.cast::<Heading>();
@@ -263,7 +263,7 @@ pub(super) unsafe fn compare_formulas(steps: *const u8, inputs: *const Value, lo
 /// As for [`evaluate_formula`], and both last while the result does.
 #[inline(always)]
 unsafe fn decode(steps: &*const u8, inputs: *const Value, location: Location) -> Rest<'_> {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let heading = steps.cast::<Heading>();
     // SAFETY: this is how `encode` lays them out.
     unsafe { Rest::new(core::slice::from_raw_parts(heading.add(1).cast(), (*heading).instructions.into()), inputs) }

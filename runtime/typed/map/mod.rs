@@ -69,7 +69,7 @@ pub(super) unsafe fn dispose(map: Value) -> usize {
 
 /// A new map with the same entries, which is not yet watched for cycles.
 pub(super) fn copy(original: Value) -> Value {
-    let copy = new_map(body(&original).key_form as u64, 0, fault::current_place());
+    let copy = new_map(body(&original).key_form as u64, 0, fault::current_location());
     body(&copy).table.replace(body(&original).table.borrow().retained());
     note_change(copy);
     copy
@@ -85,7 +85,7 @@ pub(super) unsafe fn clear(map: Value) {
 }
 
 pub(super) fn new_map(key_form: u64, may_cycle: u64, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     hash::choose_seeds();
     let key_form = [Form::Character, Form::Bool, Form::Text].into_iter().find(|&form| form as u64 == key_form);
     let body = Map {
@@ -115,7 +115,7 @@ pub(super) unsafe fn set_entry(key: Value, map: Value, value: Value, location: L
 
 #[inline(never)]
 unsafe fn insert(key: Value, map: Value, value: Value, location: Location) {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     cycles::collect_if_due();
     // SAFETY: as in `set_entry`.
     unsafe {
@@ -147,7 +147,7 @@ fn has_entry(map: Value, key: Value, _: Location) -> Value {
 }
 
 unsafe fn remove_entry(key: Value, map: Value, location: Location) {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let removed = body(&map).table.borrow_mut().remove(key);
     if let Some(entry) = removed {
         note_change(map);
@@ -157,7 +157,7 @@ unsafe fn remove_entry(key: Value, map: Value, location: Location) {
 }
 
 fn list_keys(map: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let keys = array::zeros(if body(&map).key_form == Form::Bool { Kind::Flags } else { Kind::Words }, 0);
     let mut position = 0;
     while let Some([key, _]) = next_entry(map, &mut position) {

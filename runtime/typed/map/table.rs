@@ -57,7 +57,7 @@ impl Table {
         }
         // SAFETY: the caller's promise, and the key has just been retained.
         self.entries.push(unsafe { [Holder::new(key.retained()), Holder::new(value)] });
-        let entry = u32::try_from(self.entries.len()).unwrap_or_else(|_| memory::exhausted(fault::current_place()));
+        let entry = u32::try_from(self.entries.len()).unwrap_or_else(|_| memory::exhausted(fault::current_location()));
         self.location(Slot { hash, entry });
         None
     }

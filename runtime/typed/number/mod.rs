@@ -77,7 +77,7 @@ unsafe fn calculate_consuming(
     consumed: u64,
     location: Location,
 ) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     if left.is_object() || right.is_object() {
         // SAFETY: the caller's promise.
         return unsafe { calculate_objects(left, right, consumed, operation) };
@@ -119,7 +119,7 @@ fn calculate_long(left: Value, right: Value, operation: Operation) -> Value {
         #[inline(always)]
         |scratch, (left, right)| {
             let (left, right) = (Long::of(left, scratch), Long::of(right, scratch));
-            left.apply(operation, right, || PLACES, fault::current_place(), scratch).value(scratch)
+            left.apply(operation, right, || PLACES, fault::current_location(), scratch).value(scratch)
         },
     )
 }
@@ -162,7 +162,7 @@ unsafe fn remainder_of_numbers(left: Value, right: Value, consumed: u64, locatio
 }
 
 unsafe fn compare_numbers(left: Value, right: Value, consumed: u64, location: Location) -> i64 {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let has_deferred = deferred::is_deferred(left) || deferred::is_deferred(right);
     let order = if has_deferred { deferred::compare(left, right) } else { compare(left, right) };
     // SAFETY: the caller's promise.

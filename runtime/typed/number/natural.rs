@@ -97,7 +97,7 @@ pub(in crate::typed) fn power<'a>(base: Natural, exponent: usize, scratch: &mut 
 pub(in crate::typed) fn ensure_room(bytes: usize) {
     const SURELY_THERE: usize = 1 << 20;
     if bytes > SURELY_THERE {
-        let pages = sys::map_backed(bytes).unwrap_or_else(|| memory::exhausted(fault::current_place()));
+        let pages = sys::map_backed(bytes).unwrap_or_else(|| memory::exhausted(fault::current_location()));
         // SAFETY: the pages are fresh, and nothing uses them.
         unsafe { sys::unmap(pages, bytes) };
     }

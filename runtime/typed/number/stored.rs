@@ -223,7 +223,7 @@ unsafe fn write_limbs(object: Value, limbs: &[u64]) {
 #[inline(always)]
 pub(super) fn new(number: Long) -> Value {
     // No number with more places could ever be added to another, or written.
-    let heading = number.heading().unwrap_or_else(|| memory::exhausted(fault::current_place()));
+    let heading = number.heading().unwrap_or_else(|| memory::exhausted(fault::current_location()));
     // SAFETY: the limbs that the heading counts are filled next.
     let value = unsafe { Value::allocate(Kind::Number, heading, size_of_val(number.limbs)) };
     // SAFETY: the object has room for the limbs after its `Big`.

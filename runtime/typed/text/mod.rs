@@ -149,7 +149,7 @@ pub(super) unsafe fn join_texts(left: Value, right: Value, location: Location) -
             left.word() + (right.word() >> 8 << 8 << (8 * short_length(left))) + (right.word() & 0xFF),
         );
     }
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     // SAFETY: the caller's promise.
     unsafe { storage::join(left, right) }
 }
@@ -167,7 +167,7 @@ fn texts_are_equal(left: Value, right: Value) -> u64 {
 }
 
 fn split_text(text: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let split = array::zeros(Kind::Words, count_letters(text));
     for (element, letter) in split.elements().iter().zip(utf8::letters(text.bytes())) {
         // SAFETY: the string is new, and the zero word that it replaces is no object.
@@ -177,12 +177,12 @@ fn split_text(text: Value, location: Location) -> Value {
 }
 
 fn combine_texts(letters: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     build(|combined| letters.elements().iter().for_each(|letter| push(letter.get(), combined)))
 }
 
 fn text_to_number(text: Value, location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let fail = || fault::fail(location, &[&show::brief_text(text), b" is not a number"]);
     Literal::new(text.bytes()).unwrap_or_else(fail).value()
 }
@@ -207,7 +207,7 @@ fn fail_code(code: Value, location: Location) -> ! {
 }
 
 fn read_line(location: Location) -> Value {
-    fault::set_current_place(location);
+    fault::set_current_location(location);
     let finish = |line: &[u8]| from_outside(line.strip_suffix(b"\r").unwrap_or(line));
     // The start of a line that the console's buffer did not hold whole.
     let mut begun = Vec::new();

@@ -114,7 +114,7 @@ pub(in crate::models::typed) enum Test {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::models::typed) enum Failure {
     Message(&'static str),
-    /// A function that takes operands and then the place.
+    /// A function that takes operands and then the source location.
     Report(abi::Function),
     /// An earlier test has ruled it out. The check is no code, and stays for what it says.
     Excluded,

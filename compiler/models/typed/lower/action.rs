@@ -27,7 +27,7 @@ impl Lowering<'_, '_, '_, '_> {
         result
     }
 
-    /// The same for one whose last parameter is the place.
+    /// The same for one whose last parameter is the location.
     pub(super) fn call_here(&mut self, function: abi::Function, arguments: &[Value]) -> Option<Value> {
         let arguments = [arguments, &[self.builder.location(self.origin.span)]].concat();
         self.call_runtime(function, &arguments)
@@ -46,16 +46,16 @@ impl Lowering<'_, '_, '_, '_> {
             let Step::Apply(operator, span) = *step else {
                 return if is_consumed.next() == Some(true) { formula::Step::Consume } else { formula::Step::Input };
             };
-            let place = self.builder.module.location_of(span.unwrap_or(self.origin.span));
+            let location = self.builder.module.location_of(span.unwrap_or(self.origin.span));
             match operator {
                 Operator::Arithmetic(Arithmetic::Add) => formula::Step::Add,
                 Operator::Arithmetic(Arithmetic::Subtract) => formula::Step::Subtract,
                 Operator::Arithmetic(Arithmetic::Multiply) => formula::Step::Multiply,
-                Operator::Arithmetic(Arithmetic::Divide) => formula::Step::Divide(place),
-                Operator::Arithmetic(Arithmetic::Quotient) => formula::Step::Quotient(place),
-                Operator::Arithmetic(Arithmetic::Remainder) => formula::Step::Remainder(place),
-                Operator::Round => formula::Step::Round(place),
-                Operator::Root => formula::Step::Root(place),
+                Operator::Arithmetic(Arithmetic::Divide) => formula::Step::Divide(location),
+                Operator::Arithmetic(Arithmetic::Quotient) => formula::Step::Quotient(location),
+                Operator::Arithmetic(Arithmetic::Remainder) => formula::Step::Remainder(location),
+                Operator::Round => formula::Step::Round(location),
+                Operator::Root => formula::Step::Root(location),
                 Operator::Absolute => formula::Step::Absolute,
             }
         };

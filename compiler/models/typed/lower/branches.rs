@@ -42,8 +42,8 @@ impl Lowering<'_, '_, '_, '_> {
                 Failure::Excluded => None,
                 Failure::Message(message) => {
                     let [text, length] = self.builder.bytes(message.as_bytes());
-                    let place = self.builder.location(self.origin.span);
-                    self.call_runtime(fault::FAIL, &[place, text, length])
+                    let location = self.builder.location(self.origin.span);
+                    self.call_runtime(fault::FAIL, &[location, text, length])
                 }
             };
             self.builder.unreachable();

@@ -111,7 +111,7 @@ impl<'p> Calls<'p> {
         }
     }
 
-    /// The library's functions are left out: their errors already name the place of their call.
+    /// The library's functions are left out: their errors already name the location of their call.
     fn add_call(&mut self, callee: FunctionId, origin: Origin) -> u32 {
         if self.program[callee].is_ready {
             return self.around(origin);
