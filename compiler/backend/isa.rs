@@ -1,36 +1,10 @@
-//! Cranelift's settings.
+//! Configures Cranelift's code generator for a target.
 
-use super::{Settings, System};
+use super::{Cpu, Settings, System};
 use crate::source::Diagnostic;
-use clap::ValueEnum;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use std::env::consts::ARCH;
-
-/// How hard to optimise. A program's output and status never depend on it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, ValueEnum)]
-#[non_exhaustive]
-pub enum Level {
-    /// Almost none; with -g, every command as written
-    #[value(name = "0")]
-    None,
-    /// The cheap optimisations
-    #[value(name = "1")]
-    Basic,
-    /// Every optimisation
-    #[value(name = "2")]
-    Full,
-}
-
-/// Which processors the program must run on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-#[non_exhaustive]
-pub enum Cpu {
-    /// Any processor of the target
-    Baseline,
-    /// This machine's, with every extension it has. For another architecture it is the baseline
-    Native,
-}
 
 pub(super) fn create(settings: &Settings) -> Result<OwnedTargetIsa, Diagnostic> {
     let unsupported =

@@ -9,15 +9,17 @@ mod module;
 mod positions;
 pub(crate) mod probes;
 mod restoration;
+mod settings;
 mod target;
 mod tracing;
 mod unwind;
 mod workers;
 
 pub(crate) use builder::Builder;
-pub use isa::{Cpu, Level};
-pub(crate) use module::{Module, Product, Settings};
+pub(crate) use module::Module;
 pub(crate) use positions::PositionId;
+pub use settings::{Cpu, Level};
+pub(crate) use settings::{Product, Settings};
 pub use target::Target;
 pub(crate) use target::{Platform, System};
 

@@ -5,7 +5,7 @@ use super::frame::Frame;
 use super::positions::{self, PositionId, Positions};
 use super::probes::{Measure, Probe, Recorder};
 use super::workers::{Compiled, Definition, Workers};
-use super::{Builder, Cpu, Level, Target, WORD, isa, unwind};
+use super::{Builder, Product, Settings, WORD, isa, unwind};
 use crate::source::{Counters, Diagnostic, Sources, Span};
 use cranelift_codegen::ir::{AbiParam, Function, InstBuilder, Signature, Type, UserFuncName, Value};
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -14,33 +14,6 @@ use cranelift_module::{DataDescription, DataId, FuncId, Linkage, Module as _};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use esoc_runtime::{abi, probes};
 use rustc_hash::FxHashMap;
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Settings {
-    pub target: Target,
-    pub cpu: Cpu,
-    pub level: Level,
-    /// Whether Cranelift's own optimiser runs.
-    pub rewrites: bool,
-    /// Whether x86-64 machine code is shortened afterwards.
-    pub compacts: bool,
-    pub debug_info: bool,
-    pub product: Product,
-}
-
-impl Settings {
-    /// Whether the code may be slower, so that a debugger finds everything as it was written.
-    pub fn is_stepped(&self) -> bool {
-        self.debug_info && self.level == Level::None
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Product {
-    Object,
-    Clif,
-    Assembly,
-}
 
 /// Its methods do not fail: the first error is kept, and [`Module::finish`] gives it.
 pub(crate) struct Module<'a> {

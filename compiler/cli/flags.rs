@@ -1,14 +1,13 @@
 //! The flags that several commands share.
 
 use super::Failure;
+use super::named::Named;
 use super::target_list::{TARGET_LISTS, TargetList};
 use super::terminal;
 use crate::passes::Selection;
 use crate::source::{Diagnostic, nearest};
 use crate::{Cpu, Language, Level, MessageFormat, Options, Settings, Target, Warnings};
 use clap::Args;
-use clap::builder::{PossibleValue, TypedValueParser};
-use std::ffi::OsStr;
 
 #[derive(Args)]
 pub(super) struct Flags {
@@ -118,27 +117,8 @@ impl Flags {
     }
 }
 
-/// Takes a name with its other spellings, and offers the usual ones to `--help` and to completion.
-#[derive(Clone)]
-pub(super) struct Named<T> {
-    pub parse: fn(&str) -> Result<T, String>,
-    pub names: fn() -> Vec<&'static str>,
-}
-
 const LANGUAGES: Named<Language> =
     Named { parse: language_named, names: || Language::all().map(Language::name).collect() };
-
-impl<T: Clone + Send + Sync + 'static> TypedValueParser for Named<T> {
-    type Value = T;
-
-    fn parse_ref(&self, command: &clap::Command, flag: Option<&clap::Arg>, value: &OsStr) -> Result<T, clap::Error> {
-        self.parse.parse_ref(command, flag, value)
-    }
-
-    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
-        Some(Box::new((self.names)().into_iter().map(PossibleValue::new)))
-    }
-}
 
 fn language_named(name: &str) -> Result<Language, String> {
     Language::named(name).ok_or_else(|| {

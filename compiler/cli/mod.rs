@@ -1,4 +1,4 @@
-//! The command line, a file a command. Not part of the library's interface.
+//! The command line, with a file for each command. Not part of the library's interface.
 
 mod bisect;
 mod build;
@@ -12,6 +12,7 @@ mod help;
 mod input;
 mod interruption;
 mod lsp;
+mod named;
 mod output;
 mod patient;
 mod profile;

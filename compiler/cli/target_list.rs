@@ -1,6 +1,6 @@
 //! The value of `--target`: one target, several with commas between them, or `all`.
 
-use super::flags::Named;
+use super::named::Named;
 use crate::Target;
 use std::fmt;
 

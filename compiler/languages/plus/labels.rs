@@ -1,6 +1,6 @@
 //! Finds the labels, which are lines that hold just `name:`, and resolves their uses.
 
-use super::parse::is_name;
+use super::grammar::is_name;
 use crate::source::{Diagnostic, SourceFile, Span, nearest};
 use rustc_hash::FxHashMap;
 

@@ -1,5 +1,6 @@
-//! Plus++: a statement a line, with numbers written in `+` and `-`.
+//! Plus++: one statement on each line, with numbers written in `+` and `-`.
 
+mod grammar;
 mod labels;
 mod outline;
 mod parse;

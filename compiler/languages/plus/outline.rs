@@ -1,6 +1,7 @@
 //! Describes a program's labels, literals and jumps for the language server.
 
-use super::parse::{Grammar, Rule, literal};
+use super::grammar::{Grammar, Rule};
+use super::parse::literal;
 use super::{is_comment, labels, slips};
 use crate::languages::jumps;
 use crate::models::lines::Graph;

@@ -1,15 +1,12 @@
 //! Turns the parse tree of one line into postfix code.
 
+use super::grammar::{Grammar, Rule};
 use super::labels::Labels;
 use super::{slips, surprises};
 use crate::models::lines::{Code, Input, Operation, Operator, Output, Statement};
 use crate::source::{Diagnostic, Diagnostics, Sources, Span};
 use pest::Parser as _;
 use pest::iterators::Pair;
-
-#[derive(pest_derive::Parser)]
-#[grammar = "compiler/languages/plus/grammar.pest"]
-pub(super) struct Grammar;
 
 /// What one, two and three marks write and read.
 const MODES: [(Output, Input); 3] =
@@ -26,22 +23,6 @@ pub(super) struct Parser<'a> {
 }
 
 type Parsed<T = ()> = Result<T, Diagnostic>;
-
-pub(super) fn is_name(text: &str) -> bool {
-    Grammar::parse(Rule::label, text).is_ok_and(|pairs| pairs.as_str() == text)
-}
-
-/// Whether `text`, which is a part of `line`, would be a whole statement on a line of its own.
-pub(super) fn is_statement(text: &str, line: Span) -> bool {
-    let is_slip = |pair: Pair<Rule>| {
-        matches!(
-            pair.as_rule(),
-            Rule::missing_operand | Rule::missing_closer | Rule::missing_semicolon | Rule::trailing
-        )
-    };
-    slips::check_nesting(text, line).is_ok()
-        && Grammar::parse(Rule::line, text).is_ok_and(|pairs| !pairs.flatten().any(is_slip))
-}
 
 impl<'a> Parser<'a> {
     pub fn new(sources: &'a Sources, labels: Labels<'a>, diagnostics: &'a mut Diagnostics) -> Self {

@@ -1,6 +1,6 @@
 //! Warnings for lines that are valid, but probably do not do what their author meant.
 
-use super::parse::{is_name, is_statement};
+use super::grammar::{is_name, is_statement};
 use crate::source::{Diagnostic, Span};
 
 /// `loop: (+)!;` starts with a letter, so it is a comment.

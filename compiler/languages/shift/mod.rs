@@ -1,5 +1,6 @@
-//! shift: a statement a line, with 26 variables and a memory of 64-bit words.
+//! shift: one statement on each line, with 26 variables and a memory of 64-bit words.
 
+mod grammar;
 mod outline;
 mod parse;
 mod slips;

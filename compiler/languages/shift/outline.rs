@@ -1,6 +1,7 @@
 //! Describes a program's tokens and jumps for the language server.
 
-use super::parse::{Grammar, Rule, binary};
+use super::grammar::{Grammar, Rule};
+use super::parse::binary;
 use super::{slips, without_comment};
 use crate::languages::jumps;
 use crate::models::lines::Graph;

@@ -1,14 +1,11 @@
 //! Turns the parse tree of one line into postfix code.
 
+use super::grammar::{Grammar, Rule};
 use super::{slips, surprises};
 use crate::models::lines::{Code, Operation, Operator, Statement};
 use crate::source::{Diagnostic, Diagnostics, Span};
 use pest::Parser as _;
 use pest::iterators::Pair;
-
-#[derive(pest_derive::Parser)]
-#[grammar = "compiler/languages/shift/grammar.pest"]
-pub(super) struct Grammar;
 
 /// How tightly `@` and `~` bind.
 const PREFIX: u8 = 6;

@@ -1,6 +1,6 @@
 //! Explains a syntax error, by guessing which mistake its author most likely made.
 
-use super::parse::Rule;
+use super::grammar::Rule;
 use crate::source::{Diagnostic, NESTING_LIMIT, Span, nearest};
 
 const KEYWORDS: [&str; 7] = ["_PRINT_", "_LT_", "_GT_", "_EQ_", "_NEQ_", "_AND_", "_OR_"];

@@ -1,6 +1,6 @@
 //! Warnings for lines that are valid, but probably do not do what their author meant.
 
-use super::parse::Rule;
+use super::grammar::Rule;
 use crate::source::{Diagnostic, Span};
 use pest::iterators::Pair;
 
