@@ -23,7 +23,7 @@ enum Step {
     Split,
 }
 
-const PASSES: [Pass<Step>; 11] = [
+const PASSES: &[Pass<Step>] = &[
     optional("constant-propagation", Level::Full, constant_propagation::run),
     optional("indirect-jumps", Level::Full, indirect_jumps::run),
     optional("jump-threading", Level::Basic, control_flow::thread_jumps),
@@ -42,7 +42,7 @@ pub(super) fn names() -> Vec<&'static str> {
 }
 
 pub(super) fn run(graph: &mut Graph, manager: &PassManager) {
-    for pass in &PASSES {
+    for pass in PASSES {
         match pass.run {
             Step::Optional(run) if manager.runs(pass) => run(graph),
             Step::Optional(_) => continue,

@@ -38,7 +38,7 @@ enum Step {
     Required(fn(&mut Code)),
 }
 
-const PASSES: [Pass<Step>; 23] = [
+const PASSES: &[Pass<Step>] = &[
     pass("constant-propagation", Level::Basic, Step::Tree(constants::propagate)),
     pass("building", Level::None, Step::Build),
     pass("dead-code", Level::Basic, Step::Whole(dead_code::run)),
