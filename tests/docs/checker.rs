@@ -5,7 +5,7 @@ use crate::{references, session};
 
 const PAGE: &str = r#"# A page
 
-See [below](#the-end), and try `esoc run --dump FILE`.
+See [below](#the-end), read `compiler/lib.rs`, and try `esoc run --dump FILE`.
 
 ```41pp
 Say 6 * 7.
@@ -49,7 +49,8 @@ name = "esoc"
 
 fn problems(text: &str) -> Vec<String> {
     let page = Page::parse("docs/page.md".as_ref(), text);
-    [session::run(&page), references::broken_links(&page), references::unknown_flags(&page)].concat()
+    let checks = [session::run, references::broken_links, references::missing_files, references::unknown_flags];
+    checks.iter().flat_map(|check| check(&page)).collect()
 }
 
 #[test]
@@ -74,6 +75,7 @@ fn each_untruth_is_found() {
         ("## The end\n", "## The end\n\n    esoc targets\n", "needs a fence"),
         ("name = \"esoc\"", "name = \"other\"", "does not have these lines"),
         ("#the-end", "#the-start", "there is no #the-start"),
+        ("lib.rs", "library.rs", "there is no compiler/library.rs"),
         ("--dump", "--dumb", "esoc does not take"),
         ("`esoc run", "`esoc walk", "esoc does not take"),
     ] {

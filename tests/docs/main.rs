@@ -55,6 +55,11 @@ fn links_lead_somewhere() {
 }
 
 #[test]
+fn files_in_prose_exist() {
+    check_pages(references::missing_files);
+}
+
+#[test]
 fn commands_and_flags_in_prose_exist() {
     check_pages(references::unknown_flags);
 }

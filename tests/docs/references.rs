@@ -1,4 +1,4 @@
-//! Checks what the prose refers to: other pages, their headings, and esoc's commands and flags.
+//! Checks what the prose refers to: other pages, their headings, files of the code, and esoc's commands and flags.
 
 use crate::page::Page;
 use crate::repository;
@@ -38,6 +38,22 @@ fn anchor_of(heading: &str) -> String {
     let mut anchor = heading.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
     anchor.retain(|letter| letter.is_alphanumeric() || "-_".contains(letter));
     anchor
+}
+
+/// A path in backticks must exist if it starts in a folder of the code. One with a capital holds a placeholder.
+pub fn missing_files(page: &Page) -> Vec<String> {
+    const FOLDERS: [&str; 6] = [".ci/", "benches/", "compiler/", "docs/", "runtime/", "tests/"];
+    let mut problems = Vec::new();
+    for (number, line) in &page.prose {
+        for path in line.split('`').skip(1).step_by(2).filter_map(|code| code.split_whitespace().next()) {
+            let is_literal =
+                FOLDERS.iter().any(|folder| path.starts_with(folder)) && !path.contains(char::is_uppercase);
+            if is_literal && !repository().join(path).exists() {
+                problems.push(page.problem(*number, &format!("there is no {path}")));
+            }
+        }
+    }
+    problems
 }
 
 /// A command in a sentence has placeholders such as `FILE`, so it cannot be run. But esoc must know its words.
