@@ -34,8 +34,9 @@ impl Contestant {
             let rest = expand(template, &program.source)?.into_iter().flatten();
             Ok(Some([arguments.esoc.clone()].into_iter().chain(rest).chain(program.flags.clone()).collect()))
         };
-        let twin =
-            |name: &str, extension| program.companion(extension).filter(|_| !arguments.without.contains(&name.into()));
+        let twin = |name: &str, extension| {
+            if arguments.without.contains(&name.into()) { None } else { program.companion(extension) }
+        };
 
         let mut all = vec![new("esoc", esoc("build {source} -o {out}")?, esoc("run {source}")?)];
         if let Some(source) = twin("C", "c") {

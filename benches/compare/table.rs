@@ -76,7 +76,10 @@ impl Metric {
             }
             text += &line(&cells);
         }
-        for (title, summarise) in SUMMARIES.iter().filter(|_| !peers.is_empty()) {
+        if peers.is_empty() {
+            return text;
+        }
+        for (title, summarise) in SUMMARIES {
             let figures = ratios.iter().map(|ratios| summarise(ratios).map(significant).unwrap_or_default());
             text += &line(&[title.to_string(), String::new()].into_iter().chain(figures).collect::<Vec<_>>());
         }

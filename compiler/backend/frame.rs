@@ -1,4 +1,4 @@
-//! What a walk of the stack needs to know of a compiled function.
+//! Records a compiled function's frame size and call sites, for walking the stack.
 
 use super::compact::MachineCode;
 use super::{System, Target, unwind};

@@ -1,4 +1,4 @@
-//! What is built on top of the compiler, a folder a tool. Nothing below knows of them.
+//! The tools that are built on the compiler, each in a folder. Only `cli` imports them.
 
 pub(crate) mod bisect;
 pub(crate) mod coverage;

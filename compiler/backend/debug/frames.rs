@@ -1,4 +1,4 @@
-//! How to get from a function's frame to its caller's.
+//! DWARF call frame information, which tells a debugger how to get from a function's frame to its caller's.
 
 use crate::backend::workers::Compiled;
 use cranelift_codegen::isa::TargetIsa;

@@ -1,4 +1,4 @@
-//! What the searches for habits share.
+//! What is shared by the searches for habits from other languages, such as `+=` or `len(_a)`.
 
 use super::line::Token;
 use crate::source::{Diagnostic, Span};

@@ -1,4 +1,4 @@
-//! What a phrase would give, found without building it or reporting anything.
+//! Finds the type that a phrase would have, without building its tree or reporting an error.
 
 use super::Checker;
 use super::constructors::{is_list, is_new};

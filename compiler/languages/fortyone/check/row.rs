@@ -1,4 +1,4 @@
-//! What a row of the table of ready functions, or of the library, says.
+//! The type of a row in the two tables of built-in phrases: the ready functions and the library.
 
 use crate::models::typed::{Arithmetic, Comparison, Operation, Primitive};
 

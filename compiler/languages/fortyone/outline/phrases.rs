@@ -1,4 +1,4 @@
-//! All that a program can say.
+//! Lists the phrases that a program can use, for completion in an editor.
 
 use super::variables::bare;
 use crate::languages::fortyone::check::{ready_phrases, spell_name};

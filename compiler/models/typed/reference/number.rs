@@ -15,7 +15,10 @@ impl Number {
     pub fn parse(text: &str) -> Option<Self> {
         let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
         let digits = whole.strip_prefix(['+', '-']).unwrap_or(whole).to_owned() + fraction;
-        let magnitude: BigInt = digits.parse().ok().filter(|_| digits.bytes().all(|byte| byte.is_ascii_digit()))?;
+        if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
+        }
+        let magnitude: BigInt = digits.parse().ok()?;
         Some(Self::new(if text.starts_with('-') { -magnitude } else { magnitude }, fraction.len() as u32))
     }
 
@@ -73,7 +76,7 @@ impl Number {
     }
 
     pub(super) fn count(&self) -> Option<usize> {
-        usize::try_from(&self.mantissa).ok().filter(|_| self.is_whole())
+        if self.is_whole() { usize::try_from(&self.mantissa).ok() } else { None }
     }
 
     pub(super) fn is_whole(&self) -> bool {
@@ -81,7 +84,7 @@ impl Number {
     }
 
     pub(super) fn whole(&self) -> Option<i32> {
-        i32::try_from(&self.mantissa).ok().filter(|_| self.is_whole())
+        if self.is_whole() { i32::try_from(&self.mantissa).ok() } else { None }
     }
 
     /// In bits or in places, whichever are more.

@@ -307,7 +307,10 @@ impl Generator<'_> {
         let is_scalar = matches!(held, Number | Bool);
         if depth == 0 || self.below(4) == 0 || (self.is_quick && !is_scalar) {
             let takes_variable = self.below(4) > 0 || !is_scalar && self.is_quick;
-            return self.variable(held, true).filter(|_| takes_variable).unwrap_or_else(|| self.literal(held));
+            return match self.variable(held, true) {
+                Some(variable) if takes_variable => variable,
+                _ => self.literal(held),
+            };
         }
         let depth = depth - 1;
         let phrase = match (held, self.below(if self.is_quick { 9 } else { 18 })) {
