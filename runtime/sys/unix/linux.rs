@@ -1,6 +1,5 @@
 //! What a libc would do: start the process, hold its environment, take signals and end it.
 
-use super::signals::{VIRTUAL_ALARM, VIRTUAL_TIMER};
 use super::{ARGUMENTS, strings};
 use crate::global::Global;
 use alloc::vec::Vec;
@@ -128,6 +127,8 @@ pub(super) fn is_timer_running(timer: u8) -> bool {
 /// Has `action` called with the address of the instruction at hand, as often as the system's clock
 /// ticks, while the program itself computes. So it cuts no system call short.
 pub(crate) fn sample_while_computing(action: fn(usize)) {
+    const VIRTUAL_TIMER: u8 = 1;
+    const VIRTUAL_ALARM: u8 = 26;
     /// Where the program counter is in a `ucontext_t`.
     const ADDRESS_OFFSET: usize = if cfg!(target_arch = "x86_64") {
         168

@@ -21,7 +21,7 @@ const ALARM: u8 = 14;
 const TERMINATE: u8 = 15;
 const OUT_OF_PROCESSOR_TIME: u8 = 24;
 const FILE_TOO_LARGE: u8 = 25;
-pub(super) const VIRTUAL_ALARM: u8 = 26;
+const VIRTUAL_ALARM: u8 = 26;
 const PROFILE: u8 = 27;
 
 const DEFAULT: usize = 0;
@@ -30,7 +30,7 @@ const IGNORE: usize = 1;
 /// It counts real time, and raises [`ALARM`].
 const REAL_TIMER: u8 = 0;
 /// It counts processor time outside the kernel, and raises [`VIRTUAL_ALARM`].
-pub(super) const VIRTUAL_TIMER: u8 = 1;
+const VIRTUAL_TIMER: u8 = 1;
 /// It counts all processor time, and raises [`PROFILE`].
 const PROFILE_TIMER: u8 = 2;
 
