@@ -5,6 +5,9 @@ use super::{Generator, Variable};
 
 impl Generator<'_> {
     pub(super) fn fractions(&mut self) {
+        if self.below(4) == 3 {
+            return self.search();
+        }
         let (number, other) = (self.value(Number, 1), self.value(Number, 0));
         let mut name = self.fraction(&[
             format!("{number} / 7"),
@@ -22,6 +25,26 @@ impl Generator<'_> {
         if self.below(4) == 1 {
             self.variables.push(Variable { name, held: Number, is_counter: false });
         }
+    }
+
+    /// Keeps the least or the greatest of some roots or quotients, of which some are equal or all but equal.
+    fn search(&mut self) {
+        let (start, number) = (self.value(Number, 0), self.value(Number, 0));
+        let (best, counter) = (self.fraction(&[start]), self.name());
+        self.line(format!("For each {counter} from 1 to 4:"));
+        self.indent += 1;
+        let candidate = self.fraction(&[
+            format!("the square root of {counter} % 3 + (the absolute value of {number})"),
+            format!("({number} + {counter} % 2) / 7"),
+            format!("({best} + 1) / 3"),
+            format!("1 / 3 + {counter} * (0.1 to the power of 50)"),
+        ]);
+        let comparison = self.pick(&["<", ">", "<=", ">="]);
+        self.line(format!(
+            "If {candidate} {comparison} {best}: Set the value of {best} to {candidate}; say {counter}."
+        ));
+        self.indent -= 1;
+        self.variables.push(Variable { name: best, held: Number, is_counter: false });
     }
 
     /// Some of the terms fail, or cancel so that no estimate will do.
@@ -50,6 +73,9 @@ impl Generator<'_> {
         let condition = if self.below(4) == 1 { format!("If {counter} > 1: ") } else { String::new() };
         self.line(format!("{condition}Set the value of {sum} to {next}."));
         self.indent -= 1;
+        if self.below(3) == 1 {
+            self.line("Say 'between'.".to_owned());
+        }
         let name = if self.below(3) == 1 { self.fraction(&[format!("1 / {sum}"), format!("{sum} * 3")]) } else { sum };
         for _ in 0..=self.below(4) / 3 {
             self.see_roughly(&name, &scale);
