@@ -3,7 +3,7 @@
 //! Dot products, gradients and weighted sums spend their time here. The products of numbers that have been rounded to
 //! a dozen places are just too long for 128 bits, and far too short to be worth the general routines.
 
-use super::limbs::{self, join, product, split};
+use super::limbs::{join, product, split};
 use super::long::Long;
 use super::powers::{LIMB_ZEROS, WIDE_POWERS};
 use super::short::Short;
@@ -34,22 +34,47 @@ pub(in crate::typed) unsafe fn multiply_add(
     }
     let Short { mantissa: factor, scale: factor_scale } = stored::unpack(narrow);
     let ((wide, is_wide_negative, wide_scale), (addend, is_negative, addend_scale)) = (load(wide)?, load(sum)?);
+    if wide.high != 0 {
+        return None;
+    }
     let scale = addend_scale.max(factor_scale + wide_scale);
     let ten_to = |zeros: usize| Some(*WIDE_POWERS[..=LIMB_ZEROS].get(zeros)? as u64);
     let scaled_factor = (factor as i64).unsigned_abs().checked_mul(ten_to(scale - factor_scale - wide_scale)?)?;
-    let term = wide.times(scaled_factor)?.negated_if(is_negative ^ is_wide_negative ^ (factor < 0) ^ subtracts);
-    let total = addend.times(ten_to(scale - addend_scale)?)?.plus(term);
+    let term = Triple { high: 0, ..wide }
+        .times(scaled_factor)?
+        .negated_if(is_negative ^ is_wide_negative ^ (factor < 0) ^ subtracts);
+    // A running sum soon has all the places of its terms.
+    let addend =
+        if scale == addend_scale { addend.within_limit()? } else { addend.times(ten_to(scale - addend_scale)?)? };
+    let total = addend.plus(term);
     let has_crossed_zero = (total.high as i64) < 0;
     let (total, is_negative) = (total.negated_if(has_crossed_zero), is_negative ^ has_crossed_zero);
 
     let [low, middle] = split(total.low);
-    let limbs = [low, middle, total.high];
-    let result = Long::new(limbs::significant(&limbs), is_negative, scale);
-    if !result.needs_no_trimming() {
-        return if total.high == 0 { Short::signed(total.low, is_negative, scale).map(Short::value) } else { None };
+    // Each length has code of its own, in which the limbs stay in registers.
+    // SAFETY: the caller's promise.
+    unsafe {
+        match (middle, total.high) {
+            (_, 1..) => store(Long::new(&[low, middle, total.high], is_negative, scale), sum, may_reuse),
+            (1.., 0) if let Some(stored) = store(Long::new(&[low, middle], is_negative, scale), sum, may_reuse) => {
+                Some(stored)
+            }
+            _ => Short::signed(total.low, is_negative, scale).map(Short::value),
+        }
+    }
+}
+
+/// Gives nothing for a number whose trailing zeros must be looked for.
+///
+/// # Safety
+/// As for [`multiply_add`].
+#[inline(always)]
+unsafe fn store(number: Long, sum: Value, may_reuse: bool) -> Option<Value> {
+    if !number.needs_no_trimming() {
+        return None;
     }
     // SAFETY: the caller's promise.
-    Some(if may_reuse && unsafe { stored::overwrite(sum, result) } { sum.retained() } else { stored::new(result) })
+    Some(if may_reuse && unsafe { stored::overwrite(sum, number) } { sum.retained() } else { stored::new(number) })
 }
 
 /// The magnitude, whether the number is negative, and the scale.
@@ -75,12 +100,17 @@ fn load(number: Value) -> Option<(Triple, bool, usize)> {
 impl Triple {
     /// Gives nothing past 190 bits, so that a sum of two has room for its sign.
     #[inline(always)]
+    fn within_limit(self) -> Option<Self> {
+        (self.high >> 62 == 0).then_some(self)
+    }
+
+    #[inline(always)]
     fn times(self, factor: u64) -> Option<Self> {
         let [low, middle] = split(self.low);
         let [low, carry] = split(product(low, factor));
         let [middle, carry] = split(product(middle, factor) + u128::from(carry));
         let high = product(self.high, factor) + u128::from(carry);
-        (high >> 62 == 0).then_some(Self { low: join(middle, low), high: high as u64 })
+        Self { low: join(middle, low), high: high.try_into().ok()? }.within_limit()
     }
 
     #[inline(always)]
