@@ -200,6 +200,24 @@ fn an_error_stops_with_the_frames_and_the_variables_in_scope() {
 }
 
 #[test]
+fn an_expression_on_a_fraction_is_an_error() {
+    let source = format!(
+        "{}Define a number called _part with a value of -0.5. Define a number called _vast with a value of 1 / 3.\nShare among 0 as ''.",
+        SHARES.replace("from -2 to 0", "from -2 to -1")
+    );
+    let refused = ["_total * 2", "_part < 0", "_vast + 1"].map(|expression| {
+        format!("python exec(\"try: gdb.parse_and_eval('{expression}').fetch_lazy()\\nexcept gdb.error: print('refused {expression}')\")")
+    });
+    let commands = ["run", "frame function Share among _n as _label", "print -(_n - 7) * 6", "frame function main"];
+    let commands = [&commands[..], &refused.each_ref().map(String::as_str), &["print _part"]].concat();
+    let Some(transcript) = session("a.41pp", &source, &[], &commands) else { return };
+    expect_in_order(
+        &transcript,
+        &["= 42\n", "refused _total * 2", "refused _part < 0", "refused _vast + 1", "= -0.5\n"],
+    );
+}
+
+#[test]
 fn a_breakpoint_may_depend_on_a_number() {
     let Some(transcript) = session("a.41pp", SHARES, &[], &["break a.41pp:5 if _n == 1", "run"]) else { return };
     expect_in_order(&transcript, &["Breakpoint 1, ", "(_n=1, "]);

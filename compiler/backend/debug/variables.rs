@@ -41,6 +41,8 @@ pub(crate) struct Scalar {
 pub(crate) enum Form {
     Signed,
     Unsigned,
+    /// The address of a signed integer. It is a reference, so an expression follows it by itself.
+    Reference,
     /// A byte that is shown with its letter.
     Letter,
     Truth,
@@ -186,6 +188,9 @@ impl DebugInfo<'_> {
                 WORD.bytes() as u8,
                 [(gimli::DW_AT_type, AttributeValue::UnitRef(target))],
             )
+        } else if scalar.form == Form::Reference {
+            let target = AttributeValue::UnitRef(self.type_of(&Scalar { form: Form::Signed, ..scalar.clone() }, false));
+            self.add_type(gimli::DW_TAG_reference_type, WORD.bytes() as u8, [(gimli::DW_AT_type, target)])
         } else {
             self.add_scalar(scalar)
         };
@@ -195,7 +200,7 @@ impl DebugInfo<'_> {
 
     fn add_scalar(&mut self, Scalar { name, form, bytes }: &Scalar) -> UnitEntryId {
         let encoding = match form {
-            Form::Signed => gimli::DW_ATE_signed,
+            Form::Signed | Form::Reference => gimli::DW_ATE_signed,
             Form::Unsigned => gimli::DW_ATE_unsigned,
             Form::Letter => gimli::DW_ATE_unsigned_char,
             Form::Truth => gimli::DW_ATE_boolean,

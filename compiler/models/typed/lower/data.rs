@@ -30,8 +30,10 @@ impl Data {
     pub fn new(code: &Code, module: &mut Module) -> Self {
         let exits = code.procedures.iter().flat_map(|procedure| &procedure.regions).flat_map(|region| &region.exits);
         let scratch_words = exits.map(|(_, outputs)| outputs.len()).fold(INPUT_LIMIT, usize::max);
+        // A debugger reads numbers from a second set of slots.
+        let copies = if module.settings.is_stepped() { 2 } else { 1 };
         Self {
-            globals: module.zeroed("globals", global_offset(code.globals) as usize),
+            globals: module.zeroed("globals", global_offset(code.globals * copies) as usize),
             scratch: module.zeroed("scratch", word_offset(scratch_words as u32) as usize),
             statics: (!code.statics.is_empty()).then(|| define_statics(&code.statics, module)),
         }

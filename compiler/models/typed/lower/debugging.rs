@@ -2,6 +2,10 @@
 //!
 //! In a program that is stepped through, each variable has a copy on the stack. Otherwise only an
 //! argument that never changes can be trusted, and the rest are said to be optimised away.
+//!
+//! A debugger's arithmetic knows only machine integers. So a number's copy is [halved](HALVE), and the variable is a
+//! reference to it, whose address is spoilt unless the number is a small integer. An expression on any other number
+//! is then an error, and the printer mends the address.
 
 use super::data::{global_offset, word_offset};
 use super::function::Lowering;
@@ -9,10 +13,10 @@ use crate::backend::debug::{Form, Local, Scalar, Step, Variable};
 use crate::backend::{Module, WORD};
 use crate::models::typed::ir::Register;
 use crate::models::typed::{Operation, Program, Shape, Storage, TypeId, VariableId};
-use cranelift_codegen::ir::{StackSlot, StackSlotData, StackSlotKind, Value, ValueLabel};
+use cranelift_codegen::ir::{InstBuilder, StackSlot, StackSlotData, StackSlotKind, Value, ValueLabel};
 use cranelift_module::DataId;
 use esoc_runtime::typed::layout;
-use gimli::{DW_OP_dup, DW_OP_shl, DW_OP_shra, DW_OP_stack_value, DW_OP_swap, DW_OP_xor};
+use gimli::{DW_OP_dup, DW_OP_shl, DW_OP_shr, DW_OP_shra, DW_OP_stack_value, DW_OP_swap, DW_OP_xor};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
@@ -31,14 +35,38 @@ const HALVE: [Step; 8] = [
     Step::Apply(DW_OP_stack_value),
 ];
 
+/// Takes the address of a halved word, and sets its highest bit if the two highest of that word differ.
+const SPOIL: [Step; 12] = [
+    Step::Apply(DW_OP_dup),
+    Step::Load,
+    Step::Apply(DW_OP_dup),
+    Step::Constant(1),
+    Step::Apply(DW_OP_shl),
+    Step::Apply(DW_OP_xor),
+    Step::Constant(63),
+    Step::Apply(DW_OP_shr),
+    Step::Constant(63),
+    Step::Apply(DW_OP_shl),
+    Step::Apply(DW_OP_xor),
+    Step::Apply(DW_OP_stack_value),
+];
+
+/// The steps that lead to a variable.
+enum Path {
+    /// They give its word.
+    Word(Vec<Step>),
+    /// They give the address of a halved copy of it.
+    Halved(Vec<Step>),
+}
+
 /// Describes the globals, and adds the printer.
-pub(super) fn describe_program(program: &Program, globals: DataId, module: &mut Module) {
+pub(super) fn describe_program(program: &Program, globals: (DataId, u32), module: &mut Module) {
     if !module.settings.debug_info {
         return;
     }
     for id in (0..program.variables.len() as u32).map(VariableId) {
         if let Storage::Global(slot) = program[id].storage {
-            let word = module.settings.is_stepped().then(|| global_word(globals, slot));
+            let word = module.settings.is_stepped().then(|| global_path(program, id, globals, slot));
             module.describe(variable(program, id, word));
         }
     }
@@ -69,16 +97,23 @@ impl Lowering<'_, '_, '_, '_> {
         for (index, id) in defined.into_iter().enumerate().filter(|&(_, id)| program[id].scope.is_some()) {
             let word = match program[id].storage {
                 Storage::Register => words.remove(&id),
-                Storage::Frame(slot) => frame.map(|frame| frame_word(frame, slot)),
-                Storage::Global(slot) => settings.is_stepped().then(|| global_word(self.unit.data.globals, slot)),
+                Storage::Frame(slot) => frame.map(|frame| Path::Word(frame_word(frame, slot))),
+                Storage::Global(slot) => settings
+                    .is_stepped()
+                    .then(|| global_path(program, id, (self.unit.data.globals, self.unit.code.globals), slot)),
             };
             let scope = if index < function.parameters.len() { None } else { program[id].scope };
             self.builder.describe(Local { variable: variable(program, id, word), scope });
         }
     }
 
-    /// Gives the steps to each variable's word.
-    fn make_copies(&mut self) -> FxHashMap<VariableId, Vec<Step>> {
+    /// What [`HALVE`] gives.
+    pub(super) fn halved(&mut self, word: Value) -> Value {
+        let (half, tag) = (self.builder.ins().sshr_imm_u(word, 1), self.builder.ins().ishl_imm_u(word, 63));
+        self.builder.ins().bxor(half, tag)
+    }
+
+    fn make_copies(&mut self) -> FxHashMap<VariableId, Path> {
         let data = StackSlotData::new(StackSlotKind::ExplicitSlot, WORD.bytes(), WORD.bytes().ilog2() as u8);
         let mut slots = FxHashMap::default();
         for (register, declaration) in (0..).map(Register).zip(&self.procedure.registers) {
@@ -88,10 +123,10 @@ impl Lowering<'_, '_, '_, '_> {
             }
         }
         self.slots.extend(self.procedure.kept_frame.map(|frame| (frame, self.builder.create_sized_stack_slot(data))));
-        slots.into_iter().map(|(id, slot)| (id, vec![Step::Slot(slot), Step::Load])).collect()
+        slots.into_iter().map(|(id, slot)| (id, path(self.unit.program, id, vec![Step::Slot(slot)]))).collect()
     }
 
-    fn label(&mut self, parameters: &[Register], arguments: &[Value]) -> FxHashMap<VariableId, Vec<Step>> {
+    fn label(&mut self, parameters: &[Register], arguments: &[Value]) -> FxHashMap<VariableId, Path> {
         let program = self.unit.program;
         let mut words = FxHashMap::default();
         self.builder.func.dfg.collect_debug_info();
@@ -101,15 +136,26 @@ impl Lowering<'_, '_, '_, '_> {
                 && !program[id].is_assigned
             {
                 self.builder.set_val_label(argument, ValueLabel::from_u32(id.0));
-                words.insert(id, vec![Step::Labelled(ValueLabel::from_u32(id.0))]);
+                words.insert(id, Path::Word(vec![Step::Labelled(ValueLabel::from_u32(id.0))]));
             }
         }
         words
     }
 }
 
-fn global_word(globals: DataId, slot: u32) -> Vec<Step> {
-    vec![Step::Data(globals), Step::Constant(global_offset(slot).into()), Step::Add, Step::Load]
+/// `address` gives that of a copy, which is halved if it is a number.
+fn path(program: &Program, id: VariableId, address: Vec<Step>) -> Path {
+    if program[id].type_id == TypeId::NUMBER {
+        Path::Halved(address)
+    } else {
+        Path::Word([address, vec![Step::Load]].concat())
+    }
+}
+
+/// There are `count` globals, and their halved copies follow them.
+fn global_path(program: &Program, id: VariableId, (globals, count): (DataId, u32), slot: u32) -> Path {
+    let slot = if program[id].type_id == TypeId::NUMBER { count + slot } else { slot };
+    path(program, id, vec![Step::Data(globals), Step::Constant(global_offset(slot).into()), Step::Add])
 }
 
 fn frame_word(frame: StackSlot, slot: u32) -> Vec<Step> {
@@ -117,10 +163,10 @@ fn frame_word(frame: StackSlot, slot: u32) -> Vec<Step> {
     [&[Step::Slot(frame), Step::Load], &at(layout::ARRAY_ELEMENTS)[..], &at(word_offset(slot))].concat()
 }
 
-/// `word` is the steps that give what it holds.
-fn variable(program: &Program, id: VariableId, word: Option<Vec<Step>>) -> Variable {
+fn variable(program: &Program, id: VariableId, path: Option<Path>) -> Variable {
     let type_id = program[id].type_id;
     let (form, ending) = match type_id {
+        _ if matches!(path, Some(Path::Halved(_))) => (Form::Reference, &SPOIL[..]),
         TypeId::NUMBER | TypeId::CHARACTER => (Form::Signed, &HALVE[..]),
         TypeId::BOOL => (Form::Truth, &[Step::Apply(DW_OP_stack_value)][..]),
         _ => (Form::Unsigned, &[Step::Apply(DW_OP_stack_value)][..]),
@@ -129,7 +175,7 @@ fn variable(program: &Program, id: VariableId, word: Option<Vec<Step>>) -> Varia
         name: program[id].name.clone(),
         scalar: Scalar { name: program[type_id].name.clone(), form, bytes: WORD.bytes() as u8 },
         is_pointer: false,
-        steps: word.map(|word| [&word, ending].concat()).unwrap_or_default(),
+        steps: path.map(|(Path::Word(steps) | Path::Halved(steps))| [&steps, ending].concat()).unwrap_or_default(),
     }
 }
 

@@ -7,6 +7,7 @@ use super::Unit;
 use super::data::word_offset;
 
 use crate::backend::{Builder, WORD};
+use crate::models::typed::TypeId;
 use crate::models::typed::analysis::order;
 use crate::models::typed::ir::{BlockId, Failure, Frequency, Operand, Origin, Procedure, Region, Register};
 use crate::source::Span;
@@ -135,7 +136,11 @@ impl<'l, 'f, 'a, 'p> Lowering<'l, 'f, 'a, 'p> {
 
     pub fn set(&mut self, register: Register, value: Value) {
         if let Some(&slot) = self.slots.get(&register) {
-            self.builder.ins().stack_store(WORD, value, slot, 0);
+            let is_number = self.procedure[register]
+                .variable
+                .is_some_and(|(id, _)| self.unit.program[id].type_id == TypeId::NUMBER);
+            let copy = if is_number { self.halved(value) } else { value };
+            self.builder.ins().stack_store(WORD, copy, slot, 0);
         }
         match self.variables.get(&register) {
             Some(&variable) => {

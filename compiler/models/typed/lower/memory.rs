@@ -43,6 +43,12 @@ impl Lowering<'_, '_, '_, '_> {
             Location::Flag => _ = self.builder.ins().istore8(MemFlagsData::trusted(), value, address, offset),
             _ => self.store(value, address, offset),
         }
+        if let Location::Global { slot, .. } = location
+            && self.builder.module.settings.is_stepped()
+        {
+            let halved = self.halved(value);
+            self.store(halved, address, global_offset(self.unit.code.globals + slot));
+        }
         operands[location.operands() + 1]
     }
 

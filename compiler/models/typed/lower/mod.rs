@@ -35,7 +35,7 @@ pub(super) fn lower(program: &Program, code: &Code, module: &mut Module) {
     let (data, calls) = (Data::new(code, module), Calls::new(program, code, module));
     let mut unit =
         Unit { program, code, graph: CallGraph::find(code), functions, data, calls, current: 0, inlined: Vec::new() };
-    debugging::describe_program(program, unit.data.globals, module);
+    debugging::describe_program(program, (unit.data.globals, code.globals), module);
     for (index, (procedure, id)) in code.procedures.iter().zip(unit.functions.clone()).enumerate() {
         let source = &program[procedure.function];
         let declare = |inputs: usize| module.declare_function(&vec![WORD; inputs], &[WORD]);

@@ -50,10 +50,16 @@ class Program:
         self.by_name = {each.name: each for each in types}
 
     def __call__(self, value: gdb.Value) -> Printer | None:
-        found = self.by_name.get(value.type.name or "")
+        is_reference = value.type.code == gdb.TYPE_CODE_REF
+        named = value.type.target() if is_reference else value.type
+        found = self.by_name.get(named.name or "")
         if found is None or value.is_optimized_out:
             return None
-        word = int(value)
+        if is_reference:
+            # The highest bit is set so that an expression cannot read what is no small integer.
+            word = load(int(value.referenced_value().address or 0) % 2**63)
+        else:
+            word = int(value)
         if found.form in ("number", "character") and not -(2**62) <= word < 2**62:
             word = (word + 2**63 if word < 0 else word - 2**63) << 1 | 1
         elif found.form in ("number", "character"):
