@@ -167,7 +167,10 @@ unsafe fn join_in_buffer(left: Value, right: Value) -> Value {
                 ((*left.body::<Text>()).length, (*left.body::<Text>()).letters) = (length, letters);
                 return left;
             }
-            view(buffer.retained(), start, length, letters)
+            // The index is as true of the longer string, which is the likelier to be read next.
+            let longer = view(buffer.retained(), start, length, letters);
+            longer.text().index.set(left.text().index.take());
+            longer
         } else if let Some((buffer, [room, _])) = room_around(right)
             && room >= before.len()
         {
