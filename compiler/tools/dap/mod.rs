@@ -149,7 +149,7 @@ impl<Output: Write> Adapter<Output> {
             "evaluate" if arguments["context"] == "repl" => return self.obey(arguments),
             _ => return inspection::answer(command, arguments, self.origins, self.debugger.as_ref()),
         }
-        Ok(json!({}))
+        Ok(Value::Null)
     }
 
     fn launch(&mut self, launch: Launch) -> Result<(), String> {

@@ -37,6 +37,8 @@ impl<Output: Write> Sender<Output> {
     pub fn respond(&mut self, request: &Request, answer: Result<Value, String>) -> io::Result<()> {
         let mut response = json!({ "type": "response", "request_seq": request.seq, "command": request.command, "success": answer.is_ok() });
         match answer {
+            // Helix takes even an empty body for a failure, where it expects none.
+            Ok(Value::Null) => {}
             Ok(body) => response["body"] = body,
             Err(message) => (response["message"], response["body"]) = (message.into(), json!({})),
         }
