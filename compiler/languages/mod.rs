@@ -209,15 +209,8 @@ impl Language {
     }
 
     pub(crate) fn translate(self, context: &mut Context) -> Option<Box<dyn Model>> {
-        let can_count_steps = match self.0.reader {
-            Reader::Tape(_) => true,
-            Reader::Lines(_) => false,
-            Reader::None => false,
-        };
-        if context.settings.max_steps.is_some() && !can_count_steps {
-            context
-                .diagnostics
-                .report(Diagnostic::general(format!("a compiled {self} program cannot keep to --max-steps")));
+        if context.settings.max_steps.is_some() && !self.can_be_stepped() {
+            context.diagnostics.report(Diagnostic::general(format!("a compiled {self} program cannot keep to --max-steps")));
         }
         (self.0.translate)(context)
     }

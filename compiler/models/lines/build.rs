@@ -58,10 +58,12 @@ impl Builder {
         self.graph.jump_table.resize(line.number as usize, self.graph.blocks.len());
         match line.statement {
             Statement::Plain(code) => {
-                self.code(code, line.span);
+                self.start_line(line.span);
+                self.continue_with(code);
             }
             Statement::Choice { condition, then, otherwise } => {
-                let test = self.code(condition, line.span);
+                self.start_line(line.span);
+                let test = self.continue_with(condition);
                 let condition = self.pop(line.span);
                 if let Value::Constant(condition) = condition {
                     self.code(if condition != 0 { then } else { otherwise }, line.span);
@@ -79,9 +81,25 @@ impl Builder {
 
     /// Adds one block or more, and gives the last.
     fn code(&mut self, code: Code, line: Span) -> BlockId {
+        self.start_piece(line);
+        self.continue_with(code)
+    }
+
+    fn start_line(&mut self, line: Span) {
+        self.start_piece(line);
+        if self.graph.machine.step_limit.is_some() {
+            self.add(Instruction::Steps(Value::Constant(1)), line);
+        }
+    }
+
+    fn start_piece(&mut self, line: Span) {
         self.stack.clear();
         self.settled = 0;
         self.open_block(line);
+    }
+
+    /// Adds to the open block and perhaps to more, and gives the last.
+    fn continue_with(&mut self, code: Code) -> BlockId {
         for (operation, span) in code {
             self.split_if_long();
             self.operation(operation, span);

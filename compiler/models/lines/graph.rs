@@ -110,6 +110,8 @@ pub(super) enum Instruction {
     Fill(Fill, [Value; 2]),
     Write(Output, Value),
     Read(Input),
+    /// Takes so many steps of `--max-steps`, or stops the program if fewer are left.
+    Steps(Value),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -119,6 +121,8 @@ pub(super) struct Fill {
     pub value: u8,
     /// It does nothing rather than change one of these.
     pub spared: [Cell; 2],
+    /// The steps that it takes for each word, if they are counted.
+    pub steps: u8,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -259,7 +263,9 @@ impl Instruction {
     pub fn operands_mut(&mut self) -> SmallVec<[&mut Value; 3]> {
         match self {
             Self::Get(_) | Self::Read(_) => smallvec![],
-            Self::Set(_, value) | Self::Write(_, value) | Self::Load { address: value } => smallvec![value],
+            Self::Set(_, value) | Self::Write(_, value) | Self::Steps(value) | Self::Load { address: value } => {
+                smallvec![value]
+            }
             Self::Store { address: first, value: second }
             | Self::Confine { address: first, needed: second }
             | Self::Binary(_, [first, second])

@@ -61,6 +61,7 @@ fn write_block(out: &mut Formatter, id: BlockId, block: &Block) -> fmt::Result {
             Instruction::Write(Output::Decimal(end), value) => format!("write decimal {value}, {:?}", char::from(end)),
             Instruction::Write(Output::Byte, value) => format!("write byte {value}"),
             Instruction::Write(Output::Count, value) => format!("count {value}"),
+            Instruction::Steps(count) => format!("take {count} of the steps"),
             Instruction::Read(Input::Signs) => format!("{result} = read signs"),
             Instruction::Read(Input::Decimal) => format!("{result} = read decimal"),
             Instruction::Read(Input::Byte) => format!("{result} = read byte"),

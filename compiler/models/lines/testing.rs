@@ -1,34 +1,60 @@
 //! Holds a compiled program to the reference evaluator.
 
-use crate::Options;
-use crate::models::stepping::{Fault, Marks, Pause, Sealed};
-use crate::testing::{self, LEVELS};
+use crate::models::stepping::{Marks, Pause, Sealed};
+use crate::source::Span;
+use crate::testing::{self, LEVELS, Outcome};
+use crate::{Level, Options};
+use esoc_runtime::abi::FAULT_STATUS;
+use esoc_runtime::steps::LIMIT_STATUS;
 use proptest::prelude::*;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 const STEPS: u64 = 20_000;
 
-/// Compares the output, the status and the location of any error, at each level. A program that does
-/// not end soon is rejected.
+/// Compares the output, the status and any error, at each level: first with no step limit, and then with one that is
+/// just enough, one too few, or anywhere below that. A program that does not end soon is only given the limit.
 pub(crate) fn agrees_with_reference(text: &str, options: &Options, input: &[u8]) -> Result<(), TestCaseError> {
-    let (output, error) = testing::with_context(text, options, |context| {
+    let (expected, steps) = evaluate(text, options, input, STEPS);
+    if expected.status != Some(LIMIT_STATUS.into()) {
+        compare(text, options, input, &expected)?;
+    }
+    let chance = FxBuildHasher.hash_one(text);
+    let limit = [steps, steps.saturating_sub(1), chance / 3 % (steps + 1)][(chance % 3) as usize];
+    let limited = Options { settings: options.settings.clone().with_max_steps(limit), ..options.clone() };
+    compare(text, &limited, input, &evaluate(text, options, input, limit).0)
+}
+
+/// What a compiled program should do, and how many steps it takes.
+fn evaluate(text: &str, options: &Options, input: &[u8], limit: u64) -> (Outcome, u64) {
+    testing::with_context(text, options, |context| {
         let evaluator = options.language.evaluator(context).unwrap();
         assert!(!context.diagnostics.has_errors(), "{}", testing::diagnostics(text, options));
         let (mut state, mut world) = (evaluator.start(), Sealed::new(&[], input));
-        let error = match evaluator.run(&mut state, &mut world, STEPS, &Marks::default()) {
-            Pause::Finished => String::new(),
-            Pause::Fault(Fault { span, message }) => {
-                let (name, location) = (context.sources.main().short_name(), context.sources.locate(span.start));
-                format!("{name}:{}:{}: error: {message}\n", location.line, location.column)
-            }
-            _ => return Err(TestCaseError::reject("it runs too long")),
+        let error = |span: Span, message: &str| {
+            let (name, location) = (context.sources.main().short_name(), context.sources.locate(span.start));
+            format!("{name}:{}:{}: error: {message}\n", location.line, location.column)
         };
-        Ok((world.output, error))
-    })?;
+        let (status, errors) = match evaluator.run(&mut state, &mut world, limit, &Marks::default()) {
+            Pause::Finished => (0, String::new()),
+            Pause::Fault(fault) => (FAULT_STATUS, error(fault.span, &fault.message)),
+            _ => {
+                let message = format!("the program has not ended within --max-steps {limit}");
+                (LIMIT_STATUS, error(evaluator.layout().next_step(&state).unwrap(), &message))
+            }
+        };
+        (Outcome { output: world.output, errors, status: Some(status.into()) }, state.steps)
+    })
+}
+
+fn compare(text: &str, options: &Options, input: &[u8], expected: &Outcome) -> Result<(), TestCaseError> {
     for level in LEVELS {
-        let outcome = testing::run(text, &Options { level, ..options.clone() }, input);
-        let status = if error.is_empty() { 0 } else { 70 };
-        let found = (outcome.status, &outcome.errors, &outcome.output);
-        prop_assert_eq!(found, (Some(status), &error, &output), "at {:?}:\n{}", level, text);
+        let mut outcome = testing::run(text, &Options { level, ..options.clone() }, input);
+        // A loop that has become a fill names its first line.
+        if level == Level::Full && outcome.status == Some(LIMIT_STATUS.into()) {
+            outcome.errors.clone_from(&expected.errors);
+        }
+        prop_assert_eq!(&outcome, expected, "at {:?} with {:?}:\n{}", level, options.settings.flags(|_| true), text);
     }
     Ok(())
 }

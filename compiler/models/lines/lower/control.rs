@@ -12,6 +12,7 @@ use esoc_runtime::{console, lines};
 impl<'l> Lowering<'l, '_, '_> {
     pub(super) fn function(mut self, entry: Value) {
         let part = &self.graph.parts[self.part];
+        self.load_steps();
         self.builder.ins().jump(self.dispatch, &[entry.into()]);
         let entry = self.builder.append_block_param(self.dispatch, ENTRY);
         self.builder.switch_to_block(self.dispatch);
@@ -22,6 +23,7 @@ impl<'l> Lowering<'l, '_, '_> {
             branch_by_table(lowering.builder, position, targets, elsewhere);
         });
         self.builder.enter_sealed(elsewhere);
+        self.store_steps();
         self.builder.ins().return_(&[entry]);
 
         for (id, index) in part.blocks.clone().zip(0..) {
@@ -107,6 +109,7 @@ impl<'l> Lowering<'l, '_, '_> {
         if let Some(block) = self.own_block(target) {
             self.builder.ins().jump(block, &[]);
         } else {
+            self.store_steps();
             let entry = self.builder.ins().iconst(ENTRY, i64::from(entry_of(self.graph, target)));
             self.builder.ins().return_(&[entry]);
         }

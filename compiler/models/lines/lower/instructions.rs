@@ -22,7 +22,15 @@ impl Lowering<'_, '_, '_> {
                 let (condition, [then, otherwise]) = (self.truth(condition), choices.map(|choice| self.value(choice)));
                 return Some(self.builder.ins().select(condition, then, otherwise));
             }
-            Instruction::Fill(fill, operands) => return Some(self.fill_array(fill, operands)),
+            Instruction::Fill(fill, operands) => {
+                let reached = self.fill_array(fill, operands);
+                self.take_steps_of_fill(fill, operands[0], reached, span);
+                return Some(reached);
+            }
+            Instruction::Steps(count) => {
+                let count = self.value(count);
+                self.take_steps(count, span);
+            }
             Instruction::Read(input) => return Some(self.read(input, span)),
             Instruction::Set(cell, value) => {
                 let value = self.value(value);

@@ -11,6 +11,7 @@ mod fill;
 mod instructions;
 
 mod registers;
+mod steps;
 mod storage;
 
 use super::Word;
@@ -22,6 +23,7 @@ use cranelift_codegen::ir::{self, InstBuilder, JumpTableData, MemFlagsData, Type
 use cranelift_module::{DataId, FuncId};
 
 use registers::Registers;
+use steps::StepCounter;
 
 const ENTRY: Type = types::I32;
 
@@ -36,6 +38,8 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
     let variables = module.zeroed("variables", graph.variables as usize * stored_type(graph).bytes() as usize);
     let memory = module.zeroed("memory", WORD.bytes() as usize);
     let line = is_stepped.then(|| module.zeroed("line", WORD.bytes() as usize));
+    let steps_taken =
+        graph.machine.step_limit.map(|limit| (limit as i64, module.zeroed("steps", WORD.bytes() as usize)));
     debugging::describe(graph.machine, memory, variables, module);
 
     let mut functions = Vec::new();
@@ -49,6 +53,7 @@ pub(super) fn program(graph: &Graph, module: &mut Module) {
                 part: index,
                 registers: Registers::default(),
                 stored: stored_type(graph),
+                steps: steps_taken.map(|(limit, taken)| StepCounter { limit, taken, left: builder.declare_var(WORD) }),
                 data: Data { jump_table, line },
                 variables: parameters[2],
                 memory: parameters[1],
@@ -75,6 +80,7 @@ struct Lowering<'l, 'f, 'a> {
     /// A word's type in memory. In a register every word has 64 bits.
     stored: Type,
     data: Data,
+    steps: Option<StepCounter>,
     /// The addresses of the memory and of the variables.
     memory: ir::Value,
     variables: ir::Value,

@@ -16,16 +16,19 @@ const ITERATION_BLOCKS: usize = 4;
 
 pub(super) fn run(graph: &mut Graph) {
     for header in graph.loops().into_iter().map(|range| range.start).filter(|&header| header > 0) {
-        let first = graph.blocks[header].instructions.first();
+        let work = graph.blocks[header].instructions.iter().filter(|(each, _)| !matches!(each, Instruction::Steps(_)));
+        let first = work.clone().next();
         let (Some(&(Instruction::Get(_), span)), Exit::Goto(next)) = (first, graph.blocks[header - 1].exit) else {
             continue;
         };
-        let mut counters = graph.blocks[header].instructions.iter().take(3);
+        let mut counters = work.take(3);
         let found = counters.find_map(|(instruction, _)| match *instruction {
             Instruction::Get(counter) if next == header => Iteration::follow(graph, header, counter),
             _ => None,
         });
-        let Some(Iteration { counter, limit: Some(limit), store: Some((offset, value)), .. }) = found else { continue };
+        let Some(Iteration { counter, limit: Some(limit), store: Some((offset, value)), steps, .. }) = found else {
+            continue;
+        };
 
         let block = &mut graph.blocks[header - 1];
         let from = block.push(Instruction::Get(counter), span);
@@ -34,7 +37,7 @@ pub(super) fn run(graph: &mut Graph) {
             Term::Cell(cell) => (block.push(Instruction::Get(cell), span), cell),
             Term::Counter(_) => continue,
         };
-        let fill = Fill { offset: offset as u32, value: value as u8, spared: [counter, limit_cell] };
+        let fill = Fill { offset: offset as u32, value: value as u8, spared: [counter, limit_cell], steps };
         let reached = block.push(Instruction::Fill(fill, [from, limit]), span);
         block.push(Instruction::Set(counter, reached), span);
     }
@@ -47,6 +50,8 @@ struct Iteration {
     limit: Option<Term>,
     /// How far past the counter it stores, and what.
     store: Option<(i64, i64)>,
+    /// Those of `--max-steps`.
+    steps: u8,
 }
 
 #[derive(Clone, Copy)]
@@ -61,7 +66,7 @@ enum Term {
 impl Iteration {
     /// Gives nothing if the iteration does anything but count by 1, test and store.
     fn follow(graph: &Graph, header: BlockId, counter: Cell) -> Option<Self> {
-        let mut iteration = Self { counter, step: 0, limit: None, store: None };
+        let mut iteration = Self { counter, step: 0, limit: None, store: None, steps: 0 };
         let mut id = header;
         for _ in 0..ITERATION_BLOCKS {
             let mut terms = Vec::new();
@@ -89,6 +94,10 @@ impl Iteration {
         Some(match instruction {
             Instruction::Get(cell) if cell == self.counter => Counter(self.step),
             Instruction::Get(cell) => Term::Cell(cell),
+            Instruction::Steps(Value::Constant(1)) => {
+                self.steps += 1;
+                Constant(0)
+            }
             Instruction::Set(cell, value) if cell == self.counter => {
                 let Counter(step @ 1) = term(value, terms) else { return None };
                 self.step = step;

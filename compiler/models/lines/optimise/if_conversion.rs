@@ -35,7 +35,11 @@ fn convert_branch(graph: &mut Graph, id: BlockId) {
         let blocks = path.into_iter().take_while(|&block| block != meeting);
         blocks.map(|block| graph.blocks[block].instructions.clone()).collect::<Vec<_>>()
     });
-    let work = arms.iter().flatten().flatten().filter(|(instruction, _)| !matches!(instruction, Instruction::Get(_)));
+    let work = arms
+        .iter()
+        .flatten()
+        .flatten()
+        .filter(|(instruction, _)| !matches!(instruction, Instruction::Get(_) | Instruction::Steps(_)));
     // Assignments wait until the end, where a load would not see them.
     let has = |is_such: fn(&Instruction) -> bool| work.clone().any(|(instruction, _)| is_such(instruction));
     let may_miss_store =
@@ -77,6 +81,7 @@ fn is_cheap(instruction: &Instruction) -> bool {
             matches!(divisor, Value::Constant(1..))
         }
         Instruction::Get(_) | Instruction::Set(..) | Instruction::Load { .. } | Instruction::Binary(..) => true,
+        Instruction::Steps(_) => true,
         _ => false,
     }
 }
@@ -97,6 +102,11 @@ fn speculate(block: &mut Block, arm: &[Vec<(Instruction, Span)>], needed: Value)
                 Instruction::Load { address } => {
                     let address = block.push(Instruction::Confine { address, needed }, span);
                     block.push(Instruction::Load { address }, span)
+                }
+                Instruction::Steps(count) => {
+                    let count = block
+                        .push(Instruction::Select { condition: needed, choices: [count, Value::Constant(0)] }, span);
+                    block.push(Instruction::Steps(count), span)
                 }
                 _ => unreachable!("an arm holds only cheap instructions"),
             });

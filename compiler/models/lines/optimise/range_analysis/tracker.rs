@@ -74,7 +74,7 @@ impl<'c> Tracker<'c> {
             Instruction::Select { choices: [then, otherwise], .. } => {
                 range = self.range(then).join(self.range(otherwise))
             }
-            Instruction::Write(..) | Instruction::Read(_) => {}
+            Instruction::Write(..) | Instruction::Read(_) | Instruction::Steps(_) => {}
         }
         let slot = self.new_slot(range);
         self.result_slots.push(slot);
