@@ -40,6 +40,9 @@ pub(super) struct Build {
     /// For `esoc test --coverage`: have the program count its lines, in this file.
     #[arg(long, hide = true)]
     count_into: Option<PathBuf>,
+    /// For a test that has timed out: have the program log where it is, in this file.
+    #[arg(long, hide = true)]
+    sample_into: Option<PathBuf>,
     #[command(flatten)]
     pub flags: Flags,
 }
@@ -57,7 +60,8 @@ impl Build {
         let input = self.input.input();
         let mut options = self.flags.options(input.language(self.flags.lang)?, Cpu::Baseline)?;
         options.emit = self.emit;
-        options.probe = self.count_into.clone().map(|log| Probe { measure: Measure::Counts, log });
+        let probe = |log: &Option<PathBuf>, measure| log.clone().map(|log| Probe { measure, log });
+        options.probe = probe(&self.count_into, Measure::Counts).or(probe(&self.sample_into, Measure::Samples));
         let (targets, format) = (self.flags.targets().targets, self.flags.message_format);
         let destination = self.destination(&targets)?;
         self.flags.note_overridden_targets();

@@ -1,15 +1,17 @@
 //! Builds one program for one target, runs one case of it within its limits, and judges the result.
 
 use super::case::Case;
-use super::scratch::{COUNTS_FROM_WORK, Ending, SURPLUS_LIMIT, Scratch};
+use super::scratch::{Ending, LOG_FROM_WORK, SURPLUS_LIMIT, Scratch};
 use super::settings::Configuration;
 use super::verdict::{Fault, Location, Pass, Record, cannot, unreadable};
-use super::{diff, encoding};
+use super::{diff, encoding, whereabouts};
+use crate::backend::probes;
 use crate::cli::children::{Child, Children};
-use crate::cli::output;
 use crate::cli::runner::Runner;
+use crate::cli::{output, saved};
+use crate::source::escape::visible;
 use crate::tools::coverage::Coverage;
-use crate::{Settings, Target};
+use crate::{Settings, Source, Target, driver};
 use rustc_hash::FxHashMap;
 use std::fs::{self, File};
 use std::io;
@@ -76,7 +78,9 @@ impl<'a> Job<'a> {
             Fault::new("setup", message, diff::quote(invalid.reason.as_bytes()))
         })?;
         let expected = self.case.companion("out").map(|path| fs::read(&path).map_err(unreadable(&path))).transpose()?;
-        let build = self.build.get_or_init(|| self.compile(bench, configuration)).as_ref().map_err(Fault::clone)?;
+        let probe = bench.coverage.as_ref().map(|_| "--count-into");
+        let build =
+            self.build.get_or_init(|| self.compile(bench, configuration, probe)).as_ref().map_err(Fault::clone)?;
 
         let scratch = Scratch::new()?;
         let (status, scratch) = if build.status.success() {
@@ -85,9 +89,12 @@ impl<'a> Job<'a> {
                 Some(expected) => SURPLUS_LIMIT + expected.len() as u64,
                 None => OUTPUT_LIMIT,
             };
-            let status = self.execute(bench, configuration, &build.executable, &scratch, limit);
+            let mut status = self.execute(bench, configuration, &build.executable, &scratch, limit);
+            if let Err(fault @ Fault { kind: "timeout", .. }) = &mut status {
+                fault.details.extend(self.whereabouts(bench, configuration, limit));
+            }
             if let Some(coverage) = &bench.coverage {
-                coverage.lock().unwrap_or_else(PoisonError::into_inner).add(&scratch.counts());
+                coverage.lock().unwrap_or_else(PoisonError::into_inner).add(&scratch.log());
             }
             (status?, &scratch)
         } else if configuration.status == Some(1) && configuration.stderr.is_some() {
@@ -124,16 +131,39 @@ impl<'a> Job<'a> {
         Err(Fault::new("output", difference.summary, difference.lines))
     }
 
-    fn compile(&self, bench: &Bench, configuration: &Configuration) -> Result<Build, Fault> {
+    /// Says which loop a program was in when its time ran out. The first run had no probe, since a test must run the
+    /// code that users get, so this takes a second. A program that can reach files and the network is not run twice.
+    fn whereabouts(&self, bench: &Bench, configuration: &Configuration, output_limit: u64) -> Option<String> {
+        let language = self.case.language()?;
+        if !cfg!(target_os = "linux") || !self.runner.is_direct() || language.takes("listen") {
+            return None;
+        }
+        let (build, scratch) = (self.compile(bench, configuration, Some("--sample-into")).ok()?, Scratch::new().ok()?);
+        if self.execute(bench, configuration, &build.executable, &scratch, output_limit).err()?.kind != "timeout" {
+            return None;
+        }
+        let options = saved::options_from(&self.flags(bench, configuration), Some(language)).ok()?;
+        let (report, outline) = driver::survey(Source::read(&self.case.program).ok()?, &options, Vec::new());
+        let whereabouts = whereabouts::describe(&probes::read_samples(&scratch.log())?, &outline, report.sources())?;
+        Some(format!("note: when its time ran out, it was {}", visible(&whereabouts)))
+    }
+
+    /// Those of the case come last, and so override the others.
+    fn flags(&self, bench: &Bench, configuration: &Configuration) -> Vec<String> {
+        let defaults = bench.settings.flags(|flag| self.case.language().is_some_and(|language| language.takes(flag)));
+        [&bench.flags, &defaults, configuration.flags()].concat()
+    }
+
+    /// `probe` is a flag of `esoc build` that takes the path of a log.
+    fn compile(&self, bench: &Bench, configuration: &Configuration, probe: Option<&str>) -> Result<Build, Fault> {
         let scratch = Scratch::new()?;
         let mut name = self.case.program.file_stem().unwrap_or_default().to_owned();
         name.push(self.target.executable_suffix());
         let executable = scratch.work().join(name);
 
         let mut command = Command::new(&bench.esoc);
-        let defaults = bench.settings.flags(|flag| self.case.language().is_some_and(|language| language.takes(flag)));
-        command.arg("build").args(&bench.flags).args(defaults).args(configuration.flags());
-        command.args(bench.coverage.iter().flat_map(|_| ["--count-into", COUNTS_FROM_WORK]));
+        command.arg("build").args(self.flags(bench, configuration));
+        command.args(probe.iter().flat_map(|flag| [flag, LOG_FROM_WORK]));
         command.args(["--color=never", "--emit=exe", "--target", self.target.name(), "-o"]).arg(&executable);
         command.arg("--").arg(&self.case.program).stdin(Stdio::null());
         let status = scratch.capture(&mut command).and_then(|()| bench.children.spawn(&mut command)?.wait());

@@ -11,6 +11,7 @@ mod scratch;
 mod search;
 mod settings;
 mod verdict;
+mod whereabouts;
 
 use super::children::{Children, Reach};
 use super::progress::Progress;

@@ -12,8 +12,8 @@ use std::time::{Duration, Instant};
 /// How much a program may print beyond what is expected, and to standard error.
 pub(super) const SURPLUS_LIMIT: u64 = 1 << 20;
 
-/// Where a program that counts its lines writes them. Being relative, it also works under an emulator.
-pub(super) const COUNTS_FROM_WORK: &str = "../counts";
+/// Where a program with a probe writes its counts or samples. Being relative, it also works under an emulator.
+pub(super) const LOG_FROM_WORK: &str = "../log";
 
 /// It holds the captured streams, and an empty folder to work in.
 pub(super) struct Scratch(tempfile::TempDir);
@@ -69,9 +69,9 @@ impl Scratch {
         self.beginning("stderr", SURPLUS_LIMIT)
     }
 
-    /// There are none if the program never started.
-    pub fn counts(&self) -> Vec<u8> {
-        fs::read(self.work().join(COUNTS_FROM_WORK)).unwrap_or_default()
+    /// What a probe wrote. It is empty if the program never started.
+    pub fn log(&self) -> Vec<u8> {
+        fs::read(self.work().join(LOG_FROM_WORK)).unwrap_or_default()
     }
 
     fn beginning(&self, stream: &str, length: u64) -> Result<Vec<u8>, Fault> {
