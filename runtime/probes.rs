@@ -12,6 +12,7 @@ exports! {
     /// The words are counters. They follow the heading when the program ends, however it does.
     BEGIN_COUNTING = begin_counting(path: *const c_char, heading: *const Heading, words: *mut u64);
     COUNT = count(counter: usize);
+    COUNT_TEST = count_test(value: u64, if_zero: usize, otherwise: usize);
     /// The words are notes that generated code keeps. A sample is the address of the instruction at
     /// hand, the first note, each later one that is not 0 from the last back, and a 0.
     BEGIN_SAMPLING = begin_sampling(path: *const c_char, heading: *const Heading, words: *mut u64);
@@ -44,6 +45,10 @@ fn count(counter: usize) {
     if let Some(counter) = WORDS.get().get(counter) {
         counter.update(|count| count + 1);
     }
+}
+
+fn count_test(value: u64, if_zero: usize, otherwise: usize) {
+    count(if value == 0 { if_zero } else { otherwise });
 }
 
 /// # Safety

@@ -45,8 +45,8 @@ pub(super) struct Recorder {
 #[derive(Serialize, Deserialize)]
 struct CountsLegend {
     files: Vec<String>,
-    /// Each counter's file and line.
-    lines: Vec<(usize, u32)>,
+    /// Each counter's file and line, and [`Count::branch`].
+    lines: Vec<(usize, u32, Option<Branch>)>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -64,14 +64,24 @@ struct Function {
 pub(crate) struct Count {
     pub file: String,
     pub line: u32,
+    /// There is none for the counter of a line.
+    pub branch: Option<Branch>,
     pub times: u64,
+}
+
+/// One of the two ways past a loop or an if.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Branch {
+    pub column: u32,
+    pub is_skipped: bool,
 }
 
 /// A program that was killed has counted nothing.
 pub(crate) fn read_counts(log: &[u8]) -> Option<Vec<Count>> {
     let (_, CountsLegend { files, lines }, counts) = split(log)?;
-    let count =
-        |((file, line), times): ((usize, u32), u64)| Some(Count { file: files.get(file)?.clone(), line, times });
+    let count = |((file, line, branch), times): ((usize, _, _), _)| {
+        Some(Count { file: files.get(file)?.clone(), line, branch, times })
+    };
     lines.into_iter().zip(counts.into_iter().chain(std::iter::repeat(0))).map(count).collect()
 }
 
@@ -119,7 +129,7 @@ impl Recorder {
         Self {
             heading: module.declare_data(None, false),
             words: module.declare_data(None, true),
-            word_count: if probe.measure == Measure::Counts { counters.offsets.len() } else { LATEST_CALL + 1 },
+            word_count: if probe.measure == Measure::Counts { counters.sites.len() } else { LATEST_CALL + 1 },
             counters: CountsLegend::new(counters, module.sources),
             functions: Vec::new(),
             probe,
@@ -163,10 +173,14 @@ impl Recorder {
 
 impl CountsLegend {
     fn new(counters: &Counters, sources: &Sources) -> Self {
-        let locations = counters.offsets.iter().map(|&offset| sources.locate(offset));
+        let describe = |&(offset, is_entered): &(u32, Option<bool>)| {
+            let location = sources.locate(offset);
+            let branch = is_entered.map(|is_entered| Branch { column: location.column, is_skipped: !is_entered });
+            (location.file, location.line, branch)
+        };
         Self {
             files: sources.files().iter().map(|file| file.path.to_string_lossy().into_owned()).collect(),
-            lines: locations.map(|location| (location.file, location.line)).collect(),
+            lines: counters.sites.iter().map(describe).collect(),
         }
     }
 }

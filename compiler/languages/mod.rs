@@ -15,7 +15,7 @@ pub use settings::Settings;
 
 use crate::models::stepping::Evaluator;
 use crate::models::{Model, lines, tape};
-use crate::source::{Counters, Diagnostic, Diagnostics, Outline, Sources};
+use crate::source::{Counters, Diagnostics, Outline, Sources};
 use std::fmt;
 use std::path::Path;
 
@@ -209,9 +209,6 @@ impl Language {
     }
 
     pub(crate) fn translate(self, context: &mut Context) -> Option<Box<dyn Model>> {
-        if context.settings.max_steps.is_some() && !self.can_be_stepped() {
-            context.diagnostics.report(Diagnostic::general(format!("a compiled {self} program cannot keep to --max-steps")));
-        }
         (self.0.translate)(context)
     }
 

@@ -56,6 +56,42 @@ If false:
 }
 
 #[test]
+fn each_loop_and_each_if_is_counted_as_entered_and_not() {
+    let fortyone = "\
+For each _i from 1 to 3:
+    If _i = 1: Say 1.
+    Otherwise if _i < 9: Say 2.
+    For each _j from 3 to _i: Say 3.
+While false:
+    If true: Say 4.
+";
+    for (name, source, expected) in [
+        ("a.b", "++[>[-]<-]\n[[]]", "1,0,0,1 1,0,1,0 1,1,0,0 1,1,1,2 2,0,0,0 2,0,1,1 2,1,0,- 2,1,1,-"),
+        ("a.bfpp", "|if:()|{if}{if}+{if}", "1,0,0,2 1,0,1,1"),
+        ("a.shift", "$A+#1>$A\n$A_LT_#3?^1:#0", "2,0,0,2 2,0,1,1"),
+        ("a.ppp", "(+){(+-)}\n[(-)]{(+)}", "2,0,0,0 2,0,1,1"),
+        (
+            "a.41pp",
+            fortyone,
+            "1,0,0,1 1,0,1,0 2,0,0,1 2,0,1,2 3,0,0,2 3,0,1,0 4,0,0,1 4,0,1,2 5,0,0,0 5,0,1,1 6,0,0,- 6,0,1,-",
+        ),
+    ] {
+        let folder = Folder::new();
+        folder.write(name, source).write("a.toml", "status = 0");
+        for level in ["-O0", "-O2"] {
+            counts(&folder, &[level], 0);
+            let lcov = String::from_utf8(folder.read("lcov.info")).unwrap();
+            let branches: Vec<&str> = lcov.lines().filter_map(|line| line.strip_prefix("BRDA:")).collect();
+            assert_eq!(branches.join(" "), expected, "{name} at {level}");
+        }
+        if has_tool(&["genhtml", "--version"]) {
+            let made = finish(folder.command("genhtml").args(["--branch-coverage", "lcov.info", "-o", "pages"]), b"");
+            expect_in_order(made.expect_status(0).text(), &[&format!("of {} branches", expected.split(' ').count())]);
+        }
+    }
+}
+
+#[test]
 fn cases_programs_and_imports_are_summed() {
     let folder = Folder::new();
     folder.write("lib/shared.bfpp", "|about: what both programs use|\n|show:p|\n|spare:+p|\n");

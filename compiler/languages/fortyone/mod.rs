@@ -16,7 +16,7 @@ mod tokens;
 
 use super::Context;
 use crate::models::{Model, typed};
-use crate::source::{Counters, Diagnostics, Outline, Sources, Span};
+use crate::source::{Diagnostics, Outline, Sources, Span};
 use std::sync::LazyLock;
 use tokens::Tokens;
 
@@ -43,7 +43,7 @@ struct Analysis {
 struct Wishes<'w> {
     /// Where hints are searched for.
     focus: Span,
-    counters: Option<&'w mut Counters>,
+    instruments: check::Instruments<'w>,
     outline: Option<&'w mut Outline>,
     /// Whether a line that starts like a sentence ends an unfinished one. It makes more of a text with
     /// errors. The first pass leaves that open.
@@ -53,7 +53,8 @@ struct Wishes<'w> {
 fn program(context: &mut Context) -> Option<typed::Program> {
     let (main, sources) = (context.sources.main(), Some(&*context.sources));
     let (counters, outline) = (context.counters.as_deref_mut(), context.outline.as_deref_mut());
-    let wishes = Wishes { focus: main.span(), counters, outline, leniency: None };
+    let instruments = check::Instruments { counters, step_limit: context.settings.max_steps };
+    let wishes = Wishes { focus: main.span(), instruments, outline, leniency: None };
     let tokens = Tokens::read(&main.text);
     let analysis = analyse(&main.text, &tokens, sources, wishes, context.diagnostics);
     let (program, own_words) = analysis.map(|analysis| (analysis.program, analysis.own_words)).unwrap_or_default();
@@ -69,7 +70,7 @@ fn analyse(
     wishes: Wishes,
     diagnostics: &mut Diagnostics,
 ) -> Option<Analysis> {
-    let Wishes { focus, counters, outline, leniency } = wishes;
+    let Wishes { focus, instruments, outline, leniency } = wishes;
     let ready_clauses = clauses::read(READY, &READY_TOKENS, None, false, diagnostics)?;
     let clauses = clauses::read(text, tokens, sources, leniency == Some(true), diagnostics)?;
     let ready = parse::document(&ready_clauses, READY, diagnostics)?;
@@ -77,7 +78,7 @@ fn analyse(
     let is_outlined_now =
         outline.is_some() && (leniency.is_some() || !clauses.iter().any(clauses::Clause::may_have_run_on));
     let mut findings = is_outlined_now.then(check::Findings::default);
-    let (program, work) = check::program(&ready, &document, text, focus, counters, findings.as_mut(), diagnostics);
+    let (program, work) = check::program(&ready, &document, text, focus, instruments, findings.as_mut(), diagnostics);
     match (outline, findings) {
         (Some(outline), Some(findings)) => outline::describe(text, tokens, &clauses, &document, findings, outline),
         (None, _) => {}

@@ -13,13 +13,23 @@ pub(crate) struct Line {
 }
 
 impl Line {
-    /// The same line, which first counts itself if there are counters.
+    /// The same line, which counts itself and the way that it chooses, if there are counters.
     pub fn counted(mut self, counters: Option<&mut Counters>) -> Self {
-        if let Some(counters) = counters {
-            let (Statement::Plain(code) | Statement::Choice { condition: code, .. }) = &mut self.statement;
-            let count = [Operation::Constant(counters.at(self.span).into()), Operation::Write(Output::Count)];
+        let Some(counters) = counters else { return self };
+        let count_first = |code: &mut Code, counter: u32| {
+            let count = [Operation::Constant(counter.into()), Operation::Write(Output::Count)];
             code.splice(..0, count.map(|operation| (operation, self.span)));
+        };
+        // A constant condition is how Plus++ writes a plain jump.
+        if let Statement::Choice { condition, then, otherwise } = &mut self.statement
+            && !matches!(condition[..], [(Operation::Constant(_), _)])
+        {
+            let [entered, skipped] = counters.branch(self.span);
+            count_first(then, entered);
+            count_first(otherwise, skipped);
         }
+        let (Statement::Plain(code) | Statement::Choice { condition: code, .. }) = &mut self.statement;
+        count_first(code, counters.at(self.span));
         self
     }
 }

@@ -75,6 +75,11 @@ pub(crate) enum Output {
     Socket,
     /// Nowhere, but the counter with this number goes up.
     Count(u32),
+    /// The same, for one of two neighbouring counters: this one if the value is 0, and otherwise the one that is `other` away.
+    CountTest {
+        if_zero: u32,
+        other: i8,
+    },
 }
 
 impl Program {
@@ -87,7 +92,7 @@ impl Program {
 pub(super) fn step_counts(commands: &[(Command, Span)]) -> impl Iterator<Item = u32> {
     let (mut open, mut left_of_string) = (Vec::new(), 0);
     commands.iter().map(move |&(command, _)| match command {
-        Command::Output(Output::Count(_)) => 0,
+        Command::Output(Output::Count(_) | Output::CountTest { .. }) => 0,
         _ if left_of_string > 0 => {
             left_of_string -= 1;
             0

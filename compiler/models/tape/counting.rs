@@ -2,7 +2,7 @@
 //!
 //! A loop that lies within one line gets none, and so is optimised as ever.
 
-use super::{Command, Output, Program};
+use super::{Bracket, Command, Output, Program};
 use crate::source::{Counters, Sources};
 
 impl Program {
@@ -25,6 +25,13 @@ impl Program {
         for (index, (command, span)) in std::mem::take(&mut self.commands).into_iter().enumerate() {
             if starts_line[index] || follows_jump[index] {
                 self.commands.push((Command::Output(Output::Count(counters.at(span))), span));
+            }
+            if let Command::Open(bracket) = command {
+                let [entered, skipped] = counters.branch(span);
+                let (if_zero, otherwise) =
+                    if bracket == Bracket::IfZero { (entered, skipped) } else { (skipped, entered) };
+                let other = otherwise.wrapping_sub(if_zero) as i8;
+                self.commands.push((Command::Output(Output::CountTest { if_zero, other }), span));
             }
             self.commands.push((command, span));
         }

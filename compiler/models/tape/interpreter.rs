@@ -249,6 +249,6 @@ pub(super) fn console_bytes(output: Output, value: u64, machine: &Machine) -> Op
     match output {
         Output::Byte => Some(SmallVec::from_slice(&[value as u8])),
         Output::Decimal => Some(machine.width.signed(value).to_string().bytes().collect()),
-        Output::File | Output::Socket | Output::Count(_) => None,
+        Output::File | Output::Socket | Output::Count(_) | Output::CountTest { .. } => None,
     }
 }

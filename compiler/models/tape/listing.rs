@@ -268,6 +268,6 @@ fn output_name(output: Output) -> &'static str {
         Output::Decimal => "write decimal",
         Output::File => "write file",
         Output::Socket => "send",
-        Output::Count(_) => "count",
+        Output::Count(_) | Output::CountTest { .. } => "count",
     }
 }

@@ -167,7 +167,7 @@ impl Reference {
             Command::Output(Output::Byte) => world.write(&[value as u8]),
             Command::Output(Output::Decimal) => world.write(self.machine.width.signed(value).to_string().as_bytes()),
             Command::Input(input) => self.read(input, state, world)?,
-            Command::Output(Output::Count(_)) | Command::String(_) => {}
+            Command::Output(Output::Count(_) | Output::CountTest { .. }) | Command::String(_) => {}
             Command::Add(_) | Command::Move(_) | Command::Open(_) | Command::Close => {
                 unreachable!("the loop runs them")
             }

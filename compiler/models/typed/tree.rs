@@ -139,6 +139,10 @@ pub(crate) enum Operation {
     Primitive(Primitive),
     /// The counter with this number goes up.
     Count(u32),
+    /// Takes one step of `--max-steps`, or stops the program if it has taken them all.
+    Step {
+        limit: u64,
+    },
 
     Arithmetic(Arithmetic),
     /// Two values of one type. Only numbers, characters and strings have an order.

@@ -12,6 +12,7 @@ mod findings;
 mod for_each;
 mod growth;
 mod instance;
+mod instruments;
 mod library;
 mod meaning;
 mod mismatch;
@@ -35,10 +36,11 @@ mod written_type;
 
 pub(super) use declare::spell_name;
 pub(super) use findings::{Findings, FoundVariable, ready_phrases};
+pub(super) use instruments::Instruments;
 
 use super::syntax::{self, Document};
 use crate::models::typed::{FunctionId, Node, Operation, Program, TypeId};
-use crate::source::{Counters, Diagnostic, Diagnostics, Span};
+use crate::source::{Diagnostic, Diagnostics, Span};
 use instance::{Instance, Job};
 use names::{Names, Reading};
 use overload::{Overload, Target};
@@ -57,7 +59,7 @@ pub(super) fn program<'a>(
     document: &'a Document<'a>,
     text: &'a str,
     focus: Span,
-    counters: Option<&mut Counters>,
+    instruments: Instruments,
     findings: Option<&mut Findings>,
     diagnostics: &mut Diagnostics,
 ) -> (Option<Program>, usize) {
@@ -66,7 +68,7 @@ pub(super) fn program<'a>(
         functions: document.functions.iter().chain(&ready.functions).collect(),
         text,
         diagnostics,
-        counters,
+        instruments: Instruments { counters: instruments.counters, ..instruments },
         findings,
         focus,
         warned: FxHashSet::default(),
@@ -98,7 +100,7 @@ struct Checker<'c, 'a> {
     functions: Vec<&'a syntax::Function<'a>>,
     text: &'a str,
     diagnostics: &'c mut Diagnostics,
-    counters: Option<&'c mut Counters>,
+    instruments: Instruments<'c>,
     findings: Option<&'c mut Findings>,
     /// A generic function's error is reported for its first use alone.
     reported: FxHashSet<Span>,

@@ -12,8 +12,9 @@ impl<'a> Checker<'_, 'a> {
         let mut nodes = Vec::with_capacity(statements.len());
         for statement in statements {
             (self.scopes.reached, self.body.charted) = (statement.span.end, 0);
-            nodes.extend(self.count(statement.span));
-            nodes.push(self.statement(statement));
+            nodes.extend(self.step(statement.span).into_iter().chain(self.count(statement.span)));
+            let node = self.statement(statement);
+            nodes.push(self.instrument(statement, node));
             self.check_new_types(statement.span);
         }
         nodes
@@ -99,15 +100,6 @@ impl<'a> Checker<'_, 'a> {
             condition = Node::new(Operation::Block, vec![count, condition], TypeId::BOOL, arm.heading);
         }
         [condition, self.block(&arm.body, arm.heading)]
-    }
-
-    /// The node that counts how often a statement runs, if coverage is wanted.
-    fn count(&mut self, span: Span) -> Option<Node> {
-        if self.body.site.is_some() {
-            return None;
-        }
-        let counters = self.counters.as_mut()?;
-        Some(Node::leaf(Operation::Count(counters.at(span)), TypeId::NOTHING, span))
     }
 
     fn block(&mut self, statements: &'a [Statement<'a>], span: Span) -> Node {

@@ -12,6 +12,7 @@ mod limits;
 mod nesting;
 mod passes;
 mod priority;
+mod steps;
 
 use crate::Options;
 use crate::testing::{self, LEVELS};

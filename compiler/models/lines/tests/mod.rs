@@ -54,15 +54,17 @@ impl Case {
     fn check(&self, options: &Options) -> Result<(), TestCaseError> {
         let (lines, sources) = self.program(options);
         let (reference, mut world) = (Reference::new(self.machine, lines, 0), Sealed::new(&[], &[]));
-        let fault = match reference.run(&mut reference.start(), &mut world, STEPS, &Marks::default()) {
-            Pause::Finished => None,
-            Pause::Fault(fault) => Some(sources.locate(fault.span.start)),
+        let limit = self.machine.step_limit.unwrap_or(STEPS);
+        let (status, fault) = match reference.run(&mut reference.start(), &mut world, limit, &Marks::default()) {
+            Pause::Finished => (0, None),
+            Pause::Fault(fault) => (70, Some(sources.locate(fault.span.start))),
+            _ if self.machine.step_limit.is_some() => (124, None),
             _ => return Err(TestCaseError::reject("it runs too long")),
         };
         let fault = fault.map(|at| format!("main.shift:{}:{}", at.line, at.column));
         let outcome = testing::execute(self.compile(options), options, b"");
-        let found = (outcome.status, outcome.errors.split_once(": error: ").map(|(at, _)| at));
-        let expected = (Some(if fault.is_some() { 70 } else { 0 }), fault.as_deref());
+        let location = if status == 124 { None } else { outcome.errors.split_once(": error: ").map(|(at, _)| at) };
+        let (found, expected) = ((outcome.status, location), (Some(status), fault.as_deref()));
         let outputs = [&outcome.output, &world.output].map(|output| String::from_utf8_lossy(output));
         prop_assert_eq!(
             (found, &outputs[0]),
@@ -80,6 +82,18 @@ impl Case {
 fn differential_of_loops() {
     let levels = select(&[Level::Full, Level::Full, Level::Full, Level::Basic][..]);
     for_all(400, (cases(), levels), |(case, level)| case.check(&Options { level, ..options() }));
+}
+
+/// The limit is just enough for the program, or one too few.
+#[test]
+fn differential_under_a_step_limit() {
+    for_all(150, (cases(), 0..2u64), |(mut case, shortfall)| {
+        let reference = Reference::new(case.machine, case.program(&options()).0, 0);
+        let mut state = reference.start();
+        reference.run(&mut state, &mut Sealed::new(&[], &[]), STEPS, &Marks::default());
+        case.machine.step_limit = Some(state.steps.saturating_sub(shortfall));
+        case.check(&options())
+    });
 }
 
 /// A program that the pass does not change is rejected, so the test fails unless the pass fires often enough.

@@ -88,6 +88,10 @@ impl Lowering<'_, '_, '_, '_> {
             Output::Decimal => call(self.builder, console::WRITE_DECIMAL),
             Output::File => call(self.builder, file::WRITE),
             Output::Socket => self.builder.call_runtime(socket::SEND, &[value]),
+            Output::CountTest { if_zero, other } => {
+                let counters = [0, other].map(|distance| self.builder.word(i64::from(if_zero) + i64::from(distance)));
+                self.builder.call_runtime(probes::COUNT_TEST, &[value, counters[0], counters[1]]);
+            }
             Output::Count(counter) => {
                 let counter = self.builder.word(counter.into());
                 self.builder.call_runtime(probes::COUNT, &[counter]);

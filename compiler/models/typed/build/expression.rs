@@ -94,6 +94,7 @@ impl<'p> Builder<'_, 'p> {
             Operation::Count(counter) => {
                 self.emit(None, Action::runtime(probes::COUNT), &[Operand::Word(counter.into())], node.span);
             }
+            Operation::Step { limit } => self.take_step(limit, node.span),
             Operation::If => self.branches(&node.operands),
             Operation::While => self.repeat(&node.operands),
             Operation::Leave => self.end_iteration(Ending::Left, node.span),

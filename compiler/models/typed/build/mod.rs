@@ -12,6 +12,7 @@
 mod call;
 mod control;
 mod expression;
+mod steps;
 mod storage;
 
 use super::ir::{
@@ -33,6 +34,7 @@ pub(super) fn build(program: &Program, keeps_variables: bool) -> Code {
         statics: FxHashMap::default(),
         waiting: VecDeque::new(),
         declared: 0,
+        step_slot: None,
     };
     unit.function(FunctionId::TOP_LEVEL);
     while let Some(Job { function, part, frequency }) = unit.waiting.pop_front() {
@@ -72,6 +74,8 @@ struct Unit<'p> {
     /// In the order of their procedures.
     waiting: VecDeque<Job<'p>>,
     declared: u32,
+    /// The global that counts the steps taken, once one is needed.
+    step_slot: Option<u32>,
 }
 
 struct Job<'p> {

@@ -20,6 +20,8 @@ const SIZE_LIMIT: usize = 4_000;
 #[derive(Debug, PartialEq)]
 pub(crate) enum Stop {
     Failed(Span),
+    /// By `--max-steps`, in place of the step here.
+    AtLimit(Span),
     /// By `Stop with status`.
     Status(u8),
     /// It took too long, or its values grew too large.
@@ -28,7 +30,8 @@ pub(crate) enum Stop {
 
 /// Gives the standard output, for no arguments. Values must not contain themselves.
 pub(crate) fn evaluate(program: &Program, input: &str) -> (String, Option<Stop>) {
-    let mut machine = Machine { program, input, output: String::new(), globals: FxHashMap::default(), steps: 0 };
+    let mut machine =
+        Machine { program, input, output: String::new(), globals: FxHashMap::default(), steps: 0, taken: 0 };
     let stop = machine.call(FunctionId::TOP_LEVEL, Vec::new()).err();
     (machine.output, stop)
 }
@@ -48,6 +51,8 @@ struct Machine<'p> {
     output: String,
     globals: Variables,
     steps: u32,
+    /// The steps as `--max-steps` counts them.
+    taken: u64,
 }
 
 impl Machine<'_> {
@@ -85,6 +90,13 @@ impl Machine<'_> {
                 Value::Nothing
             }
             Operation::Count(_) => Value::Nothing,
+            Operation::Step { limit } => {
+                if self.taken == limit {
+                    return Err(Jump::Stop(Stop::AtLimit(node.span)));
+                }
+                self.taken += 1;
+                Value::Nothing
+            }
             Operation::Leave => return Err(Jump::Leave),
             Operation::Skip => return Err(Jump::Skip),
             Operation::And | Operation::Or => match operand(0)? {
