@@ -1,11 +1,10 @@
 //! Reads messages. lsp-server's own reader gives up at the first that is malformed, and believes any length.
 
+use crate::tools::framing;
 use lsp_server::{ErrorCode, Message, ResponseError};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::io::{self, BufRead, Read, Write};
-
-const LENGTH_HEADER: &str = "content-length:";
+use std::io::{self, BufRead, Write};
 
 pub(super) struct Malformed {
     id: Value,
@@ -15,20 +14,7 @@ pub(super) struct Malformed {
 
 /// Gives nothing at the end of the input.
 pub(super) fn read(input: &mut impl BufRead) -> Option<Result<Message, Malformed>> {
-    let mut length = None;
-    let length = loop {
-        let mut line = Vec::new();
-        input.read_until(b'\n', &mut line).ok().filter(|&read| read > 0)?;
-        let line = String::from_utf8_lossy(&line).trim().to_ascii_lowercase();
-        // After a wrong length, the rest of a message stands before the next header.
-        match (line.rsplit_once(LENGTH_HEADER), length) {
-            (Some((_, digits)), _) => length = digits.trim().parse::<u64>().ok(),
-            (None, Some(length)) if line.is_empty() => break length,
-            _ => {}
-        }
-    };
-    let mut body = Vec::new();
-    input.take(length).read_to_end(&mut body).ok()?;
+    let body = framing::read(input)?;
     let malformed =
         |id: &Value, code, error: serde_json::Error| Malformed { id: id.clone(), code, reason: error.to_string() };
     Some(
