@@ -187,7 +187,9 @@ impl<'a> Checker<'_, 'a> {
             self.check_new_types(start);
         }
         if !self.diagnostics.has_errors() {
-            let found = [stuck::warnings, growth::warnings, characters::warnings].map(|find| find(&self.program));
+            // Coverage reshapes each loop, so that a short count would no longer be seen as one.
+            let growth = if self.instruments.counters.is_none() { growth::warnings(&self.program) } else { Vec::new() };
+            let found = [stuck::warnings(&self.program), growth, characters::warnings(&self.program)];
             found.into_iter().flatten().for_each(|warning| self.warn(warning));
         }
     }
