@@ -61,6 +61,13 @@ fn doubt_is_admitted() {
 }
 
 #[test]
+fn a_slow_run_in_wide_cells_beats_an_early_end_in_narrow_ones() {
+    // It makes 256. If that is not 0 it prints A and goes on for ever, and otherwise it prints B and ends.
+    let text = format!("+{}[[-]{PRINT_A}[]]>+<{PRINT_A}", "[->++++++++++++++++<]>".repeat(2));
+    check(&text, "", &["Still running", "\"A\"", "Ends", "\"B\"", "Cannot tell"], "--cell-bits 16");
+}
+
+#[test]
 fn no_file_is_touched() {
     let folder = Folder::new();
     folder.write("a.bpp", format!("+>{}<#;#", "+".repeat(100))).write("d", "data").write("a.shift", "!");

@@ -21,6 +21,8 @@ pub(super) struct Run {
     pub dialect: Dialect,
     /// In bits, the narrowest first.
     pub widths: Vec<u32>,
+    /// The size of the largest value that has told two widths apart.
+    pub needed_bits: u32,
     /// There is none while it can go on.
     pub ending: Option<Ending>,
     pub clues: Vec<Clue>,
@@ -86,6 +88,7 @@ impl Run {
         Self {
             dialect,
             widths,
+            needed_bits: 0,
             ending: None,
             clues: Vec::new(),
             wanted: Vec::new(),
@@ -138,6 +141,7 @@ impl Run {
             let narrower: Vec<u32> = self.widths.extract_if(.., |width| value & mask(*width) == 0).collect();
             let (widest, unused) = (narrower[narrower.len() - 1], 64 - self.widths[self.widths.len() - 1]);
             let signed = (value << unused) as i64 >> unused;
+            self.needed_bits = self.needed_bits.max(u64::BITS - signed.unsigned_abs().leading_zeros());
             self.note(Setting::Width, format!("tests a cell that holds {signed}, which is 0 in {widest} bits,"));
             self.wanted.push((Setting::Width, self.dialect, narrower));
             self.watcher.narrow_mask = mask(self.widths[0]);

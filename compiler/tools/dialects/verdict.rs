@@ -53,7 +53,10 @@ pub(super) fn judge(runs: &[Run], sources: &Sources) -> Finding {
         let _ = writeln!(explanation, "Cannot tell for certain: {doubt}");
     }
     let chosen = groups[0].runs[0];
-    Finding { explanation, flags: chosen.dialect.flags(&chosen.widths[0].to_string()) }
+    // A program that has not ended may yet need all of a value of which only the low bits have mattered so far.
+    let is_enough = |width: &&u32| !runs_on(chosen) || **width >= chosen.needed_bits;
+    let width = chosen.widths.iter().find(is_enough).unwrap_or(&chosen.widths[0]);
+    Finding { explanation, flags: chosen.dialect.flags(&width.to_string()) }
 }
 
 /// Whether there is output, and all of it is characters that a terminal is meant to get.
@@ -101,17 +104,8 @@ fn runs_on(run: &Run) -> bool {
 /// The best group has the greatest.
 fn rank(group: &Group, all: &[Group]) -> (Look, bool, Reverse<usize>) {
     let mut look = group.look(all);
-    // A count that wraps ends a program early, with the start of the right output.
-    let continues = |other: &Group| {
-        let (ended, output) = (other.leader.output().trim_ascii_end(), group.leader.output());
-        other.look(all) == Look::EndsWithText
-            && output.starts_with(ended)
-            && output.trim_ascii_end().len() > ended.len()
-    };
-    if look == Look::RunsOnWithText
-        && group.fits_any_wider_cell()
-        && all.iter().any(|other| !other.fits_any_wider_cell() && continues(other))
-    {
+    // Values that wrap can make a long calculation end early, with a result that looks as good as the right one.
+    if look == Look::RunsOnWithText && group.fits_any_wider_cell() && !all.iter().any(Group::ends_with_any_wider_cell) {
         look = Look::EndsWithText;
     }
     let output = group.leader.output();
@@ -189,6 +183,10 @@ impl Group<'_> {
     /// Whether the two widest cells give this result, so that no wrapping of a value has a part in it.
     fn fits_any_wider_cell(&self) -> bool {
         self.runs.iter().any(|run| run.widths.ends_with(&WIDTHS[2..]))
+    }
+
+    fn ends_with_any_wider_cell(&self) -> bool {
+        self.leader.ending == Some(Ending::Finished) && self.fits_any_wider_cell()
     }
 
     fn describe(&self, best: &Group, sources: &Sources) -> String {
