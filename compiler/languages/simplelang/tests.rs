@@ -154,3 +154,28 @@ fn a_folded_loop_counts_more_steps_than_could_be_run() {
         assert_eq!(testing::run(",[->+<]>.", &options, b"").status, Some(status));
     }
 }
+
+#[test]
+fn a_count_of_steps_does_not_wrap() {
+    // So many iterations of nine steps that their product, in 64 bits, would be 3.
+    let options = testing::options("simplelang", &["--cell-bits", "64", "--max-steps", "1000"]);
+    assert_eq!(testing::run(",[--->+-+<]>.", &options, &[1]).status, Some(124));
+}
+
+#[test]
+fn a_tape_whose_length_is_known_only_at_run_time_ends_at_its_last_cell() {
+    let cells = (1 << 20) + 3;
+    check("+[.>+]", &["--cells", &cells.to_string()], &[], &vec![1; cells], 70);
+}
+
+#[test]
+fn more_copies_of_a_stretch_than_a_cell_can_count() {
+    check(&"[.[-]],".repeat(600), &[], &[7; 600], &[7; 599], 0);
+}
+
+#[test]
+fn leaving_the_tape_is_not_reported_as_an_overflow() {
+    let options = testing::options("simplelang", &["--cells", "3", "--overflow", "error"]);
+    let outcome = testing::run(",>,>,<<[>->]", &options, &[1, 1, 1]);
+    assert!(outcome.errors.contains("right of the last cell"), "{}", outcome.errors);
+}

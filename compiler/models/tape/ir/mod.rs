@@ -327,7 +327,9 @@ impl Loop {
         }
         let is_later_test = |offset: i64| (offset - test) % stride == 0 && (offset - test) / stride > 0;
         let mut written = work.footprint.as_ref()?.iter().filter(|(_, access)| access.write != Write::Never);
-        if written.any(|(slot, _)| slot.offset().is_some_and(is_later_test)) { None } else { Some(stride) }
+        // An overflow in the padding would be reported in place of the pointer's leaving the tape.
+        let is_obstacle = |slot: Slot| machine.checks_overflow || slot.offset().is_some_and(is_later_test);
+        if written.any(|(slot, _)| is_obstacle(slot)) { None } else { Some(stride) }
     }
 }
 

@@ -38,6 +38,9 @@ pub(super) use budget::Budget;
 type Pass = passes::Pass<fn(&mut Vec<Node>, &Context)>;
 
 /// In order. `simplify` comes again because each round learns from what the passes before it found.
+///
+/// A kind of node exists only from the pass that makes it onwards, and no pass above that one expects it: `Indexed` from
+/// `indexing`, `Template` from `templates`, `Scan` from `check-motion`, and `Mark` from `scan-skipping`.
 const PASSES: &[Pass] = &[
     Pass { name: "rerolling", level: Level::Basic, run: rerolling::run },
     Pass { name: "constant-propagation", level: Level::Basic, run: constant_propagation::run },
@@ -75,15 +78,22 @@ pub(super) struct Context<'a> {
     budget: &'a Budget,
     /// What is known when a routine starts. The main program has none.
     routine_entry: Option<Known>,
-    /// How much code it must save to optimise a repeated stretch only once, by [`size`](super::summary::size).
-    least_saving: usize,
+    thresholds: outlining::Thresholds,
     /// How many routines the program has before outlining.
     routines: usize,
 }
 
 impl<'a> Context<'a> {
     pub fn new(machine: &'a Machine, level: Level, selection: &'a Selection, budget: &'a Budget) -> Self {
-        Self { machine, level, selection, budget, routine_entry: None, least_saving: 1_500, routines: 0 }
+        Self {
+            machine,
+            level,
+            selection,
+            budget,
+            routine_entry: None,
+            thresholds: outlining::Thresholds::USUAL,
+            routines: 0,
+        }
     }
 
     fn runs(&self, name: &str) -> bool {

@@ -16,17 +16,27 @@ use crate::source::Span;
 use rustc_hash::FxHashMap;
 use std::sync::Arc;
 
-/// The least size of what is shared, without a loop and with one. A loop spreads the call's cost
-/// over its iterations, and smaller code would hide the shape of what it is part of.
-const LEAST_SIZES: [usize; 2] = [80, 30];
-/// Code that optimises to less takes no more room than a call.
-const LEAST_ROUTINE: usize = 20;
+/// What is worth sharing, by [`size`](crate::models::tape::summary::size). The tests lower these.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Thresholds {
+    /// How much code it must save to optimise a repeated stretch only once.
+    pub saving: usize,
+    /// The least body, without a loop and with one. A loop spreads the call's cost over its iterations, and smaller
+    /// code would hide the shape of what it is part of.
+    pub bodies: [usize; 2],
+    /// Code that optimises to less takes no more room than a call.
+    pub routine: usize,
+}
+
+impl Thresholds {
+    pub const USUAL: Self = Self { saving: 1_500, bodies: [80, 30], routine: 20 };
+}
 
 #[expect(clippy::ptr_arg, reason = "every pass has this signature")]
 pub(super) fn run(nodes: &mut Vec<Node>, context: &Context) {
     let mut outliner = Outliner { context, groups: FxHashMap::default(), routines: context.routines };
     outliner.count(nodes);
-    outliner.groups.retain(|_, group| group.saving >= context.least_saving);
+    outliner.groups.retain(|_, group| group.saving >= context.thresholds.saving);
     if !outliner.groups.is_empty() {
         outliner.gather(nodes);
         outliner.replace(nodes);
@@ -56,7 +66,7 @@ impl Outliner<'_> {
     fn count(&mut self, nodes: &[Node]) {
         for node in nodes {
             for body in node.bodies() {
-                let Some(key) = key(loop_test(node), body) else {
+                let Some(key) = self.key(loop_test(node), body) else {
                     self.count(&body.nodes);
                     continue;
                 };
@@ -73,7 +83,7 @@ impl Outliner<'_> {
     fn gather(&mut self, nodes: &[Node]) {
         for node in nodes {
             for body in node.bodies() {
-                if let Some(key) = key(loop_test(node), body) {
+                if let Some(key) = self.key(loop_test(node), body) {
                     match self.groups.get_mut(&key).map(|group| &mut group.model) {
                         Some(Some(model)) if model == body => model.stand_for(body),
                         Some(Some(_)) => drop(self.groups.remove(&key)),
@@ -93,7 +103,7 @@ impl Outliner<'_> {
             let (test, span) = (loop_test(node), node.span);
             let mut is_shared = false;
             for body in node.bodies_mut() {
-                let call = key(test, body).and_then(|key| self.call(key, span));
+                let call = self.key(test, body).and_then(|key| self.call(key, span));
                 is_shared = call.is_some();
                 has_changed |= body.edit(machine, |nodes| match call {
                     Some(call) => {
@@ -111,6 +121,12 @@ impl Outliner<'_> {
             }
         }
         has_changed
+    }
+
+    /// None for a body that is too small to share.
+    fn key(&self, test: Option<Slot>, Body { summary, .. }: &Body) -> Option<Key> {
+        let least = self.context.thresholds.bodies[usize::from(test.is_some() || summary.has_loop)];
+        (summary.size >= least).then_some((summary.fingerprint, test))
     }
 
     fn call(&mut self, key: Key, span: Span) -> Option<Vec<Node>> {
@@ -132,7 +148,8 @@ impl Outliner<'_> {
         // The caller may well move back.
         let last_move = nodes.pop_if(|last| matches!(last.kind, Kind::Move(_)));
         let distance = if let Some(Node { kind: Kind::Move(distance), .. }) = last_move { distance } else { 0 };
-        let body = Some(Body::new(nodes, machine)).filter(|body| body.summary.size >= LEAST_ROUTINE)?;
+        let body =
+            Some(Body::new(nodes, machine)).filter(|body| body.summary.size >= self.context.thresholds.routine)?;
         self.routines += 1;
         Some((Routine::new(self.routines - 1, Arc::new(body)), distance))
     }
@@ -140,10 +157,4 @@ impl Outliner<'_> {
 
 fn loop_test(node: &Node) -> Option<Slot> {
     if let Kind::Loop(repeat) = &node.kind { Some(repeat.test) } else { None }
-}
-
-/// None for a body that is too small to share.
-fn key(test: Option<Slot>, Body { summary, .. }: &Body) -> Option<Key> {
-    (summary.size >= LEAST_SIZES[usize::from(test.is_some() || summary.has_loop)])
-        .then_some((summary.fingerprint, test))
 }

@@ -98,7 +98,7 @@ fn are_alike(first: &Node, second: &Node) -> bool {
 
 impl Chain {
     fn pays(&self, nodes: &[Node], counter: Slot, context: &Context) -> bool {
-        let Context { machine, least_saving, budget, .. } = context;
+        let Context { machine, thresholds, budget, .. } = context;
         if self.copies < LEAST_COPIES || !budget.spend(self.period * self.copies) {
             return false;
         }
@@ -108,7 +108,7 @@ impl Chain {
                 && nodes[position..].iter().step_by(self.period).any(|copy| *copy != nodes[position])
         };
         if !(0..self.period).any(varies) {
-            return nodes[self.period..].iter().map(size).sum::<usize>() >= *least_saving;
+            return nodes[self.period..].iter().map(size).sum::<usize>() >= thresholds.saving;
         }
         // No shortcut goes through output, so it stands in for the bodies that vary.
         let stand_in = |position: usize| {

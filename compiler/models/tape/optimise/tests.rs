@@ -1,3 +1,4 @@
+use super::outlining::Thresholds;
 use super::{Budget, Context, PASSES, pass_names};
 use crate::backend::Level;
 use crate::models::tape::interpreter::{Interpreter, Stop};
@@ -7,6 +8,7 @@ use crate::models::tape::testing::{self, STEPS, audit, notation};
 use crate::models::tape::{Machine, Width, listing, padding, tree};
 use crate::passes::Selection;
 use crate::source::{Source, Sources};
+use crate::testing::Random;
 use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{select, subsequence};
@@ -61,18 +63,24 @@ struct Recipe {
     level: Level,
     merges: bool,
     skipped: Vec<&'static str>,
-    least_saving: usize,
+    thresholds: Thresholds,
     budget: usize,
 }
 
 impl Recipe {
     fn at(level: Level) -> Self {
-        Self { level, merges: level > Level::None, skipped: Vec::new(), least_saving: 1_500, budget: usize::MAX }
+        Self {
+            level,
+            merges: level > Level::None,
+            skipped: Vec::new(),
+            thresholds: Thresholds::USUAL,
+            budget: usize::MAX,
+        }
     }
 
     /// Rerolls and outlines all that it can, which few programs of this size are worth.
     fn eager() -> Self {
-        Self { least_saving: 1, ..Self::at(Level::Full) }
+        Self { thresholds: Thresholds { saving: 1, bodies: [6, 4], routine: 1 }, ..Self::at(Level::Full) }
     }
 
     /// No pass may rely on another having run, nor on there being steps left in the budget.
@@ -107,8 +115,7 @@ fn hold_every_pass(
     let selection =
         Selection { skipped: recipe.skipped.iter().map(|&name| name.into()).collect(), printed: Vec::new() };
     let budget = Budget::of(recipe.budget);
-    let context =
-        Context { least_saving: recipe.least_saving, ..Context::new(machine, recipe.level, &selection, &budget) };
+    let context = Context { thresholds: recipe.thresholds, ..Context::new(machine, recipe.level, &selection, &budget) };
     let (mut before, mut fired, mut row) = (nodes.clone(), Vec::new(), 0);
     super::run(&mut nodes, &context, &mut |name, nodes| {
         // Constant propagation may change only what bodies know on entry, which equality leaves out.
@@ -172,6 +179,65 @@ fn every_pass_counts_steps_exactly() {
         }
         Ok(())
     });
+}
+
+/// Random programs seldom put a given loop at a given distance from an end, with the values that it needs.
+#[test]
+fn every_pass_agrees_on_each_idiom_wherever_it_starts() {
+    const CELLS: usize = 9;
+    let (mut random, plain) = (Random::seeded(), Machine::new(Width(8), CELLS as u64));
+    let checked = Machine { checks_overflow: true, ..plain.clone() };
+    for idiom in testing::IDIOMS.iter().chain(testing::NEAR_MISSES) {
+        // The input fills the tape, steers the pointer back from its end, and afterwards along it again.
+        let text = format!("{}^,[v<^,]v{idiom}p^,[v>p^,]", [","; CELLS].join(">"));
+        for (machine, recipe) in
+            [(&plain, Recipe::at(Level::Full)), (&plain, Recipe::eager()), (&checked, Recipe::at(Level::Full))]
+        {
+            let mut any_input = |back: usize| {
+                let cells: Vec<u8> = (0..CELLS).map(|_| random.pick(&[0, 0, 1, 1, 1, 2, 2, 3, 5, 12])).collect();
+                [cells, vec![1; back], vec![0], vec![1; back]].concat()
+            };
+            let inputs: Vec<Vec<u8>> = (0..2 * CELLS).map(|run| any_input(run % CELLS)).collect();
+            hold_every_pass(&text, machine, &inputs, &recipe).unwrap_or_else(|error| panic!("{text}: {error}"));
+        }
+    }
+}
+
+#[test]
+fn what_has_run_at_compile_time_leaves_its_state_behind() {
+    let text = "+++[-^>++<.]>>+++^[.-]<,>vp<p<p";
+    hold_every_pass(text, &Machine::new(Width(8), 30), &[vec![1]], &Recipe::at(Level::Full)).unwrap();
+}
+
+/// The far cells of an indexed access are the only far ones here, so they alone size the padding.
+#[test]
+fn a_long_array_may_run_off_the_tape() {
+    let load = |number: i32| notation::at(8 + 5 * number, &format!("[-{}]", notation::at(-5 - 5 * number, "+")));
+    let chain: String = (0..90).map(|number| format!(">[-]+>[-]<<[>-]>[<{}>->]<<-", load(number))).collect();
+    let (text, machine) = (format!(",[>,],{chain}>>>p"), Machine::new(Width(8), 30));
+    assert!(format!("{:?}", testing::optimised(&text, &machine, &[])).contains("Indexed"));
+    hold_every_pass(&text, &machine, &[vec![0, 2], vec![0, 80]], &Recipe::at(Level::Full)).unwrap();
+}
+
+#[test]
+fn an_array_may_lie_on_both_sides_of_the_cell_that_it_is_loaded_into() {
+    let load = |number: i32| notation::at(4 + 2 * number, &format!("[-{}]", notation::at(5 - 2 * number, "+")));
+    let chain: String = (0..20).map(|number| format!(">[-]+>[-]<<[>-]>[<{}>->]<<-", load(number))).collect();
+    let text = format!("{}{}{chain}{}", ",>".repeat(50), notation::walk(-50), "p>".repeat(50));
+    let inputs: Vec<Vec<u8>> = (0..20).map(|number| (number..number + 50).collect()).collect();
+    hold_every_pass(&text, &Machine::new(Width(8), 60), &inputs, &Recipe::at(Level::Full)).unwrap();
+}
+
+/// On a ring, the cells that are known to be 0 end where the pointer has been.
+#[test]
+fn a_long_row_on_a_ring_comes_round() {
+    for cells in [55, 64, 90, 131] {
+        let text = format!(",{}{}", ">+".repeat(52), ">p".repeat(140));
+        let machine = Machine { wraps: true, ..Machine::new(Width(8), cells) };
+        for text in [text.clone(), text.replace('>', ">[,]")] {
+            hold_every_pass(&text, &machine, &[vec![3]], &Recipe::at(Level::Full)).unwrap();
+        }
+    }
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! one that `Summary::of` gives, and not that `Summary::of` is right.
 
 use crate::models::tape::interpreter::{Interpreter, Stop};
-use crate::models::tape::ir::Body;
+use crate::models::tape::ir::{Body, Kind};
 use crate::models::tape::known::Value;
 use crate::models::tape::slots::Slot;
 use crate::models::tape::summary::Write;
@@ -31,6 +31,8 @@ fn run_and_audit(interpreter: &mut Interpreter, body: &Body) -> Result<(), Stop>
         assert!(actual.implies(body.entry.get(slot)), "{slot:?} is {actual:?} on entry to {body:?}");
     }
 
+    assert_eq!(body.summary.has_loop, has_loop(body), "{body:?}");
+
     interpreter.run(&body.nodes)?;
     let (after, summary) = (&*interpreter, &body.summary);
     let distance = after.index - before.index;
@@ -55,6 +57,14 @@ fn run_and_audit(interpreter: &mut Interpreter, body: &Body) -> Result<(), Stop>
         }
     }
     Ok(())
+}
+
+fn has_loop(body: &Body) -> bool {
+    body.nodes.iter().any(|node| match &node.kind {
+        Kind::Loop(_) => true,
+        Kind::Call(routine, _) => has_loop(&routine.body),
+        _ => node.bodies().iter().any(has_loop),
+    })
 }
 
 /// The value in one state of a slot that is named from the index of another.

@@ -29,6 +29,7 @@ pub fn shape(piece: BoxedStrategy<String>, show: &'static str) -> impl Strategy<
         2 => chain(work(piece.clone(), show)),
         2 => array(),
         2 => ladder(show),
+        1 => long_row(show),
         3 => nest(work(piece.clone(), show)),
         2 => repeated(piece, show),
     ]
@@ -57,7 +58,11 @@ fn far(piece: BoxedStrategy<String>) -> impl Strategy<Value = String> {
 
 fn parting(work: BoxedStrategy<String>) -> impl Strategy<Value = String> {
     let one = |work: BoxedStrategy<String>| {
-        (select(PARTINGS), work.clone(), work).prop_map(|(parting, not_zero, zero)| branch(parting, &not_zero, &zero))
+        // What both arms start with invites a pass to take it out of them.
+        let common = select(&["", "", "", ">>>>>[->+<]<<<<<", ">>>>>>[-<+>]<<<<<<"][..]);
+        (select(PARTINGS), common, work.clone(), work).prop_map(|(parting, common, not_zero, zero)| {
+            branch(parting, &format!("{common}{not_zero}"), &format!("{common}{zero}"))
+        })
     };
     let nested = (3..6i32, one(work.clone())).prop_map(|(offset, inner)| at(offset, &inner));
     one(prop_oneof![3 => work, 1 => nested].boxed())
@@ -74,19 +79,23 @@ fn chain(work: BoxedStrategy<String>) -> impl Strategy<Value = String> {
         .prop_map(|(parting, cases, step)| cases.iter().map(|case| branch(parting, "", case) + step).collect())
 }
 
-/// Fills a row of cells, and then loads from or stores to the one that the current cell numbers.
+/// Fills a row of cells, and then loads from or stores to the one that the current cell numbers. The other
+/// cell of that transfer may lie among them.
 fn array() -> impl Strategy<Value = String> {
-    (select(PARTINGS), 13..24i32, 1..4i32, 0..3).prop_map(|(parting, length, stride, form)| {
-        let cells = || (0..length).map(move |number| 8 + number * stride);
-        let access = |cell: i32| match form {
-            0 => at(cell, &format!("[-{}]", at(3 - cell, "+"))),
-            1 => at(cell, "[-]") + &at(3, &format!("[-{}]", at(cell - 3, "+"))),
-            _ => at(cell, "+"),
-        };
-        let fill: String = cells().map(|cell| at(cell, &"+".repeat(cell as usize % 5))).collect();
-        let gather: String = cells().step_by(2).map(|cell| at(cell, &format!("[-{}]", at(3 - cell, "+")))).collect();
-        fill + &cells().map(|cell| branch(parting, "", &access(cell)) + "-").collect::<String>() + &gather
-    })
+    (select(PARTINGS), 13..24i32, 1..4i32, 0..3, select(&[3, 3, 11, 13][..])).prop_map(
+        |(parting, length, stride, form, other)| {
+            let cells = || (0..length).map(move |number| 8 + number * stride);
+            let access = |cell: i32| match form {
+                0 => at(cell, &format!("[-{}]", at(other - cell, "+"))),
+                1 => at(cell, "[-]") + &at(other, &format!("[-{}]", at(cell - other, "+"))),
+                _ => at(cell, "+"),
+            };
+            let fill: String = cells().map(|cell| at(cell, &"+".repeat(cell as usize % 5))).collect();
+            let gather: String =
+                cells().step_by(2).map(|cell| at(cell, &format!("[-{}]", at(other - cell, "+")))).collect();
+            fill + &cells().map(|cell| branch(parting, "", &access(cell)) + "-").collect::<String>() + &gather
+        },
+    )
 }
 
 /// Ifs within ifs on one cell, with work on the way in, on the way out, or where each stops.
@@ -102,6 +111,13 @@ fn nest(work: BoxedStrategy<String>) -> impl Strategy<Value = String> {
             _ => format!("{step}{constant}[{inner}]"),
         });
         if form == 0 { format!(">[-]+<{nest}") } else { nest }
+    })
+}
+
+/// More constants than an analysis remembers, and then the way back over them.
+fn long_row(show: &'static str) -> impl Strategy<Value = String> {
+    (50..75i32, select(&["+", "++", "[-]-"][..]), 1..20i32).prop_map(move |(length, fill, back)| {
+        format!("{fill}>").repeat(length as usize) + &format!("{}{show}", walk(-back)).repeat((length / back) as usize)
     })
 }
 

@@ -27,7 +27,7 @@ use std::hash::BuildHasher;
 pub const STEPS: usize = 30_000;
 
 /// Loops that real programs are made of, and that the passes look for.
-const IDIOMS: &[&str] = &[
+pub const IDIOMS: &[&str] = &[
     "[-]",
     "[->+<]",
     "[-<+>]",
@@ -52,6 +52,8 @@ const IDIOMS: &[&str] = &[
     "[[-<<+>>]<<-]",
     "[>[->>>+<<<]>>]",
     "[-<<]",
+    ">[-]+<[>-<[-]]>[-<<<<<<>>>>>>]<",
+    ">[-]+<[>-<[-]]>[->>>>>><<<<<<]<",
     ">[-]<[>+<[-]]>[<+>[-]]",
     ">[-]+<[>.<[-]]>[-]<",
     ">[-]<[+[->>]>+<]>[<+>[<<]]",
@@ -76,6 +78,48 @@ const IDIOMS: &[&str] = &[
     "[<<]",
     "[<<<]",
     "[>>>>]",
+];
+
+/// Loops that are nearly what a pass looks for, but for one thing. They are in the [notation].
+pub const NEAR_MISSES: &[&str] = &[
+    // Closed forms, with checks whose conditions change.
+    "[->-(<<<<>>>>)<]",
+    "[->{>>>><<<<}+<]",
+    "[->>[-<<<<+>>>>]<[->+<]+<]",
+    // Ladders, of which a later rung goes further, or the first.
+    "[->+<[->+<<<<>>>[->+<[->+<[.[-]]]]]]",
+    "[->+<[->+<[->+>>>><<<<<[->+<[.[-]]]]]]",
+    "[->+<<<<>>>[->+<[->+<[->+<[.[-]]]]]]",
+    // Divisions, whose refilling iteration takes more, gives back more, or reads what the others change.
+    ">>[-]>[-]>[-]>[-]<<<<<[>-[>+>>]>[+[-<+>]>+<<<-->>>>>]<<<<<-]",
+    ">>[-]>[-]>[-]>[-]<<<<<[->-[>+>>]>[++[-<+>]>+>>]<<<<<]",
+    "[->-(+++<-->>+<)<]",
+    "[->-(++>[->+>+<<]>>[-<<+>>]<<<)>+<<]",
+    "[->-(>^<v>>+<<)<]",
+    // A loop that travels, with a loop in an if.
+    "[>{[--]}>]",
+    // Copies within copies.
+    "[>[.-]+[.-]+[.-]+[.-]+<-]+[>[.-]+[.-]+[.-]+[.-]+<-]+[>[.-]+[.-]+[.-]+[.-]+<-]+[>[.-]+[.-]+[.-]+[.-]+<-]+",
+    // One body, in places where different things are known, and at different offsets in a loop.
+    ">[-]<{>p+<.-}>[-]++<{>p+<.-}",
+    "[>{>+<--[>+<--]}>>{>+<--[>+<--]}<<<-]",
+    ">>>>[-]<<<<[>{>+.<-}>>{>+.<-}<<<-]>>>>p<<<<",
+    "{>+>[-]+<<.-}>>p<<{>+>[-]+<<.-}",
+    // The result of an operation replaces a known value.
+    ">[-]+<^>v!p<",
+    // Scans there and back, with something between them that may break the row.
+    ">[>]<<-<[<]",
+    ">[>]<{<-<[<]}>[>]<[<]",
+    ">[>]<,<[<]>[>]",
+    ">[>]<{[<]>}[>]<[<]",
+    "[>[>]<[<]>-[>]<(<)[<]>]",
+    ">[>]<[<]>>>[-]>{>[>]<}+[<]",
+    // Counting that may overflow, when that is an error.
+    "[->-<]",
+    "[->--<]",
+    // Tables, whose rows reach different distances.
+    "[->+<[->>--<<[->>>+<<<[->>>>+<<<<[->+++<[->-<[-]]]]]]]",
+    "[-<+>[-<<-->>[-<<<+>>>[-<<<<+>>>>[->+++<[->-<[-]]]]]]]",
 ];
 
 /// Source in `+ - < > [ ]` and the `extra` pieces, ending with `show` for the cells nearby.

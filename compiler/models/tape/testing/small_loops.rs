@@ -10,6 +10,7 @@ use crate::models::tape::reference::{self, Ending};
 use crate::models::tape::{Machine, Width};
 use crate::testing::{self, Executable, Random};
 use crate::{Level, Options};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 const PIECES: &[&str] = &[
     "+",
@@ -194,7 +195,8 @@ fn disagreement(cases: &[Case], machine: &Machine, level: Level, limit_choice: O
         program.machine.step_limit = Some(telling_limit(steps, choice));
     }
     let options = Options { level, ..testing::options("simplelang", &[]) };
-    let executable = Executable::of_model(&mut *notation::parse(&text, &program.machine).into_model(), &text, &options);
+    let build = || Executable::of_model(&mut *notation::parse(&text, &program.machine).into_model(), &text, &options);
+    let Ok(executable) = catch_unwind(AssertUnwindSafe(build)) else { return Some(format!("{text} does not compile")) };
     inputs.iter().find_map(|input| {
         let (outcome, expected) = (executable.run(input), reference::evaluate(&program, input, usize::MAX));
         let status = status(expected.ending);
