@@ -187,12 +187,16 @@ fn every_pass_agrees_on_each_idiom_wherever_it_starts() {
     const CELLS: usize = 9;
     let (mut random, plain) = (Random::seeded(), Machine::new(Width(8), CELLS as u64));
     let checked = Machine { checks_overflow: true, ..plain.clone() };
+    let counted = Machine { step_limit: Some(1 << 40), ..plain.clone() };
     for idiom in testing::IDIOMS.iter().chain(testing::NEAR_MISSES) {
         // The input fills the tape, steers the pointer back from its end, and afterwards along it again.
         let text = format!("{}^,[v<^,]v{idiom}p^,[v>p^,]", [","; CELLS].join(">"));
-        for (machine, recipe) in
-            [(&plain, Recipe::at(Level::Full)), (&plain, Recipe::eager()), (&checked, Recipe::at(Level::Full))]
-        {
+        for (machine, recipe) in [
+            (&plain, Recipe::at(Level::Full)),
+            (&plain, Recipe::eager()),
+            (&checked, Recipe::at(Level::Full)),
+            (&counted, Recipe::at(Level::Full)),
+        ] {
             let mut any_input = |back: usize| {
                 let cells: Vec<u8> = (0..CELLS).map(|_| random.pick(&[0, 0, 1, 1, 1, 2, 2, 3, 5, 12])).collect();
                 [cells, vec![1; back], vec![0], vec![1; back]].concat()
@@ -205,11 +209,10 @@ fn every_pass_agrees_on_each_idiom_wherever_it_starts() {
 
 #[test]
 fn what_has_run_at_compile_time_leaves_its_state_behind() {
-    let text = "+++[-^>++<.]>>+++^[.-]<,>vp<p<p";
+    let text = "+++[^->++<.]>>+++[.-]<,>vp<p<p";
     hold_every_pass(text, &Machine::new(Width(8), 30), &[vec![1]], &Recipe::at(Level::Full)).unwrap();
 }
 
-/// The far cells of an indexed access are the only far ones here, so they alone size the padding.
 #[test]
 fn a_long_array_may_run_off_the_tape() {
     let load = |number: i32| notation::at(8 + 5 * number, &format!("[-{}]", notation::at(-5 - 5 * number, "+")));

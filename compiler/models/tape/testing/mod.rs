@@ -99,7 +99,12 @@ pub const NEAR_MISSES: &[&str] = &[
     // A loop that travels, with a loop in an if.
     "[>{[--]}>]",
     // Copies within copies.
-    "[>[.-]+[.-]+[.-]+[.-]+<-]+[>[.-]+[.-]+[.-]+[.-]+<-]+[>[.-]+[.-]+[.-]+[.-]+<-]+[>[.-]+[.-]+[.-]+[.-]+<-]+",
+    "[>[-.]+[-.]+[-.]+[-.]+[-.]<-]+[>[-.]+[-.]+[-.]+[-.]+[-.]<-]+[>[-.]+[-.]+[-.]+[-.]+[-.]<-]+\
+     [>[-.]+[-.]+[-.]+[-.]+[-.]<-]+[>[-.]+[-.]+[-.]+[-.]+[-.]<-]+",
+    // Arms that both move a cell, which only one of them then sets.
+    ">[-]+<[>>[->+<]+<-<[-]]>[->[->+<]<]<",
+    // Iterations that each take more steps than the last.
+    "[-->+[->+<]>[-<+>]<<]",
     // One body, in places where different things are known, and at different offsets in a loop.
     ">[-]<{>p+<.-}>[-]++<{>p+<.-}",
     "[>{>+<--[>+<--]}>>{>+<--[>+<--]}<<<-]",
