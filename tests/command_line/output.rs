@@ -55,13 +55,13 @@ fn a_failed_build_leaves_the_old_file() {
 fn a_build_that_is_stopped_while_it_writes_leaves_the_old_file() {
     let folder = Folder::new();
     folder.write("a", "old").write("a.b", CAT);
-    // Passing the limit on file size kills esoc, or fails its write if the signal is ignored.
+    // Passing the limit on file size fails the write, whether or not the signal is ignored.
     let build = |setup: &str| {
         let script = format!("{setup}; ulimit -c 0; ulimit -f 1; exec \"$0\" build a.b");
         finish(folder.command("sh").args(["-c", &script, ESOC]), b"")
     };
     build("trap '' XFSZ").expect_status(1).expect_message("cannot write a: ");
-    assert_eq!(build(":").status, None);
+    build(":").expect_status(1).expect_message("cannot write a: ");
     assert_eq!(folder.read("a"), b"old");
     if cfg!(target_os = "linux") {
         assert_eq!(folder.names(""), ["a", "a.b"]);
