@@ -57,6 +57,9 @@ impl Generator<'_> {
             self.subroutine = Some(subroutine);
         }
         for _ in 0..=self.below(3) {
+            if self.below(16) == 1 {
+                self.long_line();
+            }
             if self.below(4) == 1 {
                 self.fill()
             } else {
@@ -93,14 +96,15 @@ impl Generator<'_> {
                 self.goto(subroutine);
                 self.place(back);
             }
-            // Enough code, now and then, for the loop to be split between two functions.
-            16 if self.below(12) == 1 => {
-                let cell = self.cell();
-                let sum = [&cell[..], &[Constant(0), Binary(Add)].repeat(2_100)].concat();
-                self.set(&cell, &sum);
-            }
+            16 if self.below(12) == 1 => self.long_line(),
             _ => self.assignment(),
         }
+    }
+
+    /// Enough code for the program to be split here between two functions.
+    fn long_line(&mut self) {
+        let cell = self.cell();
+        self.set(&cell, &[&cell[..], &[Constant(0), Binary(Add)].repeat(2_100)].concat());
     }
 
     fn assignment(&mut self) {
@@ -142,7 +146,19 @@ impl Generator<'_> {
     }
 
     fn arm(&mut self) {
-        match self.below(5) {
+        match self.below(8) {
+            4 => {
+                // A word is set, and then perhaps read through a computed address.
+                let (address, value, cell) = (self.below(5) as i64, self.value(0), self.cell());
+                let nearby = apply(&apply(&self.value(0), Equal, &self.value(0)), Add, &[Constant(address)]);
+                self.set(&word(address), &value);
+                self.set(&cell, &[nearby, vec![Load]].concat());
+            }
+            // The result shows whether the condition has taught the optimiser the wrong sign.
+            5 | 6 if self.machine.word != Word::Unsigned16 => {
+                let near_zero = apply(&self.counter(), Add, &[Constant(self.pick(&[-1, -2, -3]))]);
+                self.lines.push(vec![[apply(&near_zero, Divide, &[Constant(2)]), vec![WriteRow(1)]].concat()]);
+            }
             1 => self.rotation(),
             2 => (0..2).for_each(|_| self.assignment()),
             // Whether this faults may depend on the condition.
@@ -185,10 +201,10 @@ impl Generator<'_> {
 
     /// A loop that sets an array to a constant, or very nearly does.
     fn fill(&mut self) {
-        let (counter, limit_cell) = (self.cell(), self.pick(&[vec![Variable(LIMIT)], word(7), word(50)]));
-        let (start, end) = (self.pick(&[0, 8, 12, 20, -1]), self.pick(&[51, 60, 9, 70, 96, 97]));
+        let (counter, limit_cell) = (self.cell(), self.pick(&[vec![Variable(LIMIT)], word(7), word(7), word(50)]));
+        let (start, end) = (self.pick(&[0, 8, 12, 20, -1, 7, 7, 6]), self.pick(&[51, 60, 9, 70, 96, 97]));
         let limit = self.pick(&[vec![Constant(end)], limit_cell.clone()]);
-        let offset = self.pick(&[0, 1, 12, 26, 27, -3]);
+        let offset = self.pick(&[0, 0, 1, 12, 26, 27, -3]);
         let element = [apply(&counter, Add, &[Constant(self.wrapped(offset))]), vec![Load]].concat();
         let (value, step) = (self.pick(&[7, 255, 0, 7, 256]), self.pick(&[1, 1, 1, 1, 1, 2]));
         self.set(&limit_cell, &[Constant(end)]);
@@ -216,7 +232,12 @@ impl Generator<'_> {
     fn condition(&mut self) -> Ops {
         let (left, operator, right) = (self.value(1), self.pick(&[Less, Greater, Equal, NotEqual]), self.value(0));
         let comparison = apply(&left, operator, &right);
-        match self.below(6) {
+        match self.below(9) {
+            3 | 4 => {
+                let bound = apply(&self.counter(), operator, &[Constant(self.pick(&[2, 3]))]);
+                apply(&bound, self.pick(&[And, Or]), &comparison)
+            }
+            5 if self.machine.word != Word::Unsigned16 => apply(&left, Remainder, &[Constant(self.pick(&[3, 4, 6]))]),
             1 => apply(&comparison, self.pick(&[And, Or]), &self.condition()),
             2 => left,
             _ => comparison,
@@ -225,12 +246,13 @@ impl Generator<'_> {
 
     fn value(&mut self, depth: usize) -> Ops {
         let divides = self.machine.word != Word::Unsigned16;
-        match self.below(if depth == 0 { 5 } else { 14 }) {
+        match self.below(if depth == 0 { 5 } else { 15 }) {
             0 => vec![Constant(self.constant())],
             1 | 2 => self.cell(),
             3 => self.counter(),
             4 => self.pick(&[vec![Variable(NAMED)], word(5)]),
             5 | 6 => self.element(),
+            14 => apply(&self.counter(), Add, &[Constant(self.machine.word.values().end() - self.below(8) as i64)]),
             7 | 8 if divides => {
                 let divisor =
                     if self.below(4) == 1 { self.value(0) } else { vec![Constant(self.pick(&[2, 4, 7, -1, -3]))] };
