@@ -151,12 +151,20 @@ fn doubt(groups: &[Group]) -> Option<&'static str> {
     let rival = groups.get(1).map(|group| group.look(groups));
     let may_be_slow =
         |group: &Group| runs_on(group.leader) && group.fits_any_wider_cell() && rubbish(group.leader.output()) == 0;
+    let is_slow_by_default = |group: &Group| {
+        let first = group.runs[0];
+        group.look(groups) == Look::RunsOnWithText && first.dialect.flags(&first.widths[0].to_string()).is_empty()
+    };
     match best.look(groups) {
         Look::Fails => Some("it fails under every setting, so the fault may be its own. `esoc debug` stops at it."),
         _ if runs_on(best.leader) => Some("it had not ended, and what it does later may need other flags."),
         look if rival == Some(look) => Some("more than one result looks right. Compare them above."),
         _ if best.runs.iter().all(|run| run.widths == best.leader.widths[..1]) && groups.iter().any(may_be_slow) => {
             Some("with wider cells it had not ended, and may only be slower.")
+        }
+        // A program that tests its cells may end at once, with a complaint, in the very dialects that it is not for.
+        _ if groups.iter().any(is_slow_by_default) => {
+            Some("with the defaults it had not ended, and may only be slower.")
         }
         Look::EndsWithRubbish if rival.is_some() => Some("what it prints is not text, so it is hard to judge."),
         _ => None,
